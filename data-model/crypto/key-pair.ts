@@ -1,0 +1,82 @@
+import { randomBytes } from "@noble/hashes/utils.js";
+import { fromHex } from "../bytes.js";
+import { ValueError } from "../codec/errors.js";
+import { toUtf8 } from "../text.js";
+import { ALGORITHMS, type Algorithm, knownAlgorithm, SCHEMES } from "./algorithm.js";
+import { formatKey, PREFIX_LENGTH, type PublicKey } from "./public-key.js";
+import type { Scheme } from "./scheme.js";
+import type { Signature, Signer } from "./signature.js";
+
+function unparsable(reason: string): ValueError {
+  return new ValueError(`Failed to parse private key: ${reason}`);
+}
+
+/**
+ * A private key with its public key. Logging or serialising one shows only the public half.
+ *
+ * @example
+ * const rabbit = KeyPair.random();
+ * const id = `${rabbit.publicKey}@wonderland`;
+ */
+export class KeyPair implements Signer {
+  readonly algorithm: Algorithm;
+  readonly publicKey: PublicKey;
+  readonly #secret: Uint8Array;
+  readonly #signer: ReturnType<Scheme["signer"]>;
+
+  private constructor(algorithm: Algorithm, secret: Uint8Array) {
+    const scheme = SCHEMES[knownAlgorithm(algorithm)];
+    if (secret.length !== 32) throw unparsable(`its payload must be 32 bytes, not ${secret.length}`);
+    this.algorithm = algorithm;
+    this.#secret = Uint8Array.from(secret);
+    try {
+      this.#signer = scheme.signer(this.#secret);
+    } catch {
+      throw unparsable(`it is out of range for ${algorithm}`);
+    }
+    this.publicKey = formatKey(scheme.publicPrefix, this.#signer.publicKey);
+  }
+
+  static random(algorithm: Algorithm = "ed25519"): KeyPair {
+    return KeyPair.fromSeed(randomBytes(32), algorithm);
+  }
+
+  /** The pair that `kagami crypto --seed` gives. It is as secret as the seed. */
+  static fromSeed(seed: string | Uint8Array, algorithm: Algorithm = "ed25519"): KeyPair {
+    const bytes = typeof seed === "string" ? toUtf8(seed) : seed;
+    return new KeyPair(algorithm, SCHEMES[knownAlgorithm(algorithm)].secretFromSeed(bytes));
+  }
+
+  /** From the bare 32 bytes of a private key. */
+  static fromSecret(secret: Uint8Array, algorithm: Algorithm = "ed25519"): KeyPair {
+    return new KeyPair(algorithm, secret);
+  }
+
+  /** From a private key as multihash text, such as `802620…`. */
+  static fromPrivateKey(text: string): KeyPair {
+    const prefix = text.slice(0, PREFIX_LENGTH).toLowerCase();
+    const algorithm = ALGORITHMS.find((name) => SCHEMES[name].privatePrefix === prefix);
+    if (algorithm === undefined) {
+      if (ALGORITHMS.some((name) => SCHEMES[name].publicPrefix === prefix)) throw unparsable("this is a public key");
+      throw unparsable(`it must start with one of ${ALGORITHMS.map((name) => SCHEMES[name].privatePrefix).join(", ")}`);
+    }
+    const payload = text.slice(PREFIX_LENGTH);
+    if (!/^[0-9a-fA-F]{64}$/.test(payload)) throw unparsable(`${prefix} must be followed by 64 hex digits`);
+    const bytes = fromHex(payload);
+    try {
+      return new KeyPair(algorithm, bytes);
+    } finally {
+      // On Node these bytes lie in a pool that other buffers share.
+      bytes.fill(0);
+    }
+  }
+
+  sign(message: Uint8Array): Signature {
+    return this.#signer.sign(message);
+  }
+
+  /** The private key as multihash text. */
+  exposePrivateKey(): string {
+    return formatKey(SCHEMES[this.algorithm].privatePrefix, this.#secret);
+  }
+}

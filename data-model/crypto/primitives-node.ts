@@ -1,0 +1,67 @@
+// The Node form of `primitives-portable.ts`. A peer verifies Ed25519 with libsodium only:
+// libraries disagree on edge cases, and that would split a network.
+import { Buffer, isUtf8 } from "node:buffer";
+import sodium from "sodium-native";
+
+// Up to this length, a loop reads an ASCII name faster than a call into native code.
+const SHORT_TEXT = 12;
+
+// libsodium takes any byte array, though its type declarations ask for a `Buffer`.
+function asBuffer(bytes: Uint8Array): Buffer {
+  return bytes as Buffer;
+}
+
+function view(bytes: Uint8Array, start: number, end: number): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start);
+}
+
+export function encodeHex(bytes: Uint8Array, start = 0, end: number = bytes.length): string {
+  return view(bytes, start, end).toString("hex");
+}
+
+export function decodeHex(text: string): Uint8Array {
+  const { buffer, byteOffset, length } = Buffer.from(text, "hex");
+  return new Uint8Array(buffer, byteOffset, length);
+}
+
+/** Strict UTF-8 that keeps a leading U+FEFF, or `undefined`. */
+export function decodeUtf8(bytes: Uint8Array, start: number, end: number): string | undefined {
+  if (end - start <= SHORT_TEXT) {
+    let text = "";
+    let i = start;
+    while (i < end && (bytes[i] as number) < 0x80) text += String.fromCharCode(bytes[i++] as number);
+    if (i === end) return text;
+  }
+  const buffer = view(bytes, start, end);
+  return isUtf8(buffer) ? buffer.toString("utf8") : undefined;
+}
+
+export function blake2b256(message: Uint8Array): Uint8Array {
+  // Taken from Node's pool: handing a fresh small array to native code makes V8 move it off its heap.
+  const { buffer, byteOffset } = Buffer.allocUnsafe(32);
+  const digest = new Uint8Array(buffer, byteOffset, 32);
+  sodium.crypto_generichash(asBuffer(digest), asBuffer(message));
+  return digest;
+}
+
+export function ed25519Signer(seed: Uint8Array): { publicKey: Uint8Array; sign(message: Uint8Array): Uint8Array } {
+  const publicKey = new Uint8Array(32);
+  const secret = asBuffer(new Uint8Array(64));
+  sodium.crypto_sign_seed_keypair(asBuffer(publicKey), secret, asBuffer(seed));
+  return {
+    publicKey,
+    sign(message) {
+      const signature = new Uint8Array(64);
+      sodium.crypto_sign_detached(asBuffer(signature), asBuffer(message), secret);
+      return signature;
+    },
+  };
+}
+
+export function ed25519Verify(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
+  return sodium.crypto_sign_verify_detached(asBuffer(signature), asBuffer(message), asBuffer(publicKey));
+}
+
+export function ed25519IsKey(publicKey: Uint8Array): boolean {
+  return sodium.crypto_core_ed25519_is_valid_point(asBuffer(publicKey));
+}

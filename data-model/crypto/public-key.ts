@@ -1,0 +1,107 @@
+import { decodeHex, encodeHex } from "#primitives";
+import { DecodeError, ValueError } from "../codec/errors.js";
+import { bytes } from "../codec/primitives.js";
+import { struct } from "../codec/struct.js";
+import { type TextCodec, textForm } from "../codec/text-form.js";
+import type { Kind } from "../text.js";
+import { ALGORITHMS, Algorithm, SCHEMES } from "./algorithm.js";
+import type { Scheme } from "./scheme.js";
+import { compressSecp256k1 } from "./secp256k1.js";
+
+/** A public key as multihash text: a lower-case prefix, then the payload in upper-case hex. */
+export type PublicKey = string & Kind<"PublicKey">;
+
+export const PREFIX_LENGTH = 6;
+export const NOT_A_KEY = "Failed to construct public key from digest function and payload";
+
+const UNCOMPRESSED_SECP256K1 = /^e70141[0-9a-f]{130}$/i;
+const schemes = ALGORITHMS.map((algorithm) => SCHEMES[algorithm]);
+
+function unparsable(reason: string): ValueError {
+  return new ValueError(`Failed to parse public key: ${reason}`);
+}
+
+// The text is never quoted: people paste private keys where public ones belong.
+function discriminantOf(text: string): number {
+  const prefix = text.slice(0, PREFIX_LENGTH).toLowerCase();
+  const discriminant = schemes.findIndex(({ publicPrefix }) => publicPrefix === prefix);
+  if (discriminant >= 0) return discriminant;
+  if (schemes.some(({ privatePrefix }) => privatePrefix === prefix)) throw unparsable("this is a private key");
+  throw unparsable(`it must start with one of ${schemes.map(({ publicPrefix }) => publicPrefix).join(", ")}`);
+}
+
+function wellFormed(text: string): number {
+  const discriminant = discriminantOf(text);
+  const { publicPrefix, keyLength } = schemes[discriminant] as Scheme;
+  if (text.length !== PREFIX_LENGTH + 2 * keyLength || !/^[0-9a-fA-F]+$/.test(text)) {
+    throw unparsable(`${publicPrefix} must be followed by ${2 * keyLength} hex digits`);
+  }
+  return discriminant;
+}
+
+export function algorithmOf(key: PublicKey): Algorithm {
+  return ALGORITHMS[discriminantOf(key)] as Algorithm;
+}
+
+export function keyPayload(key: PublicKey): Uint8Array {
+  return decodeHex(key.slice(PREFIX_LENGTH));
+}
+
+export function formatKey(prefix: string, payload: Uint8Array): string {
+  return prefix + encodeHex(payload).toUpperCase();
+}
+
+// The curve check costs half a signature check or more, and the same accounts come again and again.
+const REMEMBERED_KEYS = 32_768;
+let recentKeys = new Set<string>();
+let olderKeys = new Set<string>();
+
+/** Whether a key in canonical spelling is a point that only its holder can sign for. */
+export function isUsableKey(key: PublicKey): boolean {
+  if (recentKeys.has(key)) return true;
+  const scheme = SCHEMES[algorithmOf(key)];
+  const payload = keyPayload(key);
+  if (!olderKeys.has(key) && !scheme.isKey(payload)) return false;
+  if (recentKeys.size >= REMEMBERED_KEYS) [olderKeys, recentKeys] = [recentKeys, new Set()];
+  // Spelled afresh, because a slice of a large text would keep all of that text alive.
+  recentKeys.add(formatKey(scheme.publicPrefix, payload));
+  return true;
+}
+
+/** Orders keys by algorithm, then by payload bytes. */
+export function comparePublicKeys(a: PublicKey, b: PublicKey): number {
+  if (a === b) return 0;
+  return discriminantOf(a) - discriminantOf(b) || (a < b ? -1 : 1);
+}
+
+function parse(text: string): PublicKey {
+  if (UNCOMPRESSED_SECP256K1.test(text)) {
+    const compressed = compressSecp256k1(keyPayload(text));
+    if (compressed === undefined) throw unparsable("it is not a usable point of its curve");
+    return formatKey(SCHEMES.secp256k1.publicPrefix, compressed);
+  }
+  const key = (schemes[wellFormed(text)] as Scheme).publicPrefix + text.slice(PREFIX_LENGTH).toUpperCase();
+  if (!isUsableKey(key)) throw unparsable("it is not a usable point of its curve");
+  return key;
+}
+
+export const PublicKey: TextCodec<PublicKey> = textForm<PublicKey>(
+  struct("PublicKey", { algorithm: Algorithm, payload: bytes }),
+  {
+    read(reader) {
+      const scheme = schemes[reader.u8()];
+      if (scheme === undefined) throw new DecodeError("Could not decode `Algorithm`, variant doesn't exist");
+      if (reader.length() !== scheme.keyLength) throw new DecodeError(NOT_A_KEY);
+      const start = reader.skip(scheme.keyLength);
+      const key = scheme.publicPrefix + encodeHex(reader.source, start, reader.offset).toUpperCase();
+      if (!reader.trusted && !(reader.crypto?.key ?? isUsableKey)(key)) throw new DecodeError(NOT_A_KEY);
+      return key;
+    },
+    write(writer, key) {
+      writer.u8(wellFormed(key));
+      writer.compact((key.length - PREFIX_LENGTH) / 2);
+      writer.hex(key, PREFIX_LENGTH);
+    },
+    parse,
+  },
+);

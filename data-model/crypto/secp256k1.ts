@@ -1,0 +1,28 @@
+import { secp256k1 as curve } from "@noble/curves/secp256k1.js";
+import { drawFromSeed, holds, type Scheme } from "./scheme.js";
+
+/** ECDSA over the SHA-256 of the message, with RFC 6979 nonces and low S only. */
+export const secp256k1: Scheme = {
+  publicPrefix: "e70121",
+  privatePrefix: "812620",
+  keyLength: 33,
+  signatureLength: 64,
+  isKey: (publicKey) => curve.utils.isValidPublicKey(publicKey, true),
+  verify: (publicKey, message, signature) =>
+    holds(() => curve.verify(signature, message, publicKey, { prehash: true, lowS: true, format: "compact" })),
+  signer: (secret) => ({
+    publicKey: curve.getPublicKey(secret, true),
+    sign: (message) => curve.sign(message, secret, { prehash: true, lowS: true, format: "compact" }),
+  }),
+  secretFromSeed(seed) {
+    for (let draw = 0; ; draw++) {
+      const secret = drawFromSeed(seed, draw);
+      if (curve.utils.isValidSecretKey(secret)) return secret;
+    }
+  },
+};
+
+/** The 33-byte form of a 65-byte key, or `undefined` if it is not on the curve. */
+export function compressSecp256k1(publicKey: Uint8Array): Uint8Array | undefined {
+  return curve.utils.isValidPublicKey(publicKey, false) ? curve.Point.fromBytes(publicKey).toBytes(true) : undefined;
+}

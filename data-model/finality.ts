@@ -1,0 +1,87 @@
+// What peers agree on beyond Iroha's header, which binds neither order nor results.
+// These types are Hifumi's own: they are signed and stored, and are not in Iroha's schema.
+import type { Codec, Infer } from "./codec/codec.js";
+import { option, vec } from "./codec/collections.js";
+import { enumeration, tags } from "./codec/enum.js";
+import { bytes, text, u32, u64 } from "./codec/primitives.js";
+import { struct } from "./codec/struct.js";
+import { digest, Hash, hashOf } from "./crypto/hash.js";
+import { Signature } from "./crypto/signature.js";
+import { EventBox } from "./events.js";
+import { TransactionRejectionReason } from "./failures.js";
+import { PeerId, TriggerId } from "./ids.js";
+import { ChainId } from "./name.js";
+
+/** The version of the rules by which peers agree. Every commitment names it. */
+export const PROTOCOL_VERSION = 1;
+
+export const ReceiptSubject = enumeration("ReceiptSubject", { Transaction: Hash, Block: null, Trigger: TriggerId });
+export type ReceiptSubject = Infer<typeof ReceiptSubject>;
+
+const receipt = struct("Receipt", {
+  subject: ReceiptSubject,
+  rejection: option(TransactionRejectionReason),
+  events: vec(EventBox),
+});
+/**
+ * The outcome of one step of a block. A block has one receipt for each transaction, in order; then
+ * one for the block itself, which holds its time event; then one for each trigger run.
+ */
+export interface Receipt extends Infer<typeof receipt> {}
+export const Receipt: Codec<Receipt> = receipt;
+
+/** One entry of the world that a block changed. `value` is `null` if it was removed. */
+export const DiffEntry = struct("DiffEntry", { key: bytes, value: option(bytes) });
+export type DiffEntry = Infer<typeof DiffEntry>;
+
+const commitment = struct("Commitment", {
+  protocol: u32,
+  header_hash: Hash,
+  /** Of the proposer's header signature, so that every peer serves the same `SignedBlock`. */
+  signature_hash: Hash,
+  previous: option(Hash),
+  receipts_root: Hash,
+  diff_root: Hash,
+  next_peers_hash: Hash,
+});
+/** A block with all its results. Peers vote on this value's hash. */
+export interface Commitment extends Infer<typeof commitment> {}
+export const Commitment: Codec<Commitment> = commitment;
+
+export function commitmentHash(value: Commitment): Hash {
+  return hashOf(Commitment.encode(value));
+}
+
+const peerList = vec(PeerId);
+
+/** The hash of a peer set, in registration order. */
+export function peersHash(peers: readonly PeerId[]): Hash {
+  return hashOf(peerList.encode(peers));
+}
+
+/** More than two thirds: any two quorums share an honest peer while under a third are faulty. */
+export function quorumOf(peerCount: number): number {
+  return Math.floor((2 * peerCount) / 3) + 1;
+}
+
+export const VoteKind = tags("VoteKind", ["Prevote", "Precommit"]);
+export type VoteKind = Infer<typeof VoteKind>;
+
+/** A vote for a commitment's hash, or for none. */
+export const Ballot = struct("Ballot", { height: u64, round: u32, kind: VoteKind, commitment: option(Hash) });
+export type Ballot = Infer<typeof Ballot>;
+
+const signedBallot = struct("SignedBallot", { purpose: text, chain: ChainId, ballot: Ballot });
+
+/** The 32 bytes that a peer signs to vote. */
+export function ballotMessage(chain: ChainId, ballot: Ballot): Uint8Array {
+  return digest(signedBallot.encode({ purpose: "hifumi vote", chain, ballot }));
+}
+
+const certificate = struct("Certificate", {
+  round: u32,
+  precommits: vec(struct("Precommit", { voter: u32, signature: Signature })),
+});
+/** A quorum of precommits for one commitment. `voter` is a position in that height's peer set, ascending. */
+export interface Certificate extends Infer<typeof certificate> {}
+export const Certificate: Codec<Certificate> = certificate;

@@ -1,0 +1,34 @@
+import { ValueError } from "../codec/errors.js";
+import { quote } from "../text.js";
+import { JsonFloat, type JsonObject, type JsonValue } from "./value.js";
+
+function summarise(found: unknown): string {
+  if (typeof found === "string") return quote(found);
+  if (found instanceof JsonFloat) return found.text;
+  if (Array.isArray(found)) return `an array of ${found.length}`;
+  if (found === undefined) return "nothing";
+  return typeof found === "object" && found !== null ? "an object" : String(found);
+}
+
+export function mismatch(expected: string, found: unknown): ValueError {
+  return new ValueError(`Expected ${expected}, found ${summarise(found)}`);
+}
+
+export function isJsonObject(json: JsonValue | undefined): json is JsonObject {
+  return typeof json === "object" && json !== null && !Array.isArray(json) && !(json instanceof JsonFloat);
+}
+
+export function expectObject(json: JsonValue): JsonObject {
+  if (!isJsonObject(json)) throw mismatch("an object", json);
+  return json;
+}
+
+export function expectArray(json: JsonValue): readonly JsonValue[] {
+  if (!Array.isArray(json)) throw mismatch("an array", json);
+  return json;
+}
+
+export function expectString(json: unknown): string {
+  if (typeof json !== "string") throw mismatch("a string", json);
+  return json;
+}
