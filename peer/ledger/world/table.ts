@@ -1,0 +1,47 @@
+import type { Codec } from "../../../data-model/index.js";
+import type { Key } from "../storage.js";
+
+/** Rows of one type under one range of keys. */
+export interface Table<Id, Row> {
+  /** The first byte of each of its keys in the store. Never reused for another table. */
+  readonly tag: Key;
+  readonly codec: Codec<Row>;
+  /** A row's key within the table. */
+  key(id: Id): Key;
+  /** Tables that the world keeps in step with this one. */
+  readonly indexes: readonly Index<Row>[];
+}
+
+export interface Index<Row> {
+  readonly table: Table<never, unknown>;
+  /** The entries that a row has in the index: for each, its key within that table, and its value. */
+  entries(row: Row): readonly (readonly [Key, unknown])[];
+  /** Whether the entries follow from the row's id alone, so that an update leaves them as they are. */
+  readonly fixed: boolean;
+}
+
+export function table<Id, Row>(
+  tag: string,
+  codec: Codec<Row>,
+  key: (id: Id) => Key,
+  indexes: readonly Index<Row>[] = [],
+): Table<Id, Row> {
+  return { tag, codec, key, indexes };
+}
+
+/** A table of one row, whose id is `null`. */
+export function singleton<Row>(tag: string, codec: Codec<Row>): Table<null, Row> {
+  return table(tag, codec, () => "");
+}
+
+export function index<Row, Id, Value>(
+  target: Table<Id, Value>,
+  options: { readonly fixed: boolean },
+  entries: (row: Row) => readonly (readonly [Id, Value])[],
+): Index<Row> {
+  return {
+    table: target,
+    fixed: options.fixed,
+    entries: (row) => entries(row).map(([id, value]) => [target.key(id), value]),
+  };
+}

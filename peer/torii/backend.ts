@@ -1,0 +1,67 @@
+import type {
+  BlockHeader,
+  EventBox,
+  Hash,
+  Level,
+  Peer,
+  SignedQuery,
+  SignedTransaction,
+  Status,
+} from "../../data-model/index.js";
+import type { Snapshot } from "../ledger/storage.js";
+
+/** Why a well-formed transaction was not queued. */
+export interface Refusal {
+  /** `accept` is for the transaction's own faults, `queue` for the rest. */
+  readonly stage: "accept" | "queue";
+  /** One or two causes, the outer first. */
+  readonly causes: readonly string[];
+  /** Whether the queue as a whole is full. */
+  readonly full?: boolean;
+}
+
+/** Thrown when too much work already waits for its signature check. */
+export class Overloaded extends Error {
+  override readonly name = "Overloaded";
+}
+
+export interface LogSettings {
+  readonly level: Level;
+  readonly filter: string | null;
+}
+
+/** A block that is on disk and visible to queries. */
+export interface CommitNotice {
+  readonly header: BlockHeader;
+  readonly transactions: readonly SignedTransaction[];
+  /** From the block's creation to its commit here; 0 for genesis. */
+  readonly commitTimeMs: number;
+}
+
+/** What Torii needs of the rest of the peer. */
+export interface Backend {
+  /** Decodes and checks keys and signature. Rejects with a `DecodeError`, or with `Overloaded`. */
+  decodeTransaction(bytes: Uint8Array): Promise<SignedTransaction>;
+  /** As `decodeTransaction`. */
+  decodeQuery(bytes: Uint8Array): Promise<SignedQuery>;
+  /** Queues a transaction and passes it to the other peers, or says why not. */
+  submit(transaction: SignedTransaction): Refusal | undefined;
+  /** The state of a transaction that is in no block. Expired ones are remembered for a while only. */
+  pending(hash: Hash): "queued" | "expired" | undefined;
+  /** The latest committed state. Cheap; the caller must release it. */
+  snapshot(): Snapshot;
+  status(): Status;
+  connectedPeers(): readonly Peer[];
+  /** Messages from other peers that were refused or discarded, since the start. */
+  droppedMessages(): number;
+  /** Events in the order that subscribers must see. A block's arrive together, once `snapshot` shows it. */
+  onEvents(listener: (events: readonly EventBox[]) => void): () => void;
+  onCommit(listener: (notice: CommitNotice) => void): () => void;
+}
+
+/** The log's settings, as `/configuration` reads and writes them. */
+export interface LogControl {
+  current(): LogSettings;
+  /** Throws a `ValueError`, and changes nothing, if the filter is malformed. */
+  update(settings: LogSettings): void;
+}
