@@ -1,0 +1,201 @@
+import { join, resolve } from "node:path";
+import fc from "fast-check";
+import { KeyPair, Peer, SignedBlock, SocketAddr, signGenesis } from "hifumi/data-model";
+import { describe, expect, test } from "vitest";
+import { ConfigError, loadConfig } from "../../peer/config/index.js";
+import { folderWith, SAVED_FORMS } from "./fixture.js";
+
+const [self, other, genesis] = ["self", "other", "genesis"].map((seed) => KeyPair.fromSeed(seed));
+const secret = self.exposePrivateKey();
+const block = SignedBlock.encode(
+  signGenesis({ chain: "c", instructions: [], topology: [self.publicKey] }, genesis, 1n),
+);
+
+const BASE = `chain = "c"
+public_key = "${self.publicKey}"
+private_key = "${secret}"
+trusted_peers = ["${self.publicKey}@localhost:1337", "${other.publicKey}@localhost:1338"]
+genesis.public_key = "${genesis.publicKey}"
+network = { address = "127.0.0.1:1337", public_address = "localhost:1337" }
+torii.address = "127.0.0.1:8080"
+`;
+
+function load(files, env = {}) {
+  const dir = folderWith({ "base.toml": BASE, ...files });
+  return { dir, ...loadConfig({ file: join(dir, "peer.toml"), env }) };
+}
+
+const over = (text) => ({ "peer.toml": `extends = "base.toml"\n${text}` });
+
+/** The faults, with the folder's name taken out. */
+function faults(files, env = {}) {
+  try {
+    load(files, env);
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    return error.faults.map((fault) => fault.replace(/\S*hifumi-test-\w+\//g, ""));
+  }
+  return [];
+}
+
+describe("a good configuration", () => {
+  test("gets Iroha's defaults, and leaves the peer out of its own list", () => {
+    const { config, ignored } = load(over(""));
+    expect(ignored).toEqual([]);
+    expect(config.keyPair.exposePrivateKey()).toBe(secret);
+    expect(config.trustedPeers.map(Peer.format)).toEqual([`${other.publicKey}@localhost:1338`]);
+    expect(config).toMatchObject({
+      genesis: { publicKey: genesis.publicKey, block: null },
+      network: { blockGossipSize: 4, blockGossipPeriodMs: 10_000, transactionGossipSize: 500, idleTimeoutMs: 60_000 },
+      torii: { maxContentLength: 16_777_216, queryIdleTimeMs: 10_000, queryStoreCapacity: 128, adminToken: null },
+      queue: { capacity: 65_536, capacityPerUser: 65_536, transactionTimeToLiveMs: 86_400_000 },
+      storeDir: resolve("storage"),
+      logger: { level: "INFO", filter: null, format: "full" },
+    });
+  });
+
+  test("can come from the environment alone", () => {
+    const dir = folderWith({ block });
+    const env = {
+      CHAIN: "env",
+      PUBLIC_KEY: self.publicKey,
+      PRIVATE_KEY: `${secret}\n`,
+      TRUSTED_PEERS: `['${other.publicKey}@[::1]:2',]`,
+      GENESIS_PUBLIC_KEY: genesis.publicKey,
+      GENESIS: join(dir, "block"),
+      P2P_ADDRESS: "0.0.0.0:1",
+      P2P_PUBLIC_ADDRESS: "irohad0:1",
+      API_ADDRESS: "0.0.0.0:3",
+      KURA_STORE_DIR: "data",
+      KURA_INIT_MODE: "fast",
+      KURA_BLOCKS_IN_MEMORY: "5",
+      KURA_DEBUG_OUTPUT_NEW_BLOCKS: "True",
+      SNAPSHOT_MODE: "disabled",
+      SNAPSHOT_STORE_DIR: "snapshots",
+      LOG_LEVEL: "debug",
+      LOG_FILTER: "iroha_core=trace",
+      LOG_FORMAT: "JSON",
+    };
+    const { config, ignored } = loadConfig({ env });
+    expect(config).toMatchObject({ chain: "env", genesis: { block }, storeDir: resolve("data") });
+    expect(config.logger).toEqual({ level: "DEBUG", filter: "iroha_core=trace", format: "json" });
+    expect(config.trustedPeers.map(Peer.format)).toEqual([`${other.publicKey}@[0:0:0:0:0:0:0:1]:2`]);
+    expect(SocketAddr.format(config.network.publicAddress)).toBe("irohad0:1");
+    expect(ignored).toHaveLength(5);
+  });
+
+  test("lists the keys that mean nothing here", () => {
+    const keys = {
+      "snapshot.create_every_ms": "5",
+      "sumeragi.debug.force_soft_fork": "false",
+      "telemetry.name": '"n"',
+      "telemetry.url": '"ws://localhost"',
+      "telemetry.min_retry_period_ms": "1",
+      "telemetry.max_retry_delay_exponent": "0",
+      "dev_telemetry.out_file": '"f"',
+    };
+    const lines = Object.entries(keys).map((pair) => pair.join(" = "));
+    expect(load(over(lines.join("\n"))).ignored).toEqual(Object.keys(keys));
+  });
+
+  test("is layered key by key, and each path follows its own file", () => {
+    const { dir, config } = load(
+      {
+        "peer.toml": 'extends = ["a/one.toml", "two.toml"]\nqueue.capacity = 3\nchain = "file"',
+        "a/one.toml": `extends = "../base.toml"\ngenesis.file = "g"\nqueue = { capacity = 1, capacity_per_user = 1 }`,
+        "a/g": block,
+        "two.toml": 'queue.capacity_per_user = 2\nkura.store_dir = "s"\ntrusted_peers = []',
+      },
+      { CHAIN: "env", LOG_LEVEL: "" },
+    );
+    expect(config).toMatchObject({ chain: "env", trustedPeers: [], genesis: { block }, storeDir: join(dir, "s") });
+    expect(config.queue).toMatchObject({ capacity: 3, capacityPerUser: 2 });
+  });
+
+  test("keeps a duration within what a timer holds", () => {
+    const { config } = load(over("network.idle_timeout_ms = 9223372036854775807"));
+    expect(config.network.idleTimeoutMs).toBe(2 ** 31 - 1);
+  });
+
+  test.each(Object.entries(SAVED_FORMS))("may be saved with %s, and have spaces round its keys", (_, save) => {
+    const { config } = load({ "peer.toml": save(BASE.replace(/"(\w{70})"/g, '" $1 "')) });
+    expect([config.chain, config.keyPair.publicKey]).toEqual(["c", self.publicKey]);
+  });
+});
+
+describe("a bad configuration", () => {
+  test("has all its faults named at once, overridden ones too", () => {
+    const files = {
+      "peer.toml": 'extends = "base.toml"\nlogger.level = "WARN"\nqueue.capacity = 0\n[torii]\nadress = "x:1"',
+      "base.toml": `${BASE.replace('chain = "c"', "")}logger.level = "loud"`,
+    };
+    expect(faults(files, { P2P_ADDRESS: "nowhere" })).toEqual([
+      "unknown parameter: `torii.adress` in peer.toml; did you mean `torii.address`?",
+      'Failed to parse parameter `logger.level` in base.toml: expected one of TRACE, DEBUG, INFO, WARN, ERROR, found "loud"',
+      "Failed to parse parameter `queue.capacity` in peer.toml: expected a whole number above zero, found 0",
+      expect.stringMatching(/^Failed to parse parameter `network.address` from the variable P2P_ADDRESS: .*"nowhere"/),
+      "missing parameter: `chain`; set it in peer.toml, or with the variable CHAIN",
+    ]);
+  });
+
+  test.each([
+    ["[loger]\nlevel = 1", "`loger` in peer.toml; did you mean `logger`?"],
+    ["[torii]\ntrusted_peers = []", "did you mean `trusted_peers`?"],
+    ["network.idle_timeout = 5", "did you mean `network.idle_timeout_ms`?"],
+    ["__proto__.x = 5", "unknown parameter: `__proto__` in peer.toml"],
+    ['logger = "DEBUG"', "`logger` in peer.toml must be a section"],
+    ["queue.capacity = 1.5", "expected a whole number above zero, found 1.5"],
+    ['logger.filter = "torii=loud"', 'found "torii=loud"'],
+    ['trusted_peers = ["localhost:1"]', "`trusted_peers` in peer.toml, item 1: Failed to parse peer"],
+    [`public_key = "${other.publicKey}"`, "`public_key` in peer.toml and `private_key` in base.toml are not a pair"],
+    ['network.address = "0.0.0.0:8080"', "would both listen on 127.0.0.1:8080"],
+    ['network.address = "[::]:8080"', "would both listen on 127.0.0.1:8080"],
+    ['kura.store_dir = "base.toml"', "base.toml, which is a file and not a folder"],
+    [`trusted_peers = ["${self.publicKey}@localhost:1"]`, "no way to get the genesis block"],
+    ['genesis.file = "gone"', "`genesis.file` in peer.toml names gone, which cannot be read: no such file"],
+    ['genesis.file = "genesis.json"', "looks like JSON"],
+    ['genesis.file = "cut"', "which is not a signed block"],
+    ['kura.store_dir = "C:\\data"', "at line 2, column 21: write text with a backslash in 'single quotes'"],
+    ["chain = 'a'\nchain = 'b'", "line 3, column 1: Cannot redefine existing key 'chain'"],
+    ['"\\u001b[2J" = 1', "`\\u001b[2J`"],
+  ])("%s", (text, message) => {
+    const files = { ...over(text), "genesis.json": "{}", cut: block.subarray(0, 100) };
+    expect(faults(files)).toEqual([expect.stringContaining(message)]);
+  });
+
+  test.each([
+    ['"peer.toml"', "`extends` goes round in a cycle: peer.toml -> a.toml -> peer.toml"],
+    ['"gone.toml"', "cannot read gone.toml, named by `extends` in a.toml: no such file or directory"],
+    ["[1]", "`extends` in a.toml must be a path or an array of paths"],
+    [`[${'"base.toml",'.repeat(300)}]`, "`extends` in peer.toml leads to more than 256 files"],
+  ])("with a broken `extends` (%#) reports that alone", (bases, message) => {
+    expect(faults({ "peer.toml": 'extends = "a.toml"', "a.toml": `extends = ${bases}` })).toEqual([message]);
+  });
+
+  test.each([
+    `private_key = ${secret}`,
+    `private_key = "${secret}`,
+    `private_key = "${secret}0"`,
+    `private_key = ["${secret}"]`,
+    `privat_key = "${secret}"`,
+    `public_key = "${secret}"`,
+    `network.address = "${secret}"`,
+    `queue.capacity = "${secret}"`,
+    `${secret} = 1`,
+    'torii.admin_token = "hunter2 hunter2"',
+    "torii.admin_token = hunter2",
+  ])("never shows a secret (%#)", (text) => {
+    const found = faults(over(text));
+    expect(found).toHaveLength(1);
+    expect(found[0]).not.toMatch(new RegExp(`${secret.slice(10, 20)}|hunter2`));
+  });
+
+  test("gives a ConfigError and nothing else, wherever a file is damaged", () => {
+    const damage = fc.tuple(fc.nat(BASE.length), fc.nat(8), fc.string({ maxLength: 4 }));
+    const property = fc.property(damage, ([at, length, text]) => {
+      const found = faults({ "peer.toml": BASE.slice(0, at) + text + BASE.slice(at + length) });
+      expect(found.join()).not.toContain(secret.slice(6));
+    });
+    fc.assert(property, { seed: 1, numRuns: 150 });
+  });
+});
