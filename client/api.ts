@@ -1,0 +1,69 @@
+// The names that both entry points export.
+export type {
+  Account,
+  Algorithm,
+  Amount,
+  Asset,
+  AssetDefinition,
+  BlockHeader,
+  CommittedTransaction,
+  Domain,
+  InstructionBox,
+  Metadata,
+  Nft,
+  Parameters as LedgerParameters,
+  Permission,
+  Predicate,
+  Role,
+  SignedBlock,
+  Signer,
+  Status,
+  TransactionRejectionReason,
+  TransactionReport,
+  Trigger,
+} from "../data-model/index.js";
+export {
+  AccountId,
+  AssetDefinitionId,
+  AssetId,
+  assetId,
+  DomainId,
+  describeRejection,
+  Hash,
+  Json,
+  KeyPair,
+  NftId,
+  Numeric,
+  PublicKey,
+  RoleId,
+  SignedTransaction,
+  splitAccountId,
+  splitAssetId,
+  TriggerId,
+} from "../data-model/index.js";
+export type { BlocksOptions, Client } from "./client.js";
+export type { RequestOptions } from "./deadline.js";
+export { ClientError, type ErrorCode, type Outcome, QueryError, TransactionError } from "./errors.js";
+export { type ChangeEvent, flattenEvent, type LedgerEvent } from "./events/event.js";
+export { type EventFilter, type EventOf, on } from "./events/filters.js";
+export type { SubscribeOptions, Subscription } from "./events/subscription.js";
+export type { Instructions, MetadataInput } from "./input.js";
+export { burn, mint, transfer } from "./instructions/assets.js";
+export { removeMetadata, setMetadata } from "./instructions/metadata.js";
+export { multisig, type Proposal } from "./instructions/multisig.js";
+export { grant, permission, revoke } from "./instructions/permissions.js";
+export { register, unregister } from "./instructions/register.js";
+export {
+  custom,
+  executeTrigger,
+  log,
+  type ParameterName,
+  setCustomParameter,
+  setParameter,
+  upgrade,
+} from "./instructions/system.js";
+export { and, not, or } from "./query/fields.js";
+export type { Query } from "./query/query.js";
+export type { ClientOptions, Identity } from "./session.js";
+export type { SignOptions } from "./transactions/sign.js";
+export type { SubmitOptions, TransactionReceipt } from "./transactions/submit.js";

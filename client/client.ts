@@ -1,0 +1,146 @@
+import {
+  type AccountId,
+  type EventFilterBox,
+  type Hash,
+  type SignedBlock,
+  type SignedTransaction,
+  Status,
+  type TransactionReport,
+} from "../data-model/index.js";
+import type { RequestOptions } from "./deadline.js";
+import type { EventOf } from "./events/filters.js";
+import {
+  type SubscribeOptions,
+  type Subscription,
+  subscribeToBlocks,
+  subscribeToEvents,
+} from "./events/subscription.js";
+import type { HashText } from "./id-text.js";
+import { type Instructions, parseId, parseInteger } from "./input.js";
+import { createFind, type Find } from "./query/find.js";
+import { type Identity, identify, type Session } from "./session.js";
+import { type SignOptions, sign } from "./transactions/sign.js";
+import {
+  type SubmitOptions,
+  type Submittable,
+  send,
+  submit,
+  type TransactionReceipt,
+  wait,
+} from "./transactions/submit.js";
+import { fetchReport } from "./transactions/watch.js";
+import { call, expectOk, readScale, SCALE } from "./transport/torii.js";
+
+export interface BlocksOptions extends SubscribeOptions {
+  /** The first height wanted; genesis is 1. The default is the next block to be committed. */
+  readonly from?: number | bigint | undefined;
+}
+
+/** One account's way to one peer. It holds nothing open between calls, so there is nothing to close. */
+export interface Client {
+  /** The account that signs. */
+  readonly account: AccountId;
+  readonly chain: string;
+  /** The peer's API address, with a final `/`. */
+  readonly url: string;
+  /**
+   * Queries.
+   *
+   * @example
+   * const roses = await client.find.balance("rose#wonderland");
+   * for await (const nft of client.find.nftsOf(rabbit)) console.log(nft.id);
+   */
+  readonly find: Find;
+
+  /**
+   * Signs and sends one transaction, and waits until it is final. Its instructions succeed or fail together.
+   * Ends by the deadline, with a receipt or a `TransactionError`. Any other error means that nothing was sent.
+   *
+   * @example
+   * const { hash, block_height } = await client.submit([
+   *   register.assetDefinition("tea#wonderland"),
+   *   mint.asset("tea#wonderland", { amount: 42, to: client.account }),
+   * ]);
+   */
+  submit(work: Submittable, options?: SubmitOptions): Promise<TransactionReceipt>;
+
+  /**
+   * Signs without sending. Store the result before you submit it, and even a crash cannot make you pay twice.
+   *
+   * @example
+   * const transaction = await client.sign(payment, { metadata: { invoice: 1865 } });
+   * await client.submit(transaction);
+   */
+  sign(work: Instructions | Uint8Array, options?: SignOptions): Promise<SignedTransaction>;
+
+  /**
+   * Resolves as soon as the peer has the transaction, which may still be rejected.
+   *
+   * @example
+   * const hash = await client.send(payment);
+   * await client.wait(hash);
+   */
+  send(work: Submittable, options?: SubmitOptions): Promise<Hash>;
+
+  /** Waits for a transaction that was sent before, and ends as `submit` does. */
+  wait<H extends string>(hash: HashText<H>, options?: RequestOptions): Promise<TransactionReceipt>;
+
+  /** Where a transaction stands now, with its events, or `null` if this peer does not know it. Iroha knows none. */
+  report<H extends string>(hash: HashText<H>, options?: RequestOptions): Promise<TransactionReport | null>;
+
+  /**
+   * Subscribes to the events that pass any of the filters. Resolves when the subscription is in place,
+   * so it sees all that you submit afterwards.
+   *
+   * @example
+   * const events = await client.events(on.asset({ only: "Added" }), { signal: AbortSignal.timeout(60_000) });
+   * for await (const { id, amount } of events) console.log(`${id} grew by ${amount}`);
+   */
+  events<const F extends EventFilterBox | readonly EventFilterBox[]>(
+    filters: F,
+    options?: SubscribeOptions,
+  ): Promise<Subscription<EventOf<F>>>;
+
+  /**
+   * Subscribes to blocks, in order and without gaps, old ones first.
+   *
+   * @example
+   * for await (const { payload } of await client.blocks({ from: 1 })) console.log(payload.header.height);
+   */
+  blocks(options?: BlocksOptions): Promise<Subscription<SignedBlock>>;
+
+  /** The peer's counts of blocks, transactions and connected peers. */
+  status(options?: RequestOptions): Promise<Status>;
+
+  /**
+   * A client for another account, with the same peer and settings.
+   *
+   * @example
+   * const asRabbit = client.as({ domain: "looking_glass", signer: KeyPair.fromSeed("rabbit") });
+   */
+  as<D extends string>(identity: Identity<D>): Client;
+}
+
+export function clientFor(session: Session): Client {
+  const { torii, account, chain } = session;
+  const status = async (options?: RequestOptions): Promise<Status> =>
+    readScale(torii, Status, expectOk(torii, await call(torii, "status", { ...options, accept: SCALE })));
+  return {
+    account,
+    chain,
+    url: torii.url,
+    find: createFind(session),
+    submit: (work, options = {}) => submit(session, work, options),
+    sign: (work, options = {}) => sign(session, work, options),
+    send: (work, options = {}) => send(session, work, options),
+    wait: async (hash, options = {}) => wait(session, parseId("Hash", hash), options),
+    report: async (hash, options = {}) => fetchReport(torii, parseId("Hash", hash), options),
+    events: (filters, options = {}) => subscribeToEvents(torii, filters, options) as Promise<Subscription<never>>,
+    async blocks({ from, ...options } = {}) {
+      const first = from === undefined ? (await status(options)).blocks + 1n : parseInteger("from", from, 1n);
+      return subscribeToBlocks(torii, first, options);
+    },
+    status,
+    as: (identity) => clientFor({ ...session, ...identify(identity) }),
+  };
+}

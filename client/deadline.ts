@@ -1,0 +1,84 @@
+import { ClientError } from "./errors.js";
+import { parseInteger } from "./input.js";
+
+export interface RequestOptions {
+  /** Ends the call early, with the code `ABORTED`. */
+  readonly signal?: AbortSignal | undefined;
+  /** Overrides the client's deadline for this call. */
+  readonly timeoutMs?: number | undefined;
+}
+
+/** The longest delay that timers take: about 24 days. */
+export const MAX_TIMEOUT_MS = 2n ** 31n - 1n;
+
+export function parseTimeout(timeoutMs: number): number {
+  return Number(parseInteger("timeoutMs", timeoutMs, 1n, MAX_TIMEOUT_MS));
+}
+
+function aborted(signal: AbortSignal): ClientError {
+  const hint = "Pass a signal that is not aborted to run the call again.";
+  return new ClientError("ABORTED", "The call was aborted", { cause: signal.reason, hint });
+}
+
+/** Settles as `work` does, or fails as soon as the signal aborts, whether or not the work heeds it. */
+export function abortable<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
+  if (signal === undefined) return work();
+  if (signal.aborted) return Promise.reject(aborted(signal));
+  // Listening to a signal of our own keeps Node from warning when many calls share the caller's.
+  const own = AbortSignal.any([signal]);
+  return new Promise((resolve, reject) => {
+    const fail = (): void => reject(aborted(signal));
+    own.addEventListener("abort", fail);
+    work()
+      .then(resolve, reject)
+      .finally(() => own.removeEventListener("abort", fail));
+  });
+}
+
+/**
+ * Runs `work` until it settles, the time is up or the caller aborts. The signal that `work` gets
+ * aborts in all three cases, so that nothing it started outlives the call.
+ */
+export async function withDeadline<T>(
+  peer: string,
+  { timeoutMs, signal }: RequestOptions & { readonly timeoutMs: number },
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const scope = new AbortController();
+  const delay = parseTimeout(timeoutMs);
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const late = (): Promise<never> =>
+    new Promise((_, reject) => {
+      const hint = "Check that the peer is running and not overloaded, or raise timeoutMs.";
+      const fail = (): void => reject(new ClientError("TIMEOUT", `No answer from ${peer} in ${delay} ms`, { hint }));
+      timer = setTimeout(fail, delay);
+    });
+  try {
+    return await abortable(signal, () => Promise.race([work(scope.signal), late()]));
+  } finally {
+    clearTimeout(timer);
+    scope.abort("done");
+  }
+}
+
+/** Resolves after `ms`, or as soon as the signal aborts. */
+export function pause(ms: number, signal: AbortSignal): Promise<void> {
+  if (signal.aborted) return Promise.resolve();
+  return new Promise((resolve) => {
+    const done = (): void => {
+      clearTimeout(timer);
+      signal.removeEventListener("abort", done);
+      resolve();
+    };
+    const timer = setTimeout(done, ms);
+    signal.addEventListener("abort", done);
+  });
+}
+
+const FIRST_RETRY_MS = 25;
+export const SLOWEST_RETRY_MS = 1000;
+
+/** The wait after a number of failed attempts, counted from 0. */
+export function backoff(attempt: number): number {
+  return Math.min(FIRST_RETRY_MS * 2 ** attempt, SLOWEST_RETRY_MS);
+}

@@ -1,0 +1,33 @@
+/**
+ * The SDK for Node: the browser's names on a faster transport, and `loadClient`.
+ *
+ * @module
+ */
+import { type Client, clientFor } from "./client.js";
+import { readClientConfig } from "./node/config.js";
+import { nodeTransport } from "./node/transport.js";
+import { type ClientOptions, openSession } from "./session.js";
+
+export * from "./api.js";
+
+/**
+ * A client for one account on one peer. Nothing connects until the first call.
+ *
+ * @example
+ * const signer = KeyPair.fromPrivateKey(privateKey);
+ * const client = createClient({ url: "http://127.0.0.1:8080", chain, domain: "wonderland", signer });
+ * await client.submit(register.domain("looking_glass"));
+ */
+export function createClient<D extends string>(options: ClientOptions<D>): Client {
+  return clientFor(openSession(options, nodeTransport));
+}
+
+/**
+ * The client that one of Iroha's `client.toml` files describes. `TORII_URL` overrides its address.
+ *
+ * @example
+ * const client = await loadClient("client.toml");
+ */
+export async function loadClient(path: string | URL = "client.toml"): Promise<Client> {
+  return createClient(await readClientConfig(path, process.env.TORII_URL));
+}

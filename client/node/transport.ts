@@ -1,0 +1,70 @@
+import { Agent, buildConnector } from "undici";
+import { WebSocket } from "ws";
+import { messageOf } from "../errors.js";
+import { authHeaders, ConnectError, closeError, type Transport } from "../transport/transport.js";
+
+/** The largest reply or WebSocket message. */
+const MAX_REPLY_BYTES = 1 << 30;
+/** HTTP connections to one peer. Further requests wait for a free one. */
+const MAX_CONNECTIONS = 128;
+/** A socket that brings nothing for one such period, not even the answer to a ping, is dead. */
+const HEARTBEAT_MS = 30_000;
+
+const connector = buildConnector({});
+
+// Idle connections do not keep the process alive. Deadlines are the caller's, so undici's own are off.
+const agent = new Agent({
+  connections: MAX_CONNECTIONS,
+  maxResponseSize: MAX_REPLY_BYTES,
+  headersTimeout: 0,
+  bodyTimeout: 0,
+  connect: (options, done) =>
+    connector(options, (...result) => {
+      const [cause] = result;
+      return cause ? done(new ConnectError(messageOf(cause), { cause }), null) : done(...result);
+    }),
+});
+
+function watchHeartbeat(socket: WebSocket, onSilence: () => void): void {
+  let heard = true;
+  const hear = (): void => {
+    heard = true;
+  };
+  const timer = setInterval(() => {
+    if (heard) socket.ping();
+    else onSilence();
+    heard = false;
+  }, HEARTBEAT_MS).unref();
+  socket.on("pong", hear).on("message", hear);
+  socket.on("close", () => clearInterval(timer));
+}
+
+/** `undici` and `ws`. */
+export const nodeTransport: Transport = {
+  async request({ url, headers, body, signal }) {
+    const method = body === undefined ? "GET" : "POST";
+    const reply = await agent.request({ origin: url.origin, path: url.pathname, method, headers, body, signal });
+    return { status: reply.statusCode, body: new Uint8Array(await reply.body.arrayBuffer()) };
+  },
+
+  connect({ url, auth, subscription, onSent, onMessage, onEnd }) {
+    const options = { headers: authHeaders(auth), maxPayload: MAX_REPLY_BYTES, perMessageDeflate: false };
+    const socket = new WebSocket(url, options);
+    socket.on("open", () => {
+      // Nothing acknowledges a subscription, but a peer answers a ping only after reading what came before it.
+      socket.send(subscription);
+      socket.ping();
+      watchHeartbeat(socket, () => onEnd(new Error(`the peer did not answer a ping in ${HEARTBEAT_MS} ms`)));
+    });
+    socket.once("pong", () => onSent(true));
+    socket.on("message", (data: Buffer, isBinary) => isBinary && onMessage(data));
+    socket.on("unexpected-response", (_, { statusCode }) => onEnd(new Error(`HTTP ${statusCode}`), statusCode));
+    socket.on("error", (error) => onEnd(error));
+    socket.on("close", (code, reason) => onEnd(closeError(code, reason.toString())));
+    return () => {
+      // Waiting for the peer's half of the goodbye would let a silent peer keep the process alive.
+      if (socket.readyState === WebSocket.OPEN) socket.close(1000);
+      socket.terminate();
+    };
+  },
+};

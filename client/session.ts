@@ -1,0 +1,101 @@
+import { type AccountId, accountId, type Signature, type Signer } from "../data-model/index.js";
+import { abortable, parseTimeout } from "./deadline.js";
+import { ClientError, messageOf } from "./errors.js";
+import type { DomainText } from "./id-text.js";
+import { invalid, parseId, parseInteger } from "./input.js";
+import type { Torii } from "./transport/torii.js";
+import type { BasicAuth, Transport } from "./transport/transport.js";
+
+export const DEFAULT_TIMEOUT_MS = 15_000;
+export const DEFAULT_TIME_TO_LIVE_MS = 100_000;
+
+/** Who signs. The account is the signer's public key in that domain. */
+export interface Identity<D extends string = string> {
+  readonly domain: DomainText<D>;
+  /** A `KeyPair`, or anything with a `publicKey` and a `sign`, which may be asynchronous. */
+  readonly signer: Signer;
+}
+
+export interface ClientOptions<D extends string = string> extends Identity<D> {
+  /** A peer's API address, such as `http://127.0.0.1:8080`. */
+  readonly url: string | URL;
+  /** The network's chain id. */
+  readonly chain: string;
+  readonly basicAuth?: BasicAuth | undefined;
+  /** The deadline of each request, and of waiting for a transaction. The default is 15,000. */
+  readonly timeoutMs?: number | undefined;
+  /** How long a signed transaction stays valid. The default is 100,000. */
+  readonly timeToLiveMs?: number | bigint | undefined;
+  /**
+   * By default each transaction has a random nonce. With `false`, only one that would otherwise
+   * repeat a transaction signed here in the same millisecond gets one. Two submits are always two transactions.
+   */
+  readonly nonce?: boolean | undefined;
+}
+
+/** A client's settings, checked. */
+export interface Session {
+  readonly torii: Torii;
+  readonly chain: string;
+  readonly account: AccountId;
+  readonly signer: Signer;
+  readonly timeToLiveMs: bigint;
+  readonly nonce: boolean;
+}
+
+const URL_HINT = "Give the peer's API address, such as http://127.0.0.1:8080.";
+
+/** Errors never quote the text, which may hold a password. */
+export function parseUrl(text: string | URL): { url: string; auth: BasicAuth | undefined } {
+  let url: URL;
+  let auth: BasicAuth;
+  try {
+    url = new URL(text);
+    auth = { login: decodeURIComponent(url.username), password: decodeURIComponent(url.password) };
+  } catch {
+    throw invalid("The URL is malformed, or lacks http:// or https://", URL_HINT);
+  }
+  if (!/^https?:$/.test(url.protocol)) throw invalid("The URL must start with http:// or https://", URL_HINT);
+  if (url.search !== "" || url.hash !== "") throw invalid("The URL cannot have a query or a fragment", URL_HINT);
+  return { url: url.origin + url.pathname.replace(/\/?$/, "/"), auth: auth.login || auth.password ? auth : undefined };
+}
+
+export function parseLogin(login: string): string {
+  if (typeof login === "string" && !login.includes(":")) return login;
+  throw invalid("A login must be text without a colon", "Give the login and the password apart.");
+}
+
+export function identify<D extends string>({ domain, signer }: Identity<D>): Pick<Session, "account" | "signer"> {
+  if (typeof signer?.sign !== "function") {
+    throw invalid("The signer has no sign function", "Give a KeyPair, such as KeyPair.fromPrivateKey(text).");
+  }
+  return { account: accountId(parseId("PublicKey", signer.publicKey), parseId("DomainId", domain)), signer };
+}
+
+export function openSession<D extends string>(options: ClientOptions<D>, transport: Transport): Session {
+  const { chain, basicAuth, timeoutMs = DEFAULT_TIMEOUT_MS, timeToLiveMs = DEFAULT_TIME_TO_LIVE_MS } = options;
+  if (typeof chain !== "string") throw invalid("The chain id must be text", "Copy `chain` from the peer's settings.");
+  const { url, auth } = parseUrl(options.url);
+  const login = basicAuth && { login: parseLogin(basicAuth.login), password: basicAuth.password };
+  return {
+    torii: { url, auth: login ?? auth, timeoutMs: parseTimeout(timeoutMs), transport },
+    chain,
+    ...identify(options),
+    timeToLiveMs: parseInteger("timeToLiveMs", timeToLiveMs, 1n),
+    nonce: options.nonce ?? true,
+  };
+}
+
+/** Signing has no deadline, because a wallet may be asking a person. */
+export function signMessage({ signer }: Session, message: Uint8Array, signal?: AbortSignal): Promise<Signature> {
+  return abortable(signal, async () => {
+    try {
+      const signature = await signer.sign(message);
+      if (ArrayBuffer.isView(signature)) return signature;
+      throw new TypeError("sign must give a Uint8Array");
+    } catch (cause) {
+      const hint = "Nothing was sent. Check the wallet or the key store, and try again.";
+      throw new ClientError("SIGNING_FAILED", `The signer failed: ${messageOf(cause)}`, { cause, hint });
+    }
+  });
+}

@@ -1,0 +1,36 @@
+import { closeError, type Transport } from "./transport.js";
+
+type Bytes = Uint8Array<ArrayBuffer>;
+
+/** The platform's own `fetch` and `WebSocket`. */
+export const webTransport: Transport = {
+  async request({ url, headers, body, signal }) {
+    const method = body === undefined ? "GET" : "POST";
+    const reply = await fetch(url, { method, headers, body: body as Bytes | undefined, signal, redirect: "manual" });
+    return { status: reply.status, body: new Uint8Array(await reply.arrayBuffer()) };
+  },
+
+  connect({ url, auth, subscription, onSent, onMessage, onEnd }) {
+    // A browser's WebSocket takes no headers, but answers a challenge with the login in its URL.
+    const target = new URL(url);
+    target.username = encodeURIComponent(auth?.login ?? "");
+    target.password = encodeURIComponent(auth?.password ?? "");
+    let socket: WebSocket;
+    try {
+      socket = new WebSocket(target);
+    } catch {
+      // That error may quote the URL, password and all.
+      queueMicrotask(() => onEnd(new Error("this page or runtime may not open that WebSocket")));
+      return () => undefined;
+    }
+    socket.binaryType = "arraybuffer";
+    socket.onopen = () => {
+      socket.send(subscription as Bytes);
+      onSent(false);
+    };
+    socket.onmessage = ({ data }) => typeof data === "string" || onMessage(new Uint8Array(data));
+    socket.onerror = () => onEnd(new Error("the WebSocket failed"));
+    socket.onclose = ({ code, reason }) => onEnd(closeError(code, reason));
+    return () => socket.close(1000);
+  },
+};
