@@ -1,0 +1,67 @@
+import { once, setMaxListeners } from "node:events";
+import type { Server } from "node:http";
+import type { AddressInfo } from "node:net";
+import { hostAndPort } from "../../data-model/index.js";
+import { bytePool } from "./byte-pool.js";
+import type { Context } from "./context.js";
+import { SMALL_MESSAGE_BYTES } from "./http/buffers.js";
+import { router } from "./http/router.js";
+import { httpServer, pathOf } from "./http/server.js";
+import { serveSigned } from "./http/signed-routes.js";
+import { LIMITS, type Limits } from "./limits.js";
+import { routes } from "./routes.js";
+import { webSockets } from "./streams/sockets.js";
+import { submitRoute } from "./transactions.js";
+
+/** Connections that may wait to be accepted. Clients open hundreds at once. */
+const LISTEN_BACKLOG = 4096;
+
+export interface ToriiOptions extends Pick<Context, "config" | "backend" | "logControl" | "log"> {
+  /** Lets a test reach a limit with little work. */
+  readonly limits?: Partial<Limits>;
+}
+
+export interface Torii {
+  readonly port: number;
+  /** Drops every connection and releases every snapshot. The backend is not called again. */
+  close(): Promise<void>;
+}
+
+async function listen(context: Context): Promise<Server> {
+  const pool = bytePool(context.limits.bufferedHttpBytes, SMALL_MESSAGE_BYTES);
+  const signed = new Map([["/transaction", submitRoute(context)]]);
+  const others = await router(context, pool, routes(context, pool), [...signed.keys()]);
+  const server = httpServer(context, (request, response) => {
+    const route = request.method === "POST" ? signed.get(pathOf(request)) : undefined;
+    if (route === undefined) others(request, response);
+    else void serveSigned(context, pool, route, response);
+  });
+  server.on("upgrade", webSockets(context));
+
+  const { host, port } = hostAndPort(context.config.torii.address);
+  // `localhost` may resolve to `::1` first, which clients that dial 127.0.0.1 would not reach.
+  server.listen({ host: host === "localhost" ? "127.0.0.1" : host, port, backlog: LISTEN_BACKLOG });
+  await once(server, "listening");
+  server.on("error", (error) => context.log.warn({ err: error }, "A connection could not be accepted"));
+  return server;
+}
+
+/** Serves the public API. Rejects with the system's own error if the address cannot be bound. */
+export async function startTorii(options: ToriiOptions): Promise<Torii> {
+  const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
+  const context = { ...options, limits: { ...LIMITS, ...options.limits }, closing: closing.signal };
+  const server = await listen(context).catch((error: unknown) => {
+    closing.abort();
+    throw error;
+  });
+  const closed = new Promise<void>((resolve) => server.once("close", resolve));
+  return {
+    port: (server.address() as AddressInfo).port,
+    close() {
+      if (server.listening) server.close();
+      closing.abort();
+      return closed;
+    },
+  };
+}

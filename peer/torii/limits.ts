@@ -1,0 +1,53 @@
+const KIB = 1024;
+const MIB = 1024 * KIB;
+
+/** The bounds that no setting changes. `docs/api.md` lists each with its refusal. */
+export const LIMITS = {
+  connections: 10_000,
+  /** The URL and the headers together. */
+  headBytes: 16 * KIB,
+  headTimeoutMs: 10_000,
+  /** To receive a request; and again to compute a query's reply. */
+  requestTimeoutMs: 60_000,
+  /** Above what clients and proxies keep, so that they close an idle connection first. */
+  idleConnectionMs: 75_000,
+  /** Of every route but `/transaction`. */
+  bodyBytes: 2 * MIB,
+  /** Large bodies and replies on their way, over all connections. */
+  bufferedHttpBytes: 64 * MIB,
+
+  /** WebSockets of both kinds. */
+  streams: 8192,
+  subscribeTimeoutMs: 10_000,
+  subscriptionBytes: 256 * KIB,
+  /** Large subscriptions, over all streams. */
+  heldSubscriptionBytes: 8 * MIB,
+  filters: 4096,
+  /** Filters that name no transaction, and those that name the same one. */
+  filtersPerEvent: 256,
+  /** Subscriptions with a filter that is neither for one transaction nor for blocks. */
+  broadSubscriptions: 1024,
+  eventBacklogBytes: 64 * MIB,
+  eventStallMs: 30_000,
+  blockStreams: 256,
+  /** Long, because an indexer may work through all that the kernel has buffered before it reads again. */
+  blockStallMs: 300_000,
+  /** Large blocks on their way, over all streams. */
+  bufferedBlockBytes: 64 * MIB,
+
+  /** Queries too long to answer at once, running or waiting. */
+  scans: 256,
+  scansPerAccount: 64,
+  runningScansPerAccount: 4,
+  /** Shared by all keys that are no registered account, as are `guestCursors`. */
+  guestScans: 16,
+  guestCursors: 16,
+  /** An open snapshot keeps the store from reusing pages. */
+  cursorAgeMs: 600_000,
+
+  /** How many domains get an `accounts` series, and how long their names may be. */
+  metricDomains: 1000,
+  metricLabelLength: 256,
+};
+
+export type Limits = Readonly<typeof LIMITS>;

@@ -1,0 +1,96 @@
+import type { IncomingMessage } from "node:http";
+import type { Duplex } from "node:stream";
+import { type WebSocket, WebSocketServer } from "ws";
+import { DecodeError } from "../../../data-model/index.js";
+import { bytePool, type Lease } from "../byte-pool.js";
+import { type Context, onClosing } from "../context.js";
+import { busy } from "../http/replies.js";
+import { pathOf, refuseConnection } from "../http/server.js";
+import { pacer } from "../pacer.js";
+import { blockFeeds } from "./blocks.js";
+import { eventFeeds } from "./event-hub.js";
+import { CLOSE, type Feed, Stream } from "./stream.js";
+
+/** Turns a client's first message into its feed. Throws a `DecodeError` or a `BadSubscription`. */
+type Subscribe = (request: Uint8Array, stream: Stream) => Feed;
+
+/** Room for a few dozen filters, which is never refused for lack of memory. */
+const SMALL_SUBSCRIPTION_BYTES = 2048;
+const CONTROL_FRAME_HEAD_BYTES = 6;
+
+/** Charges `lease` with the subscription, and with any message that has begun to arrive. */
+function meterInput(socket: WebSocket, connection: Duplex, lease: Lease, overdrawn: () => void): void {
+  let subscription: number | undefined;
+  let arriving = 0;
+  const forget = (payload: Buffer): void => {
+    arriving -= payload.length + CONTROL_FRAME_HEAD_BYTES;
+  };
+  connection.prependListener("data", (chunk: Buffer) => {
+    arriving += chunk.length;
+  });
+  socket.on("ping", forget).on("pong", forget);
+  socket.on("message", (message: Buffer, binary) => {
+    if (binary) subscription ??= message.length;
+    arriving = 0;
+  });
+  // By now the library has seen the chunk, and has reported what it completed.
+  connection.on("data", () => {
+    if (!lease.resize((subscription ?? 0) + arriving)) overdrawn();
+  });
+  socket.once("close", () => lease.resize(0));
+}
+
+function awaitSubscription(socket: WebSocket, stream: Stream, subscribe: Subscribe, timeoutMs: number): void {
+  const late = `No subscription arrived as a binary message within ${timeoutMs} ms`;
+  const timer = setTimeout(() => stream.close(CLOSE.policy, late), timeoutMs).unref();
+  socket.once("close", () => clearTimeout(timer));
+  socket.on("message", function first(message: Buffer, binary) {
+    if (!binary || socket.readyState !== socket.OPEN) return;
+    socket.off("message", first);
+    clearTimeout(timer);
+    try {
+      stream.start(subscribe(message, stream));
+    } catch (error) {
+      if (error instanceof DecodeError)
+        stream.close(CLOSE.malformed, `Could not decode subscription: ${error.message}`);
+      else stream.fail(error);
+    }
+  });
+}
+
+/** The listener for upgrades on `/events` and `/block/stream`. */
+export function webSockets(context: Context): (request: IncomingMessage, connection: Duplex, head: Buffer) => void {
+  const { limits, log } = context;
+  const server = new WebSocketServer({
+    noServer: true,
+    clientTracking: false,
+    maxPayload: limits.subscriptionBytes,
+    maxFragments: 256,
+    maxBufferedChunks: 1024,
+  });
+  const events = eventFeeds(context);
+  const blocks = blockFeeds(context);
+  const pool = bytePool(limits.heldSubscriptionBytes, SMALL_SUBSCRIPTION_BYTES);
+  const pace = pacer();
+  const streams = new Set<Stream>();
+  onClosing(context, () => {
+    for (const stream of streams) stream.close(CLOSE.goingAway, "The peer is shutting down");
+  });
+
+  return (request, connection, head) => {
+    if (streams.size >= limits.streams) {
+      refuseConnection(connection, busy(`it has ${limits.streams} WebSockets open`));
+      return;
+    }
+    server.handleUpgrade(request, connection, head, (socket) => {
+      const stream = new Stream(socket, connection, pace, log);
+      streams.add(stream);
+      socket.once("close", () => streams.delete(stream));
+      meterInput(socket, connection, pool.lease(), () => {
+        stream.close(CLOSE.tryLater, "The peer holds too many large subscriptions");
+        connection.destroy();
+      });
+      awaitSubscription(socket, stream, pathOf(request) === "/events" ? events : blocks, limits.subscribeTimeoutMs);
+    });
+  };
+}
