@@ -1,0 +1,28 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { addCodec } from "./commands/codec.js";
+import { addCrypto } from "./commands/crypto.js";
+import { addGenesis } from "./commands/genesis.js";
+import { addLocalnet } from "./commands/localnet.js";
+import { fitToPrint, runProgram } from "./failure.js";
+import { VERSION } from "./installation.js";
+
+const BAD_ARGUMENTS = 2;
+
+const program = new Command("kagami")
+  .description("Keys, genesis blocks, local networks and the wire format")
+  // Iroha's version comes first, for scripts that check it.
+  .version(`kagami 2.0.0-rc.2.1 (hifumi ${VERSION})`)
+  .configureOutput({ outputError: (message, write) => write(fitToPrint(message)) })
+  .showHelpAfterError("Add --help to see the usage.")
+  .exitOverride();
+for (const add of [addLocalnet, addCrypto, addGenesis, addCodec]) add(program);
+
+await runProgram(async () => {
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode !== 0) process.exitCode = BAD_ARGUMENTS;
+  }
+});
