@@ -1,0 +1,157 @@
+/**
+ * Throw-away networks of real peers, for tests.
+ *
+ * @module
+ */
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { type Client, createClient } from "../client/node.js";
+import {
+  DEFAULT_PARAMETERS,
+  type InstructionBox,
+  type KeyPair,
+  type Parameters,
+  type PublicKey,
+} from "../data-model/index.js";
+import { SAMPLE_CHAIN, WONDERLAND } from "../kagami/genesis/wonderland.js";
+import type { GenesisAccounts } from "../kagami/localnet/create.js";
+import { CLIENT_CONFIG, type LocalPeer, MAX_PEERS } from "../kagami/localnet/layout.js";
+import type { PeerProcess } from "../kagami/localnet/process.js";
+import { startPeers } from "../kagami/localnet/start.js";
+import { startTemporary, type TemporaryNetwork } from "../kagami/localnet/temporary.js";
+import type { TomlTable } from "../kagami/localnet/toml.js";
+
+export interface NetworkOptions {
+  /** How many peers. The default is 1. */
+  readonly peers?: number | undefined;
+  /** Run in genesis, after the client's account, its domain and its roses exist. */
+  readonly instructions?:
+    | readonly InstructionBox[]
+    | ((accounts: GenesisAccounts) => readonly InstructionBox[])
+    | undefined;
+  /** On-chain settings that differ from the defaults, such as `{ sumeragi: { block_time_ms: 50n } }`. */
+  readonly parameters?:
+    | ({ readonly [G in Exclude<keyof Parameters, "custom">]?: Partial<Parameters[G]> } & Partial<
+        Pick<Parameters, "custom">
+      >)
+    | undefined;
+  /** Settings for every peer, nested as in its TOML file, such as `{ queue: { capacity: 10 } }`. */
+  readonly config?: TomlTable | undefined;
+}
+
+export interface TestPeer {
+  /** Where it serves clients, without a final slash. A restart keeps it. */
+  readonly url: string;
+  readonly publicKey: PublicKey;
+  /** Of its latest process. */
+  readonly pid: number;
+  readonly configPath: string;
+  /** The network's client account, speaking to this peer. */
+  readonly client: Client;
+  /** All that it has logged, across restarts. */
+  log(): string;
+  /** Resolves with its exit code, or with the signal that ended it. */
+  stop(signal?: NodeJS.Signals): Promise<number | NodeJS.Signals>;
+  /** Starts it again on its store, and resolves when it answers. It may still be catching up. */
+  start(): Promise<void>;
+}
+
+export interface TestNetwork extends AsyncDisposable {
+  /** Speaks to the first peer, as an account that owns `wonderland` and 13 of `rose#wonderland`. */
+  readonly client: Client;
+  /** A `client.toml` for that account and peer. */
+  readonly clientConfigPath: string;
+  /** The keys of that account. */
+  readonly keyPair: KeyPair;
+  readonly chain: string;
+  readonly dir: string;
+  readonly peers: readonly [TestPeer, ...TestPeer[]];
+  /** Stops every peer and deletes `dir`. */
+  stop(): Promise<void>;
+}
+
+function withDefaults(changes: NetworkOptions["parameters"] = {}): Parameters {
+  const { sumeragi, block, transaction, executor, smart_contract, custom } = DEFAULT_PARAMETERS;
+  return {
+    sumeragi: { ...sumeragi, ...changes.sumeragi },
+    block: { ...block, ...changes.block },
+    transaction: { ...transaction, ...changes.transaction },
+    executor: { ...executor, ...changes.executor },
+    smart_contract: { ...smart_contract, ...changes.smart_contract },
+    custom: changes.custom ?? custom,
+  };
+}
+
+type InTurn = <T>(step: () => Promise<T>) => Promise<T>;
+
+/** Runs steps one after another, so that a peer which is still starting cannot escape a stop. */
+function takingTurns(): InTurn {
+  let last: Promise<unknown> = Promise.resolve();
+  return (step) => {
+    const result = last.then(step);
+    last = result.catch(() => undefined);
+    return result;
+  };
+}
+
+function testPeer(network: TemporaryNetwork, index: number, stopped: AbortSignal): TestPeer {
+  const peer = network.peers[index] as LocalPeer;
+  const current = (): PeerProcess => network.processes[index] as PeerProcess;
+  const inTurn = takingTurns();
+  return {
+    url: peer.url,
+    publicKey: peer.publicKey,
+    get pid() {
+      return current().pid;
+    },
+    configPath: peer.configPath,
+    client: createClient({ url: peer.url, chain: SAMPLE_CHAIN, domain: WONDERLAND, signer: network.clientKeys }),
+    log: () => readFileSync(peer.logPath, "utf8"),
+    stop: (signal) => inTurn(() => current().stop(signal)),
+    start: () =>
+      inTurn(async () => {
+        stopped.throwIfAborted();
+        if (current().exit() === undefined) throw new Error(`${peer.name} is running already`);
+        network.processes.splice(index, 1, ...(await startPeers([peer], stopped)));
+      }),
+  };
+}
+
+/**
+ * Starts `irohad` processes on free loopback ports, in a temporary folder, and resolves when each has
+ * genesis and sees the others. The peers end with this process, even if `stop` is never called.
+ *
+ * @example
+ * const network = await startNetwork({ peers: 4 });
+ * await network.client.submit(register.domain("looking_glass"));
+ * await network.stop();
+ */
+export async function startNetwork(options: NetworkOptions = {}): Promise<TestNetwork> {
+  const { peers: count = 1, instructions = [], parameters, config } = options;
+  if (!Number.isInteger(count) || count < 1 || count > MAX_PEERS) {
+    throw new RangeError(`\`peers\` must be a whole number from 1 to ${MAX_PEERS}, not ${count}`);
+  }
+  const network = await startTemporary({
+    peers: count,
+    instructions: typeof instructions === "function" ? instructions : () => instructions,
+    parameters: withDefaults(parameters),
+    config,
+  });
+  const stopping = new AbortController();
+  const peers = network.peers.map((_, index) => testPeer(network, index, stopping.signal)) as [TestPeer, ...TestPeer[]];
+  const stop = async (): Promise<void> => {
+    stopping.abort(new Error("The network has been stopped"));
+    await Promise.all(peers.map((peer) => peer.stop()));
+    await network.dispose();
+  };
+  return {
+    client: peers[0].client,
+    clientConfigPath: join(network.dir, CLIENT_CONFIG),
+    keyPair: network.clientKeys,
+    chain: SAMPLE_CHAIN,
+    dir: network.dir,
+    peers,
+    stop,
+    [Symbol.asyncDispose]: stop,
+  };
+}
