@@ -6,7 +6,7 @@ import { enumeration, tags } from "./codec/enum.js";
 import { bytes, text, u32, u64 } from "./codec/primitives.js";
 import { struct } from "./codec/struct.js";
 import { digest, Hash, hashOf } from "./crypto/hash.js";
-import { Signature } from "./crypto/signature.js";
+import { Signature, verifySignature } from "./crypto/signature.js";
 import { EventBox } from "./events.js";
 import { TransactionRejectionReason } from "./failures.js";
 import { PeerId, TriggerId } from "./ids.js";
@@ -37,8 +37,8 @@ export type DiffEntry = Infer<typeof DiffEntry>;
 const commitment = struct("Commitment", {
   protocol: u32,
   header_hash: Hash,
-  /** Of the proposer's header signature, so that every peer serves the same `SignedBlock`. */
-  signature_hash: Hash,
+  /** See `bodyHash`. */
+  body_hash: Hash,
   previous: option(Hash),
   receipts_root: Hash,
   diff_root: Hash,
@@ -50,6 +50,16 @@ export const Commitment: Codec<Commitment> = commitment;
 
 export function commitmentHash(value: Commitment): Hash {
   return hashOf(Commitment.encode(value));
+}
+
+const body = struct("BodyDigest", { signature: Signature, transactions: vec(Hash) });
+
+/**
+ * Binds what a header leaves open, without executing: the order of the transactions, and
+ * the proposer's header signature, so that every peer serves the same `SignedBlock`.
+ */
+export function bodyHash(signature: Signature, transactions: readonly Hash[]): Hash {
+  return hashOf(body.encode({ signature, transactions }));
 }
 
 const peerList = vec(PeerId);
@@ -80,8 +90,26 @@ export function ballotMessage(chain: ChainId, ballot: Ballot): Uint8Array {
 
 const certificate = struct("Certificate", {
   round: u32,
-  precommits: vec(struct("Precommit", { voter: u32, signature: Signature })),
+  votes: vec(struct("CertifiedVote", { voter: u32, signature: Signature })),
 });
-/** A quorum of precommits for one commitment. `voter` is a position in that height's peer set, ascending. */
+/**
+ * A quorum of equal votes. One of precommits makes a block final.
+ * `voter` is a position in that height's peer set, and ascends.
+ */
 export interface Certificate extends Infer<typeof certificate> {}
 export const Certificate: Codec<Certificate> = certificate;
+
+/** Whether a quorum of `peers`, each counted once, signed this ballot in the certificate's round. */
+export function verifyCertificate(
+  chain: ChainId,
+  peers: readonly PeerId[],
+  ballot: Omit<Ballot, "round">,
+  { round, votes }: Certificate,
+): boolean {
+  if (votes.length < quorumOf(peers.length)) return false;
+  const message = ballotMessage(chain, { ...ballot, round });
+  return votes.every(({ voter, signature }, i) => {
+    const key = peers[voter];
+    return key !== undefined && voter > (votes[i - 1]?.voter ?? -1) && verifySignature(key, message, signature);
+  });
+}

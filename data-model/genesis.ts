@@ -71,7 +71,7 @@ export interface Genesis {
   readonly topology: readonly PeerId[];
 }
 
-/** Builds and signs block 1, with transactions made at `timeMs`. Nothing is executed. */
+/** Builds and signs block 1, made at `timeMs`. Nothing is executed. */
 export function signGenesis(genesis: Genesis, keyPair: KeyPair, timeMs: bigint): SignedBlock {
   const groups: (readonly InstructionBox[])[] = [
     [InstructionBox.Upgrade({ executor: { wasm: genesis.executor ?? BUILTIN_EXECUTOR } })],
@@ -83,19 +83,21 @@ export function signGenesis(genesis: Genesis, keyPair: KeyPair, timeMs: bigint):
   const shared = {
     chain: genesis.chain,
     authority: accountId(keyPair.publicKey, GENESIS_DOMAIN),
-    creation_time_ms: timeMs,
     time_to_live_ms: null,
     nonce: null,
     metadata: new Map(),
   };
-  const transactions = groups
-    .filter((group) => group.length > 0)
-    .map((group) => signTransaction({ ...shared, instructions: Executable.Instructions(group) }, keyPair));
+  // Rising times fix the order of the transactions, which the signed header does not.
+  const present = groups.filter((group) => group.length > 0);
+  const transactions = present.map((group, index) => {
+    const creation_time_ms = timeMs - BigInt(present.length - index);
+    return signTransaction({ ...shared, creation_time_ms, instructions: Executable.Instructions(group) }, keyPair);
+  });
   const header: BlockHeader = {
     height: 1n,
     prev_block_hash: null,
     transactions_hash: transactionsRoot(transactions.map(({ hash }) => hash)),
-    creation_time_ms: timeMs + 1n,
+    creation_time_ms: timeMs,
     view_change_index: 0,
   };
   const signature = keyPair.sign(digest(BlockHeader.encode(header)));

@@ -17,7 +17,7 @@ export type { TextCodec } from "./codec/text-form.js";
 export { ALGORITHMS, Algorithm } from "./crypto/algorithm.js";
 export { digest, Hash, hashOf } from "./crypto/hash.js";
 export { KeyPair } from "./crypto/key-pair.js";
-export { algorithmOf, comparePublicKeys, isUsableKey, keyPayload, PublicKey } from "./crypto/public-key.js";
+export { algorithmOf, comparePublicKeys, isUsableKey, keyPayload, NOT_A_KEY, PublicKey } from "./crypto/public-key.js";
 export { Signature, type Signer, verifySignature } from "./crypto/signature.js";
 export type { Signed } from "./crypto/signed.js";
 export * from "./describe.js";

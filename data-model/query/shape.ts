@@ -107,8 +107,8 @@ export function shape<
     readonly column: QueryOutputBatchBox["kind"];
     /** The schema name of the tests, if it is not the shape's. */
     readonly testsName?: string;
-    readonly tests?: Tests & Record<string, Test<T>>;
-    readonly fields?: Fields & Record<string, Field<T>>;
+    readonly tests?: Tests & Record<string, Test<NoInfer<T>>>;
+    readonly fields?: Fields & Record<string, Field<NoInfer<T>>>;
   },
 ): Shape<T, Tests, Fields> {
   const tests = about.tests ?? {};
