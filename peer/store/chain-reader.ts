@@ -1,0 +1,63 @@
+import { type Hash, Receipt, SignedBlock } from "../../data-model/index.js";
+import type { ChainReader, Key } from "../ledger/storage.js";
+import { StoreError, type TableName, type View } from "./engine.js";
+import { count, hashKey, heightKey, Leaves, Location, leavesKey, Summary } from "./records.js";
+
+const STORED = { trusted: true };
+
+/** The blocks in one view of the store. */
+export class StoredChain implements ChainReader {
+  readonly height: number;
+  readonly #view: View;
+  #receipts: { readonly height: number; readonly leaves: readonly Uint8Array[] } | undefined;
+
+  constructor(view: View) {
+    const height = view.get("meta", "height");
+    this.height = height === undefined ? 0 : count.decode(height);
+    this.#view = view;
+  }
+
+  summary(height: number): Summary {
+    return Summary.decode(this.#read("summaries", heightKey(height), height), STORED);
+  }
+
+  blockBytes(height: number): Uint8Array {
+    return this.#read("blocks", heightKey(height), height);
+  }
+
+  block(height: number): SignedBlock {
+    return SignedBlock.decode(this.blockBytes(height), STORED);
+  }
+
+  leaves(height: number, tree: "receipts" | "diff"): readonly Uint8Array[] {
+    return Leaves.decode(this.#read("results", leavesKey(height, tree), height));
+  }
+
+  receipt(height: number, index: number): Receipt {
+    // Clients tend to ask after the transactions of one block together.
+    if (this.#receipts?.height !== height) this.#receipts = { height, leaves: this.leaves(height, "receipts") };
+    const bytes = this.#receipts.leaves[index];
+    if (bytes === undefined) throw damaged(height);
+    return Receipt.decode(bytes, STORED);
+  }
+
+  heightOf(blockHash: Hash): number | undefined {
+    const height = this.#view.get("hashes", hashKey("block", blockHash));
+    return height && count.decode(height);
+  }
+
+  locate(transactionHash: Hash): { height: number; index: number } | undefined {
+    const location = this.#view.get("hashes", hashKey("transaction", transactionHash));
+    return location && Location.decode(location);
+  }
+
+  #read(table: TableName, key: Key, height: number): Uint8Array {
+    const bytes = this.#view.get(table, key);
+    if (bytes === undefined) throw damaged(height);
+    return bytes;
+  }
+}
+
+function damaged(height: number): StoreError {
+  return new StoreError(`The store is damaged: a part of block ${height} is missing`);
+}

@@ -1,0 +1,141 @@
+import { quote, SignedBlock, scale } from "../../data-model/index.js";
+import type { Diff, Snapshot, StateReader } from "../ledger/storage.js";
+import { StoredChain } from "./chain-reader.js";
+import { type Engine, StoreError, type View, type Write } from "./engine.js";
+import { count, FORMAT, hashKey, heightKey, Identity, Leaves, Location, leavesKey, Summary } from "./records.js";
+import { worldReader, worldWrites } from "./world.js";
+
+/** All that a block adds to the store. */
+export interface BlockRecord {
+  readonly block: SignedBlock;
+  readonly summary: Summary;
+  readonly receiptBytes: readonly Uint8Array[];
+  readonly diff: Diff;
+  readonly diffBytes: readonly Uint8Array[];
+}
+
+/** A view, open for as long as the store or a snapshot uses it. */
+interface Shared {
+  readonly view: View;
+  readonly chain: StoredChain;
+  readonly state: StateReader;
+  users: number;
+}
+
+function share(view: View): Shared {
+  return { view, chain: new StoredChain(view), state: worldReader(() => view), users: 1 };
+}
+
+function release(shared: Shared): void {
+  if (--shared.users === 0) shared.view.close();
+}
+
+function refusal(view: View, wanted: Identity): string | undefined {
+  const format = view.get("meta", "format");
+  const identity = view.get("meta", "identity");
+  if (format === undefined || identity === undefined) return undefined;
+  const version = scale.u32.decode(format);
+  if (version > FORMAT)
+    return `has format ${version}, and this version of Hifumi reads up to ${FORMAT}: upgrade Hifumi`;
+  const { chain, genesisKey } = Identity.decode(identity, { trusted: true });
+  const advice = "correct the configuration, or set kura.store_dir to an empty folder";
+  if (chain !== wanted.chain) return `holds chain ${quote(chain)}, but \`chain\` is ${quote(wanted.chain)}: ${advice}`;
+  if (genesisKey === wanted.genesisKey) return undefined;
+  return `began with genesis key ${genesisKey}, but \`genesis.public_key\` is ${wanted.genesisKey}: ${advice}`;
+}
+
+/** A peer's blocks, world and votes. Each block goes to disk in one synced write, so there is nothing to replay. */
+export class Store {
+  /** The world as of the latest revealed block. */
+  readonly state: StateReader = worldReader(() => this.#latest.view);
+  readonly #engine: Engine;
+  readonly #identity: Identity;
+  #latest: Shared;
+  #journal: ReadonlyMap<string, Uint8Array>;
+
+  /** Throws a `StoreError`, which calls the store `place`, if it is of a newer format or of another chain. */
+  constructor(engine: Engine, identity: Identity, place: string) {
+    const view = engine.view();
+    const fault = refusal(view, identity);
+    if (fault !== undefined) {
+      view.close();
+      throw new StoreError(`The store in ${place} ${fault}`);
+    }
+    this.#engine = engine;
+    this.#identity = identity;
+    this.#latest = share(view);
+    this.#journal = new Map(view.scan("journal", "", ""));
+  }
+
+  get chain(): StoredChain {
+    return this.#latest.chain;
+  }
+
+  snapshot(): Snapshot {
+    const shared = this.#latest;
+    let held = true;
+    shared.users++;
+    return {
+      state: shared.state,
+      chain: shared.chain,
+      release() {
+        if (held) release(shared);
+        held = false;
+      },
+    };
+  }
+
+  /** What consensus has saved of the height that is being decided. Each block empties it. */
+  get journal(): ReadonlyMap<string, Uint8Array> {
+    return this.#journal;
+  }
+
+  /** Replaces the journal. An entry given as the same array as last time is not written again. */
+  saveJournal(entries: ReadonlyMap<string, Uint8Array>): Promise<void> {
+    return this.#engine.write(this.#journalWrites(entries));
+  }
+
+  /**
+   * Writes the next block. Readers see it once the caller runs the function that this resolves to,
+   * so that the caller can update all that depends on the store in the same turn.
+   */
+  async append({ block, summary, receiptBytes, diff, diffBytes }: BlockRecord): Promise<() => void> {
+    const height = this.chain.height + 1;
+    if (summary.header.height !== BigInt(height)) throw new Error(`Block ${summary.header.height} is not the next`);
+    const writes = worldWrites(this.#latest.view, diff).concat(this.#journalWrites(new Map()));
+    if (height === 1) {
+      writes.push(["meta", "format", scale.u32.encode(FORMAT)], ["meta", "identity", Identity.encode(this.#identity)]);
+    }
+    writes.push(
+      ["meta", "height", count.encode(height)],
+      ["blocks", heightKey(height), SignedBlock.encode(block)],
+      ["summaries", heightKey(height), Summary.encode(summary)],
+      ["results", leavesKey(height, "diff"), Leaves.encode(diffBytes)],
+      ["results", leavesKey(height, "receipts"), Leaves.encode(receiptBytes)],
+      ["hashes", hashKey("block", summary.hash), count.encode(height)],
+    );
+    block.payload.transactions.forEach(({ hash }, index) => {
+      writes.push(["hashes", hashKey("transaction", hash), Location.encode({ height, index })]);
+    });
+    await this.#engine.write(writes);
+    return () => {
+      const previous = this.#latest;
+      this.#latest = share(this.#engine.view());
+      release(previous);
+      if (this.chain.height !== height) throw new StoreError(`The store does not show block ${height} after its write`);
+    };
+  }
+
+  /** Lets go of the engine, which its owner then closes. */
+  release(): void {
+    release(this.#latest);
+  }
+
+  #journalWrites(entries: ReadonlyMap<string, Uint8Array>): Write[] {
+    const previous = this.#journal;
+    this.#journal = entries;
+    return [...new Set([...previous.keys(), ...entries.keys()])]
+      .filter((key) => previous.get(key) !== entries.get(key))
+      .map((key) => ["journal", key, entries.get(key) ?? null]);
+  }
+}
