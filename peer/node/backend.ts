@@ -1,0 +1,45 @@
+import type { Peer, Status } from "../../data-model/index.js";
+import type { Backend } from "../torii/backend.js";
+import type { Environment } from "./environment.js";
+import type { Replica } from "./replica.js";
+
+function listen<L>(listeners: Set<L>, listener: L): () => void {
+  listeners.add(listener);
+  return () => void listeners.delete(listener);
+}
+
+/** A replica as Torii sees it. */
+export function toriiBackend(replica: Replica, env: Environment, connectedPeers: () => readonly Peer[]): Backend {
+  // Of the last block with transactions: nobody waits for the empty one that follows.
+  let commitTimeMs = 0;
+  replica.commitListeners.add((notice) => {
+    if (notice.transactions.length > 0) commitTimeMs = notice.commitTimeMs;
+  });
+  const status = (): Status => {
+    const { first, last, height } = replica.chain;
+    const uptimeMs = first === undefined ? 0 : Math.max(0, env.clock.now() - Number(first.header.creation_time_ms));
+    return {
+      peers: BigInt(connectedPeers().length),
+      blocks: BigInt(height),
+      blocks_non_empty: BigInt(last?.nonEmptySoFar ?? 0),
+      commit_time_ms: BigInt(commitTimeMs),
+      txs_approved: BigInt(last?.approvedSoFar ?? 0),
+      txs_rejected: BigInt(last?.rejectedSoFar ?? 0),
+      uptime: { secs: BigInt(Math.floor(uptimeMs / 1000)), nanos: (uptimeMs % 1000) * 1_000_000 },
+      view_changes: Math.max(replica.round, 0),
+      queue_size: BigInt(replica.pool.queue.size),
+    };
+  };
+  return {
+    decodeTransaction: (bytes) => env.verifier.transaction(bytes),
+    decodeQuery: (bytes) => env.verifier.query(bytes),
+    submit: (transaction) => replica.submit(transaction),
+    pending: (hash) => replica.pool.queue.stateOf(hash),
+    snapshot: () => env.store.snapshot(),
+    status,
+    connectedPeers,
+    droppedMessages: () => replica.droppedMessages,
+    onEvents: (listener) => listen(replica.eventListeners, listener),
+    onCommit: (listener) => listen(replica.commitListeners, listener),
+  };
+}

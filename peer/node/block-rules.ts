@@ -1,0 +1,93 @@
+// What makes a block valid, and how a leader makes one that is.
+import {
+  BlockHeader,
+  type Commitment,
+  commitmentHash,
+  digest,
+  type Hash,
+  type SignedTransaction,
+  transactionsRoot,
+  verifySignature,
+} from "../../data-model/index.js";
+import { leaderOf } from "../consensus/schedule.js";
+import { acceptanceFault, MAX_TRANSACTION_BYTES, ownDeadline } from "../queue/admission.js";
+import { type Block, type Settled, settle } from "./block.js";
+import type { Chain } from "./chain.js";
+import type { Settings } from "./environment.js";
+import type { Body } from "./messages.js";
+
+/** The most bytes of transactions in a block. The largest transaction fits alone. */
+export const MAX_BLOCK_BYTES = MAX_TRANSACTION_BYTES;
+/** The most transactions in a block, whatever `block.max_transactions` says. */
+export const MAX_BLOCK_TRANSACTIONS = 65_536;
+
+export function blockCapacity({ parameters }: Chain): number {
+  return Math.min(Number(parameters.block.max_transactions), MAX_BLOCK_TRANSACTIONS);
+}
+
+export function exceedsBlockLimits(transactions: readonly Uint8Array[]): boolean {
+  if (transactions.length > MAX_BLOCK_TRANSACTIONS) return true;
+  return transactions.reduce((size, bytes) => size + bytes.length, 0) > MAX_BLOCK_BYTES;
+}
+
+/** The checks that need no decoded transaction, and so come before the signature checks. */
+export function bodyFault(chain: Chain, { header, signature }: Body, hashes: readonly Hash[]): string | undefined {
+  const height = chain.height + 1;
+  if (header.height !== BigInt(height) || header.prev_block_hash !== chain.last?.hash) {
+    return "it does not follow this peer's last block";
+  }
+  if (header.creation_time_ms <= chain.timeMs) return "it is not later than the previous block";
+  if (header.creation_time_ms > Number.MAX_SAFE_INTEGER) return "its time is out of range";
+  if (hashes.length > blockCapacity(chain)) return "it has more transactions than block.max_transactions";
+  if (header.transactions_hash !== transactionsRoot(hashes)) return "its header names other transactions";
+  const author = chain.peers[leaderOf(height, header.view_change_index, chain.peers.length)] as string;
+  if (!verifySignature(author, digest(BlockHeader.encode(header)), signature)) return "its leader did not sign it";
+  if (new Set(hashes).size < hashes.length) return "it holds a transaction twice";
+  const applied = hashes.find((hash) => chain.contains(hash));
+  return applied && `transaction ${applied} is already applied`;
+}
+
+/** Checks each transaction, executes the block, and compares the result with the proposer's. A string is a fault. */
+export function executeProposed(chain: Chain, settings: Settings, block: Block, claimed: Commitment): Settled | string {
+  const timeMs = Number(block.header.creation_time_ms);
+  const rules = { chain: settings.chain, parameters: chain.parameters, latestMs: timeMs - 1 };
+  for (const transaction of block.transactions) {
+    const fault = timeMs > ownDeadline(transaction) ? "it has expired" : acceptanceFault(transaction, rules)?.at(-1);
+    if (fault !== undefined) return `transaction ${transaction.hash} may not be in it: ${fault}`;
+  }
+  const execution = chain.execute(block);
+  if (execution.kind === "overweight") return "it does more work than a block may";
+  const settled = settle(block, execution, chain.last?.commitment);
+  if (commitmentHash(settled.commitment) === commitmentHash(claimed)) return settled;
+  const fields = Object.keys(claimed) as (keyof Commitment)[];
+  return `executing it here gives another ${fields.filter((key) => claimed[key] !== settled.commitment[key]).join(", ")}`;
+}
+
+/** Makes the next block from as many of `candidates`, in order, as fit. */
+export function buildBlock(
+  chain: Chain,
+  settings: Settings,
+  candidates: readonly SignedTransaction[],
+  at: { readonly round: number; readonly nowMs: number },
+): Settled {
+  const timeMs = candidates.reduce(
+    (time, { payload }) => Math.max(time, Number(payload.creation_time_ms) + 1),
+    Math.max(at.nowMs, chain.timeMs + 1),
+  );
+  let transactions = candidates.filter((transaction) => timeMs <= ownDeadline(transaction));
+  for (;;) {
+    const header: BlockHeader = {
+      height: BigInt(chain.height + 1),
+      prev_block_hash: chain.last?.hash ?? null,
+      transactions_hash: transactionsRoot(transactions.map(({ hash }) => hash)),
+      creation_time_ms: BigInt(timeMs),
+      view_change_index: at.round,
+    };
+    const execution = chain.execute({ header, transactions });
+    if (execution.kind === "executed") {
+      const signature = settings.keyPair.sign(digest(BlockHeader.encode(header)));
+      return settle({ header, signature, transactions }, execution, chain.last?.commitment);
+    }
+    transactions = transactions.slice(0, Math.min(execution.fits, transactions.length - 1));
+  }
+}

@@ -1,0 +1,189 @@
+import type { Certificate } from "../../data-model/index.js";
+import {
+  commitmentHash,
+  merkleRoot,
+  type PeerId,
+  PROTOCOL_VERSION,
+  quorumOf,
+  Receipt,
+  SignedTransaction,
+  verifyCertificate,
+} from "../../data-model/index.js";
+import { boundHashes, decodeDiff, type Settled } from "./block.js";
+import type { Chain } from "./chain.js";
+import { Alarm } from "./clock.js";
+import { type Environment, Misbehaviour, PeerError } from "./environment.js";
+import { executeGenesis, GENESIS_CERTIFICATE } from "./genesis.js";
+import { type CertifiedBlock, Message } from "./messages.js";
+
+/** A reply holds this many blocks, or stops at the first that takes it past this many bytes. */
+const REPLY_BLOCKS = 128;
+const REPLY_BYTES = 2 * 1024 * 1024;
+/** A peer that is one block behind is usually just about to decide that block itself. */
+const GRACE_MS = 250;
+const FIRST_PATIENCE_MS = 2000;
+const LONGEST_PATIENCE_MS = 60_000;
+
+const CERTIFIED = { trusted: true };
+
+export interface CatchUpHost {
+  /** Whether this peer is taking part in a round. */
+  isDeciding(): boolean;
+  /** The commit that is under way, if any. */
+  committing(): Promise<void> | undefined;
+  commit(block: Settled, certificate: Certificate): Promise<void>;
+  caughtUp(): void;
+}
+
+function sizeOf({ body, receipts, diff }: CertifiedBlock): number {
+  return [body.transactions, receipts, diff].flat().reduce((size, bytes) => size + bytes.length, 0);
+}
+
+/** Fetches the blocks that this peer lacks, and serves those that others lack. Certified results are applied, not executed. */
+export class CatchUp {
+  /** The height that each linked peer last announced. */
+  readonly heights = new Map<PeerId, number>();
+  readonly #env: Environment;
+  readonly #chain: Chain;
+  readonly #host: CatchUpHost;
+  /** Requests that each peer has left unanswered. The peer with the fewest is asked first. */
+  readonly #failures = new Map<PeerId, number>();
+  readonly #request: Alarm;
+  readonly #patience: Alarm;
+  #asked: PeerId | undefined;
+  #applying = false;
+
+  constructor(env: Environment, chain: Chain, host: CatchUpHost) {
+    this.#env = env;
+    this.#chain = chain;
+    this.#host = host;
+    this.#request = new Alarm(env.clock, () => this.#ask());
+    this.#patience = new Alarm(env.clock, () => this.#finish(false));
+  }
+
+  /** Whether the next block is certainly decided already: it is being applied, or an honest peer has it. */
+  get isBehind(): boolean {
+    const { peers, height } = this.#chain;
+    const ahead = peers.filter((peer) => (this.heights.get(peer) ?? 0) > height);
+    return this.#applying || ahead.length > Math.max(0, peers.length - quorumOf(peers.length));
+  }
+
+  announced(peer: PeerId, height: number): void {
+    this.heights.set(peer, height);
+    this.#plan();
+  }
+
+  linkDown(peer: PeerId): void {
+    this.heights.delete(peer);
+    if (this.#asked === peer) this.#finish(false);
+  }
+
+  /** This peer's own height has changed. */
+  advanced(): void {
+    this.#request.clear();
+    this.#plan();
+  }
+
+  serve(peer: PeerId, from: number): void {
+    const { links } = this.#env;
+    // A peer that asks faster than it reads gets no more until it has read.
+    if (links.backlog(peer) > REPLY_BYTES) return;
+    const blocks: CertifiedBlock[] = [];
+    let size = 0;
+    for (let height = Math.max(from, 1); height <= this.#chain.height; height++) {
+      const block = this.#chain.certified(height);
+      size += sizeOf(block);
+      if (blocks.push(block) >= REPLY_BLOCKS || size >= REPLY_BYTES) break;
+    }
+    links.send(peer, Message.encode(Message.Blocks(blocks)));
+  }
+
+  /** Takes a reply, even a late one. Rejects with `Misbehaviour`. */
+  async receive(peer: PeerId, blocks: readonly CertifiedBlock[]): Promise<void> {
+    if (this.#applying) return;
+    const before = this.#chain.height;
+    let useful = false;
+    this.#applying = true;
+    try {
+      for (const block of blocks.slice(0, REPLY_BLOCKS)) {
+        while (this.#host.committing()) await this.#host.committing();
+        const height = Number(block.body.header.height);
+        if (height > this.#chain.height + 1) break;
+        useful = true;
+        if (height <= this.#chain.height) continue;
+        await this.#host.commit(this.#check(block), height === 1 ? GENESIS_CERTIFICATE : block.certificate);
+      }
+    } catch (error) {
+      useful = false;
+      throw error;
+    } finally {
+      this.#applying = false;
+      if (this.#asked === peer) this.#finish(useful && this.#chain.height > before);
+      else this.#plan();
+      this.#host.caughtUp();
+    }
+  }
+
+  #check({ commitment, certificate, body, receipts, diff }: CertifiedBlock): Settled {
+    const { settings } = this.#env;
+    const { last, peers, height } = this.#chain;
+    if (last === undefined) {
+      const genesis = executeGenesis(this.#chain, settings, body);
+      if (typeof genesis === "string") throw new Misbehaviour(`an invalid genesis block: ${genesis}`);
+      return genesis;
+    }
+    const ballot = { height: BigInt(height + 1), kind: "Precommit", commitment: commitmentHash(commitment) } as const;
+    if (!verifyCertificate(settings.chain, peers, ballot, certificate)) throw new Misbehaviour("a false certificate");
+    if (commitment.protocol > PROTOCOL_VERSION) {
+      throw new PeerError(`Block ${height + 1} is of protocol ${commitment.protocol}: upgrade Hifumi on this peer`);
+    }
+    if (commitment.previous !== commitmentHash(last.commitment)) {
+      throw new PeerError(
+        `A quorum built block ${height + 1} on another block ${height} than this peer holds. ` +
+          "Check that it has the same genesis and version as the others, then start it on an empty store.",
+      );
+    }
+    const bound =
+      boundHashes(body, commitment) !== undefined &&
+      merkleRoot("receipts", receipts) === commitment.receipts_root &&
+      merkleRoot("diff", diff) === commitment.diff_root;
+    if (!bound) throw new Misbehaviour("a block or results other than the certified ones");
+    return {
+      ...body,
+      transactions: body.transactions.map((bytes) => SignedTransaction.decode(bytes, CERTIFIED)),
+      commitment,
+      results: {
+        receipts: receipts.map((bytes) => Receipt.decode(bytes, CERTIFIED)),
+        receiptBytes: receipts,
+        diff: decodeDiff(diff),
+      },
+      diffBytes: diff,
+    };
+  }
+
+  #plan(): void {
+    const gap = Math.max(0, ...this.heights.values()) - this.#chain.height;
+    if (gap <= 0 || this.#asked !== undefined) return;
+    const closeBehind = gap === 1 && (this.#host.isDeciding() || this.#host.committing() !== undefined);
+    this.#request.within(closeBehind ? GRACE_MS : 0);
+  }
+
+  #ask(): void {
+    const failures = (peer: PeerId): number => this.#failures.get(peer) ?? 0;
+    const ahead = [...this.heights].filter(([, height]) => height > this.#chain.height).map(([peer]) => peer);
+    const [peer] = ahead.sort((a, b) => failures(a) - failures(b));
+    if (peer === undefined || this.#asked !== undefined || this.#applying) return;
+    this.#asked = peer;
+    this.#env.links.send(peer, Message.encode(Message.GetBlocks(this.#chain.height + 1)));
+    this.#patience.within(Math.min(FIRST_PATIENCE_MS * 2 ** failures(peer), LONGEST_PATIENCE_MS));
+  }
+
+  #finish(helped: boolean): void {
+    const peer = this.#asked as PeerId;
+    this.#asked = undefined;
+    this.#patience.clear();
+    this.#failures.set(peer, helped ? 0 : (this.#failures.get(peer) ?? 0) + 1);
+    if (helped) this.#plan();
+    else this.#request.within(GRACE_MS);
+  }
+}

@@ -1,0 +1,108 @@
+import { type Certificate, type Hash, type Parameters, type PeerId, peersHash } from "../../data-model/index.js";
+import type { Execution, Ledger, Overweight } from "../ledger/execution.js";
+import { createLedger } from "../ledger/index.js";
+import type { Summary } from "../store/records.js";
+import type { Store } from "../store/store.js";
+import { type Block, fromSignedBlock, type Settled, toBody, toSignedBlock } from "./block.js";
+import { PeerError } from "./environment.js";
+import type { CertifiedBlock } from "./messages.js";
+
+/** The ledger over the store: the committed chain, and what a next block would make of it. */
+export class Chain {
+  readonly #store: Store;
+  readonly #ledger: Ledger;
+  #first: Summary | undefined;
+  #last: Summary | undefined;
+
+  constructor(store: Store) {
+    this.#store = store;
+    this.#ledger = createLedger(store.state);
+    if (this.height === 0) return;
+    this.#first = store.chain.summary(1);
+    this.#last = store.chain.summary(this.height);
+    this.#checkPeers(this.#last);
+  }
+
+  get height(): number {
+    return this.#store.chain.height;
+  }
+
+  get first(): Summary | undefined {
+    return this.#first;
+  }
+
+  get last(): Summary | undefined {
+    return this.#last;
+  }
+
+  /** The last block's creation time, or 0. */
+  get timeMs(): number {
+    return Number(this.#last?.header.creation_time_ms ?? 0);
+  }
+
+  /** The peers that decide the next block. */
+  get peers(): readonly PeerId[] {
+    return this.#ledger.peers;
+  }
+
+  get parameters(): Parameters {
+    return this.#ledger.parameters;
+  }
+
+  contains(transaction: Hash): boolean {
+    return this.#store.chain.locate(transaction) !== undefined;
+  }
+
+  nextTriggerTimeMs(): number {
+    return Number(this.#ledger.nextTriggerTime(BigInt(this.timeMs)) ?? Number.POSITIVE_INFINITY);
+  }
+
+  /** Changes nothing. */
+  execute({ header, transactions }: Omit<Block, "signature">): Execution | Overweight {
+    const previousTimeMs = (this.#last?.header ?? header).creation_time_ms;
+    return this.#ledger.execute({ header, previousTimeMs, transactions });
+  }
+
+  /** Writes the next block, then makes it visible and calls `onVisible` in one turn. One call at a time. */
+  async commit(settled: Settled, certificate: Certificate, onVisible: () => void): Promise<void> {
+    const { header, commitment, results, diffBytes, transactions } = settled;
+    const block = toSignedBlock(settled, results.receipts);
+    const summary: Summary = {
+      header,
+      hash: commitment.header_hash,
+      transactionCount: transactions.length,
+      approvedSoFar: (this.#last?.approvedSoFar ?? 0) + transactions.length - block.errors.size,
+      rejectedSoFar: (this.#last?.rejectedSoFar ?? 0) + block.errors.size,
+      nonEmptySoFar: (this.#last?.nonEmptySoFar ?? 0) + Number(transactions.length > 0),
+      commitment,
+      certificate,
+    };
+    const { receiptBytes, diff } = results;
+    const reveal = await this.#store.append({ block, summary, receiptBytes, diff, diffBytes });
+    reveal();
+    this.#ledger.advance(results);
+    this.#first ??= summary;
+    this.#last = summary;
+    this.#checkPeers(summary);
+    onVisible();
+  }
+
+  /** A committed block with all that another peer needs to check and apply it. */
+  certified(height: number): CertifiedBlock {
+    const { chain } = this.#store;
+    const { commitment, certificate } = chain.summary(height);
+    const body = toBody(fromSignedBlock(chain.block(height)));
+    return {
+      commitment,
+      certificate,
+      body,
+      receipts: chain.leaves(height, "receipts"),
+      diff: chain.leaves(height, "diff"),
+    };
+  }
+
+  #checkPeers({ commitment, header }: Summary): void {
+    if (peersHash(this.peers) === commitment.next_peers_hash) return;
+    throw new PeerError(`The store is damaged: its peer set is not the one that block ${header.height} committed to`);
+  }
+}

@@ -1,0 +1,100 @@
+import {
+  accountId,
+  BlockHeader,
+  type Certificate,
+  DecodeError,
+  digest,
+  GENESIS_DOMAIN,
+  hashOf,
+  type InstructionBox,
+  quote,
+  rejectionCauses,
+  SignedBlock,
+  SignedTransaction,
+  transactionsRoot,
+  verifySignature,
+} from "../../data-model/index.js";
+import type { Execution } from "../ledger/execution.js";
+import { type Block, type Settled, settle, toSignedBlock } from "./block.js";
+import type { Chain } from "./chain.js";
+import type { Settings } from "./environment.js";
+import type { Body } from "./messages.js";
+
+/** Genesis is signed by the genesis key and needs no vote. */
+export const GENESIS_CERTIFICATE: Certificate = { round: 0, votes: [] };
+
+function idOf(value: unknown): string | undefined {
+  if (typeof value === "string") return value;
+  if (typeof value !== "object" || value === null) return undefined;
+  const { id, inner, name } = value as Record<string, unknown>;
+  return idOf(id ?? inner ?? name);
+}
+
+/** Such as ``Register Domain `wonderland` ``. */
+function summarise({ kind, value }: InstructionBox): string {
+  if (!("kind" in value)) return kind;
+  const { source, object, destination, trigger } = value.value as Record<string, unknown>;
+  const ids = [source, object, destination, trigger].flatMap((part) => idOf(part) ?? []);
+  return [kind, value.kind, ...ids.map((id) => quote(id, 300))].join(" ");
+}
+
+function executionFault({ transactions }: Block, execution: Execution): string | undefined {
+  for (const [position, { payload }] of transactions.entries()) {
+    const rejection = execution.receipts[position]?.rejection;
+    if (!rejection) continue;
+    const index = execution.failedInstructions.get(position);
+    const failed = payload.instructions.kind === "Instructions" ? payload.instructions.value[index ?? -1] : undefined;
+    const instruction = failed === undefined ? "" : `the instruction at index ${index} (${summarise(failed)}) of `;
+    return `${instruction}its transaction ${position} failed: ${rejectionCauses(rejection).join(": ")}`;
+  }
+  return execution.peers.length > 0 ? undefined : "it registers no peer: list the peers' public keys in `topology`";
+}
+
+function decode(body: Body): Block | string {
+  try {
+    const block = { ...body, transactions: body.transactions.map((bytes) => SignedTransaction.decode(bytes)) };
+    // Clients decode block 1 with checks of their own, which it must pass too.
+    SignedBlock.decode(SignedBlock.encode(toSignedBlock(block, [])), {
+      crypto: { key: () => true, signature: () => true },
+    });
+    return block;
+  } catch (error) {
+    if (error instanceof DecodeError) return error.message;
+    throw error;
+  }
+}
+
+function contentFault({ transactions }: Block, settings: Settings): string | undefined {
+  let previousTime = 0n;
+  for (const { payload } of transactions) {
+    if (payload.chain !== settings.chain) {
+      return `it is for chain ${quote(payload.chain)}, but \`chain\` is ${quote(settings.chain)}`;
+    }
+    if (payload.authority !== accountId(settings.genesisKey, GENESIS_DOMAIN)) {
+      return `one of its transactions is by ${payload.authority}, not by the genesis account`;
+    }
+    if (payload.creation_time_ms < previousTime) return "its transactions are not in the order in which they were made";
+    previousTime = payload.creation_time_ms;
+  }
+  return undefined;
+}
+
+/** Checks and executes block 1. A string is a fault. */
+export function executeGenesis(chain: Chain, settings: Settings, body: Body): Settled | string {
+  const { header, signature } = body;
+  if (header.height !== 1n || header.prev_block_hash !== null) return "it is not a first block";
+  if (!verifySignature(settings.genesisKey, digest(BlockHeader.encode(header)), signature)) {
+    return `it is not signed by \`genesis.public_key\`, ${settings.genesisKey}`;
+  }
+  if (header.creation_time_ms > Number.MAX_SAFE_INTEGER / 2) return "its time is out of range";
+  if (header.transactions_hash !== transactionsRoot(body.transactions.map(hashOf))) {
+    return "its header names other transactions";
+  }
+  const block = decode(body);
+  if (typeof block === "string") return block;
+  const fault = contentFault(block, settings);
+  if (fault !== undefined) return fault;
+  const execution = chain.execute(block);
+  if (execution.kind === "overweight") return "it writes more than one block may: move instructions to later blocks";
+  return executionFault(block, execution) ?? settle(block, execution, undefined);
+}

@@ -1,0 +1,84 @@
+// What peers say to each other. Transactions, receipts and diff entries travel as opaque bytes,
+// so that they can be hashed, and often recognised, before anything is decoded.
+import {
+  BlockHeader,
+  Certificate,
+  ChainId,
+  Commitment,
+  digest,
+  Hash,
+  type Infer,
+  Signature,
+  scale,
+  VoteKind,
+} from "../../data-model/index.js";
+import { count } from "../store/records.js";
+
+const { struct, vec, option, u32 } = scale;
+const blobs = vec(scale.bytes);
+
+/** A block before its results: `signature` is its first proposer's, over the header. */
+export const Body = struct("Body", { header: BlockHeader, signature: Signature, transactions: blobs });
+export type Body = Infer<typeof Body>;
+
+const Vote = struct("Vote", { round: u32, kind: VoteKind, commitment: option(Hash), voter: u32, signature: Signature });
+const Polka = struct("Polka", { commitment: Hash, certificate: Certificate });
+
+export const SignedProposal = struct("SignedProposal", {
+  height: count,
+  round: u32,
+  /** For a block that is proposed again: the prevotes that it had in an earlier round. */
+  polka: option(Certificate),
+  commitment: Commitment,
+  signature: Signature,
+  body: Body,
+});
+export type SignedProposal = Infer<typeof SignedProposal>;
+
+const ProposalClaim = struct("ProposalClaim", {
+  purpose: scale.text,
+  chain: ChainId,
+  height: count,
+  round: u32,
+  validRound: option(u32),
+  commitment: Hash,
+});
+
+/** The 32 bytes that a round's leader signs. */
+export function proposalMessage(claim: Omit<Infer<typeof ProposalClaim>, "purpose">): Uint8Array {
+  return digest(ProposalClaim.encode({ purpose: "hifumi proposal", ...claim }));
+}
+
+export const CertifiedBlock = struct("CertifiedBlock", {
+  commitment: Commitment,
+  certificate: Certificate,
+  body: Body,
+  receipts: blobs,
+  diff: blobs,
+});
+export type CertifiedBlock = Infer<typeof CertifiedBlock>;
+
+export const Message = scale.enumeration("Message", {
+  /** The sender's committed height. */
+  Height: count,
+  Transactions: blobs,
+  Proposal: SignedProposal,
+  Votes: struct("Votes", { height: count, votes: vec(Vote), polka: option(Polka) }),
+  /** The sender has waited a while at this height, and holds the proposals of these rounds. */
+  Waiting: struct("Waiting", { height: count, held: vec(struct("Held", { round: u32, commitment: Hash })) }),
+  /** Asks for the blocks from this height on. */
+  GetBlocks: count,
+  Blocks: vec(CertifiedBlock),
+});
+export type Message = Infer<typeof Message>;
+
+/** The messages that belong to the deciding of one height. */
+export type RoundMessage = Extract<Message, { kind: "Proposal" | "Votes" | "Waiting" }>;
+
+/** What a peer saves before it sends a vote or a proposal. The proposals are saved beside it. */
+export const SavedRound = struct("SavedRound", {
+  round: u32,
+  lock: option(struct("Lock", { round: u32, commitment: Hash })),
+  polka: option(Polka),
+  votes: vec(Vote),
+});

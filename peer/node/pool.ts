@@ -1,0 +1,174 @@
+import {
+  DecodeError,
+  EventBox,
+  type Hash,
+  hashOf,
+  PipelineEventBox,
+  type SignedTransaction,
+  TransactionStatus,
+} from "../../data-model/index.js";
+import { acceptanceFault, clockDriftMs, limitFault } from "../queue/admission.js";
+import { Queue, type QueueRefusal, type Waiting } from "../queue/queue.js";
+import { Overloaded, type Refusal } from "../torii/backend.js";
+import { blockCapacity, MAX_BLOCK_BYTES } from "./block-rules.js";
+import type { Chain } from "./chain.js";
+import { Alarm, breathe } from "./clock.js";
+import type { Environment } from "./environment.js";
+
+const SWEEP_MS = 250;
+const LONGEST_GRACE_MS = 5000;
+// About 15 ms of Ed25519 checks, after which other work gets a turn.
+const CHECKS_PER_TURN = 128;
+
+const QUEUE_REFUSALS: Readonly<Record<QueueRefusal, Refusal>> = {
+  expired: { stage: "queue", causes: ["Transaction expired"] },
+  repeated: { stage: "queue", causes: ["The transaction is already in the queue"] },
+  full: { stage: "queue", causes: ["Queue is full"], full: true },
+  "user-full": { stage: "queue", causes: ["User reached maximum number of transactions in the queue"] },
+};
+
+export interface PoolHost {
+  emit(events: readonly EventBox[]): void;
+  /** A transaction has joined the queue. */
+  queued(): void;
+  /** Whether a block that this peer has not yet committed may hold the transaction, so that it must not be called expired. */
+  mayStillCommit(hash: Hash): boolean;
+}
+
+function statusEvent(hash: Hash, status: TransactionStatus): EventBox {
+  return EventBox.Pipeline(PipelineEventBox.Transaction({ hash, block_height: null, status }));
+}
+
+/** The queue with its rules: what enters it, what goes into a block, and what expires. */
+export class Pool {
+  readonly queue: Queue;
+  readonly #env: Environment;
+  readonly #chain: Chain;
+  readonly #host: PoolHost;
+  readonly #sweep: Alarm;
+  /** So that a transaction which comes by gossip and in a proposal at once is checked once. */
+  readonly #checking = new Map<Hash, Promise<SignedTransaction>>();
+
+  constructor(env: Environment, chain: Chain, host: PoolHost) {
+    this.queue = new Queue(env.settings.queue);
+    this.#env = env;
+    this.#chain = chain;
+    this.#host = host;
+    this.#sweep = new Alarm(env.clock, () => this.#expire());
+  }
+
+  /**
+   * How long after its deadline a transaction is called expired, and honest peers refuse a new block that holds it.
+   * It covers a block that was made in time and is still on its way.
+   */
+  get graceMs(): number {
+    return Math.min(clockDriftMs(this.#chain.parameters), LONGEST_GRACE_MS);
+  }
+
+  submit(transaction: SignedTransaction): Refusal | undefined {
+    const nowMs = this.#env.clock.now();
+    const { parameters } = this.#chain;
+    const rules = { chain: this.#env.settings.chain, parameters, latestMs: nowMs + clockDriftMs(parameters) };
+    const causes = acceptanceFault(transaction, rules);
+    if (causes !== undefined) return { stage: "accept", causes };
+    if (this.#chain.contains(transaction.hash)) return { stage: "queue", causes: ["Transaction is already applied"] };
+    const refusal = this.queue.push(transaction, nowMs);
+    if (refusal !== undefined) return QUEUE_REFUSALS[refusal];
+    this.#sweep.within(SWEEP_MS);
+    this.#host.emit([statusEvent(transaction.hash, TransactionStatus.Queued)]);
+    this.#host.queued();
+    return undefined;
+  }
+
+  /** Takes in what another peer passed on. Rejects with a `DecodeError` if that peer cannot have checked it. */
+  async receive(batch: readonly Uint8Array[]): Promise<void> {
+    await this.#checkEach(batch, (bytes) => {
+      const hash = hashOf(bytes);
+      if (this.queue.stateOf(hash) !== undefined || this.#chain.contains(hash)) return undefined;
+      return this.#check(bytes, hash, false).then(
+        (transaction) => this.submit(transaction),
+        (error) => (error instanceof Overloaded ? undefined : Promise.reject(error)),
+      );
+    });
+  }
+
+  /** A proposed block's transactions, checking only those that are not queued. A string is a fault. */
+  async resolve(batch: readonly Uint8Array[], hashes: readonly Hash[]): Promise<SignedTransaction[] | string> {
+    try {
+      return await this.#checkEach(
+        hashes,
+        (hash, index) => this.queue.get(hash) ?? this.#check(batch[index] as Uint8Array, hash, true),
+      );
+    } catch (error) {
+      if (error instanceof DecodeError) return `one of its transactions is malformed: ${error.reason}`;
+      throw error;
+    }
+  }
+
+  /** The oldest transactions that fit a block and will live at least `marginMs` longer. */
+  select(marginMs: number, limit: number = blockCapacity(this.#chain)): SignedTransaction[] {
+    const nowMs = this.#env.clock.now();
+    const { timeMs, parameters } = this.#chain;
+    const aliveAtMs = Math.max(nowMs + marginMs, timeMs + 1);
+    const latestMs = Math.max(nowMs + clockDriftMs(parameters), timeMs);
+    const chosen: SignedTransaction[] = [];
+    let size = 0;
+    for (const { transaction, deadlineMs } of this.queue.entries()) {
+      if (deadlineMs < aliveAtMs || transaction.payload.creation_time_ms > latestMs) continue;
+      if (limitFault(transaction, parameters) !== undefined) continue;
+      size += transaction.bytes.length;
+      if (size > MAX_BLOCK_BYTES || chosen.push(transaction) >= limit) break;
+    }
+    return chosen;
+  }
+
+  committed(transactions: readonly SignedTransaction[]): void {
+    for (const { hash } of transactions) this.queue.remove(hash);
+  }
+
+  /** `check` returns a promise when it does real work. That is done in slices, and the first failure ends it. */
+  async #checkEach<T, R>(items: readonly T[], check: (item: T, index: number) => R | Promise<R>): Promise<R[]> {
+    const results: (R | Promise<R>)[] = [];
+    let failed = false;
+    let checks = 0;
+    const noteFailure = (): void => {
+      failed = true;
+    };
+    for (let index = 0; index < items.length && !failed; index++) {
+      const result = check(items[index] as T, index);
+      results.push(result);
+      if (!(result instanceof Promise)) continue;
+      result.catch(noteFailure);
+      if (++checks % CHECKS_PER_TURN === 0) await breathe(this.#env.clock);
+    }
+    return Promise.all(results);
+  }
+
+  #check(bytes: Uint8Array, hash: Hash, urgent: boolean): Promise<SignedTransaction> {
+    const running = this.#checking.get(hash);
+    // A check for gossip may be refused under load, and one for a block may not.
+    if (running !== undefined)
+      return urgent ? running.catch(() => this.#env.verifier.transaction(bytes, true)) : running;
+    // Copied, so that a queued transaction does not keep alive the whole message that brought it.
+    const check = this.#env.verifier.transaction(new Uint8Array(bytes), urgent);
+    const forget = (): boolean => this.#checking.delete(hash);
+    this.#checking.set(hash, check);
+    check.then(forget, forget);
+    return check;
+  }
+
+  // A transaction that a lowered limit has made too large can never be applied, and so expires too.
+  #expire(): void {
+    const cutoffMs = this.#env.clock.now() - this.graceMs;
+    const { parameters } = this.#chain;
+    const isStale = ({ transaction, deadlineMs }: Waiting): boolean =>
+      (deadlineMs < cutoffMs || limitFault(transaction, parameters) !== undefined) &&
+      !this.#host.mayStillCommit(transaction.hash);
+    const expired = this.queue.expire(isStale);
+    if (expired.length > 0) this.#host.emit(expired.map((hash) => statusEvent(hash, TransactionStatus.Expired)));
+    if (this.queue.size === 0) return;
+    this.#sweep.within(SWEEP_MS);
+    // Time alone can make a transaction from a fast clock fit for a block.
+    this.#host.queued();
+  }
+}

@@ -1,0 +1,246 @@
+import {
+  BlockStatus,
+  type Certificate,
+  commitmentHash,
+  DecodeError,
+  type EventBox,
+  type PeerId,
+  type SignedTransaction,
+} from "../../data-model/index.js";
+import type { Log } from "../log.js";
+import type { CommitNotice, Refusal } from "../torii/backend.js";
+import type { Settled } from "./block.js";
+import { blockEvent, commitEvents } from "./block-events.js";
+import { CatchUp } from "./catch-up.js";
+import { Chain } from "./chain.js";
+import { Alarm } from "./clock.js";
+import { EarlyMessages } from "./early-messages.js";
+import { type Environment, Misbehaviour, PeerError } from "./environment.js";
+import { executeGenesis, GENESIS_CERTIFICATE } from "./genesis.js";
+import { Gossip, MAX_GOSSIP_BATCH } from "./gossip.js";
+import { Height } from "./height.js";
+import { type Body, Message, type RoundMessage } from "./messages.js";
+import { Outbox } from "./outbox.js";
+import { Pool } from "./pool.js";
+
+/** The most list items in one message from a peer. A block's diff is the longest honest list. */
+const MAX_MESSAGE_ITEMS = 4_000_000;
+/** Blocks that only a schedule calls for are at least this far apart. No instant of the schedule is lost. */
+const TRIGGER_SPACING_MS = 50;
+
+/** A peer without its sockets, clock and disk: transactions and messages go in, and blocks and events come out. */
+export class Replica {
+  readonly chain: Chain;
+  readonly pool: Pool;
+  readonly catchUp: CatchUp;
+  readonly eventListeners = new Set<(events: readonly EventBox[]) => void>();
+  readonly commitListeners = new Set<(notice: CommitNotice) => void>();
+  droppedMessages = 0;
+  readonly #env: Environment;
+  readonly #log: Log;
+  readonly #gossip: Gossip;
+  readonly #outbox: Outbox;
+  readonly #wake: Alarm;
+  readonly #announce: Alarm;
+  readonly #early = new EarlyMessages();
+  readonly #linked = new Set<PeerId>();
+  readonly #silent = new Set<PeerId>();
+  /** Absent while a block is being written, and on a peer that is not registered. */
+  #height: Height | undefined;
+  #committing: Promise<void> | undefined;
+  #stopped = false;
+
+  constructor(env: Environment) {
+    this.#env = env;
+    this.#log = env.log("chain");
+    this.chain = new Chain(env.store);
+    this.pool = new Pool(env, this.chain, {
+      emit: (events) => this.#emit(events),
+      queued: () => {
+        this.#gossip.watch();
+        if (this.round < 0) this.#wake.within(0);
+      },
+      mayStillCommit: (hash) => this.#committing !== undefined || this.catchUp.isBehind || !!this.#height?.backs(hash),
+    });
+    this.catchUp = new CatchUp(env, this.chain, {
+      isDeciding: () => this.round >= 0,
+      committing: () => this.#committing,
+      commit: (block, certificate) => this.#commit(block, certificate),
+      caughtUp: () => {
+        this.#height?.nudge();
+        this.#wake.within(0);
+      },
+    });
+    this.#gossip = new Gossip(env, this.pool.queue, () => [...this.#linked]);
+    this.#outbox = new Outbox(env);
+    this.#wake = new Alarm(env.clock, () => this.#wakeIfDue());
+    this.#announce = new Alarm(env.clock, () => this.#announceHeight());
+  }
+
+  /** The round that this peer is in, or -1. */
+  get round(): number {
+    return this.#height?.round ?? -1;
+  }
+
+  /** `genesis` counts only on an empty store. Rejects with a `PeerError` if it is invalid. */
+  async start(genesis?: Body): Promise<void> {
+    if (this.chain.height > 0 || genesis === undefined) {
+      this.#announceHeight();
+      this.#openHeight();
+      return;
+    }
+    const block = executeGenesis(this.chain, this.#env.settings, genesis);
+    if (typeof block === "string") throw new PeerError(`The genesis block is invalid: ${block}`);
+    await this.#commit(block, GENESIS_CERTIFICATE);
+  }
+
+  /** Signs nothing more. Resolves when the block being written, if any, is on disk. */
+  async stop(): Promise<void> {
+    this.#stopped = true;
+    this.#height?.stop();
+    this.#height = undefined;
+    await this.#committing?.catch(() => undefined);
+  }
+
+  submit(transaction: SignedTransaction): Refusal | undefined {
+    const refusal = this.pool.submit(transaction);
+    if (refusal === undefined) this.#gossip.announce(transaction);
+    return refusal;
+  }
+
+  linkUp(peer: PeerId): void {
+    this.#linked.add(peer);
+    this.#env.links.send(peer, Message.encode(Message.Height(this.chain.height)));
+    if (this.chain.peers.includes(peer)) this.#height?.nudge([peer]);
+  }
+
+  linkDown(peer: PeerId): void {
+    this.#linked.delete(peer);
+    this.catchUp.linkDown(peer);
+    this.#height?.linkDown(peer);
+  }
+
+  receive(from: PeerId, bytes: Uint8Array): void {
+    if (this.#stopped) return;
+    this.#silent.delete(from);
+    this.#guard(from, () => this.#dispatch(from, Message.decode(bytes, { maxItems: MAX_MESSAGE_ITEMS }), bytes));
+  }
+
+  #dispatch(from: PeerId, message: Message, bytes: Uint8Array): Promise<void> | void {
+    switch (message.kind) {
+      case "Height":
+        return this.catchUp.announced(from, message.value);
+      case "Transactions":
+        if (message.value.length > MAX_GOSSIP_BATCH) throw new Misbehaviour("too many transactions at once");
+        return this.pool.receive(message.value);
+      case "GetBlocks":
+        return this.catchUp.serve(from, message.value);
+      case "Blocks":
+        return this.catchUp.receive(from, message.value);
+      default:
+        return this.#onRoundMessage(from, message, bytes);
+    }
+  }
+
+  #onRoundMessage(from: PeerId, message: RoundMessage, bytes: Uint8Array): void {
+    const next = this.chain.height + 1;
+    const { height } = message.value;
+    if (height === next) this.#height?.receive(from, message, bytes);
+    else if (height > next && !this.#early.keep({ from, message, bytes }, next)) this.droppedMessages++;
+    if (message.kind !== "Waiting") return;
+    // Between two peers at different heights, a wait means that an announcement was lost.
+    if (height < next) this.#env.links.send(from, Message.encode(Message.Height(this.chain.height)));
+    else if (height > next) this.catchUp.announced(from, height - 1);
+  }
+
+  // Bad input costs its sender the link. Any other error is this peer's own, and stops it.
+  #guard(from: PeerId, action: () => Promise<void> | void): void {
+    const onError = (error: unknown): void => {
+      if (!(error instanceof Misbehaviour || error instanceof DecodeError)) {
+        this.#env.halt(error);
+        return;
+      }
+      this.droppedMessages++;
+      const what = error instanceof DecodeError ? `a malformed message: ${error.reason}` : error.message;
+      this.#env.links.disconnect(from, `it sent ${what}`);
+    };
+    try {
+      action()?.catch(onError);
+    } catch (error) {
+      onError(error);
+    }
+  }
+
+  #commit(block: Settled, certificate: Certificate): Promise<void> {
+    if (this.#stopped) return Promise.resolve();
+    this.#height?.assertAgrees(commitmentHash(block.commitment));
+    this.#height?.stop();
+    this.#height = undefined;
+    this.#committing = this.chain.commit(block, certificate, () => {
+      this.#committing = undefined;
+      if (!this.#stopped) this.#committed(block);
+    });
+    return this.#committing;
+  }
+
+  #committed(block: Settled): void {
+    const { header, transactions, results } = block;
+    const commitTimeMs = header.height === 1n ? 0 : Math.max(0, this.#env.clock.now() - this.chain.timeMs);
+    this.pool.committed(transactions);
+    this.#announceHeight();
+    const fields = { height: this.chain.height, hash: block.commitment.header_hash, transactions: transactions.length };
+    this.#log[transactions.length > 0 ? "info" : "debug"](fields, "Block committed");
+    const logs = "logs" in results ? results.logs : [];
+    for (const { level, msg } of logs)
+      this.#env.log("instruction")[level.toLowerCase() as keyof Log]({ text: msg }, "Log");
+    this.#emit(commitEvents(block));
+    for (const listener of this.commitListeners) listener({ header, transactions, commitTimeMs });
+    this.catchUp.advanced();
+    this.#openHeight();
+  }
+
+  #openHeight(): void {
+    const early = this.#early.take(this.chain.height + 1);
+    if (!this.chain.peers.includes(this.#env.settings.keyPair.publicKey)) return;
+    const height = new Height({
+      env: this.#env,
+      chain: this.chain,
+      pool: this.pool,
+      outbox: this.#outbox,
+      silent: this.#silent,
+      created: ({ header }) => this.#emit([blockEvent(header, BlockStatus.Created)]),
+      decided: (block, certificate) => void this.#commit(block, certificate).catch(this.#env.halt),
+    });
+    this.#height = height;
+    height.resume();
+    for (const { from, message, bytes } of early) this.#guard(from, () => height.receive(from, message, bytes));
+    this.#wake.within(0);
+  }
+
+  // A block is due when a transaction waits, when a schedule calls for one, and once after activity.
+  #wakeIfDue(): void {
+    const { chain } = this;
+    if (this.#height === undefined || this.round >= 0) return;
+    if (this.catchUp.isBehind) {
+      this.#wake.within(TRIGGER_SPACING_MS);
+      return;
+    }
+    const closingMs = chain.last?.transactionCount
+      ? chain.timeMs + Number(chain.parameters.sumeragi.block_time_ms)
+      : Infinity;
+    const triggerMs = Math.max(chain.nextTriggerTimeMs(), chain.timeMs + TRIGGER_SPACING_MS);
+    const waitMs = this.pool.select(0, 1).length > 0 ? 0 : Math.min(closingMs, triggerMs) - this.#env.clock.now();
+    if (waitMs <= 0) this.#height.wake();
+    else if (Number.isFinite(waitMs)) this.#wake.within(waitMs);
+  }
+
+  #announceHeight(): void {
+    const message = Message.encode(Message.Height(this.chain.height));
+    for (const peer of this.#linked) this.#env.links.send(peer, message);
+    this.#announce.within(Math.max(this.#env.settings.blockGossipPeriodMs, TRIGGER_SPACING_MS));
+  }
+
+  #emit(events: readonly EventBox[]): void {
+    for (const listener of this.eventListeners) listener(events);
+  }
+}
