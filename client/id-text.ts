@@ -1,5 +1,6 @@
 // Types that let an id be written as text, and still have the compiler refuse one of the wrong kind.
 // A typed id is judged by its mark, a literal or a template by its spelling, a plain `string` at run time.
+import type { AccountId, AssetDefinitionId, AssetId, NftId } from "../data-model/index.js";
 
 type Holding<Mark extends string> = `${string}${Mark}${string}`;
 
@@ -68,9 +69,17 @@ type Misfits<K extends IdKind, T extends string> = T extends unknown
         : Exclude<T, Needs<K, T>>
   : never;
 
+// These types are unions. Where an id is optional, the compiler infers `T` from one member only.
+interface Unions {
+  readonly AccountId: AccountId;
+  readonly AssetDefinitionId: AssetDefinitionId;
+  readonly AssetId: AssetId;
+  readonly NftId: NftId;
+}
+
 /** The text `T`, unless the compiler can see that it is no id of kind `K`. `T` is always inferred. */
 export type IdText<K extends IdKind, T extends string> = [Misfits<K, T>] extends [never]
-  ? T
+  ? T | Unions[K & keyof Unions]
   : Expected<Spellings[K]["wanted"]>;
 
 /** `wonderland` */

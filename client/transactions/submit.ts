@@ -109,7 +109,7 @@ export async function submit(session: Session, work: Submittable, options: Submi
   const { torii } = session;
   const journey = await prepare(session, work, options);
   return travel(session, journey, options, async (signal) => {
-    const { ready, fate } = watch(torii, journey.hash, journey, signal);
+    const { ready, fate } = watch(session, journey.hash, journey, signal);
     const delivered = ready.then(() => deliver(torii, journey.transaction, journey, signal));
     // The fate can be known while the reply to the POST is still missing.
     return conclude(session, journey, await Promise.race([fate, delivered.then(() => fate)]));
@@ -119,6 +119,6 @@ export async function submit(session: Session, work: Submittable, options: Submi
 export function wait(session: Session, hash: Hash, options: RequestOptions): Promise<TransactionReceipt> {
   const journey = { hash, mayHaveArrived: true };
   return travel(session, journey, options, async (signal) =>
-    conclude(session, journey, await watch(session.torii, hash, journey, signal).fate),
+    conclude(session, journey, await watch(session, hash, journey, signal).fate),
   );
 }

@@ -1,4 +1,4 @@
-// Learns a transaction's fate in two independent ways, so that either may fail: events, and the status route.
+// Learns a transaction's fate in two independent ways, so that either may fail: by events, and by asking.
 import {
   EventMessage,
   EventSubscriptionRequest,
@@ -8,17 +8,19 @@ import {
 } from "../../data-model/index.js";
 import { backoff, pause, type RequestOptions, SLOWEST_RETRY_MS } from "../deadline.js";
 import { on } from "../events/filters.js";
+import { createFind } from "../query/find.js";
+import type { Session } from "../session.js";
 import { listen } from "../transport/socket.js";
 import { call, expectOk, readJson, readScale, type Torii } from "../transport/torii.js";
 import { ATTEMPT_TIMEOUT_MS, type Progress } from "./deliver.js";
 
-/** A transaction that has left the queue. */
+/** Where a transaction stands. */
 export type Fate = Pick<TransactionReport, "status" | "block_height" | "reason">;
 
 export interface Watch {
   /** Resolves when events can no longer be missed, or when it is no use waiting for that. */
   readonly ready: Promise<void>;
-  /** Never rejects, and never resolves once the signal has aborted. */
+  /** Resolves once the transaction has left the queue. Never rejects. */
   readonly fate: Promise<Fate>;
 }
 
@@ -34,17 +36,38 @@ export async function fetchReport(
   return reply.status === 404 ? null : readJson(torii, TransactionReport, expectOk(torii, reply));
 }
 
+// Iroha has no status route, and scans its whole chain for this query. So it is the last resort.
+async function searchBlocks(session: Session, hash: Hash, options: RequestOptions): Promise<Fate | null> {
+  const find = createFind(session);
+  const found = await find.transaction(hash, options);
+  if (found === null) return null;
+  const block = find.blockHeaders().where((header) => header.hash.equals(found.block_hash));
+  const { height } = await block.one(options);
+  return { status: found.error === null ? "approved" : "rejected", block_height: height, reason: found.error };
+}
+
 function fateOf({ status, block_height }: TransactionEvent): Fate | undefined {
   if (status.kind === "Queued") return undefined;
   if (status.kind === "Rejected") return { status: "rejected", block_height, reason: status.value };
   return { status: status.kind === "Approved" ? "approved" : "expired", block_height, reason: null };
 }
 
+interface Vigil {
+  readonly session: Session;
+  readonly hash: Hash;
+  readonly progress: Progress;
+  readonly signal: AbortSignal;
+  settle(fate: Fate): void;
+  subscribed: boolean;
+  /** Whether the verdict may have come while no subscription was in place. */
+  missed: boolean;
+}
+
 // Iroha sends a verdict before its peers have agreed on the block, so it counts only once that block is applied.
-function eventReader(torii: Torii, hash: Hash, settle: (fate: Fate) => void): (bytes: Uint8Array) => void {
+function eventReader({ session, hash, settle }: Vigil): (bytes: Uint8Array) => void {
   let verdict: Fate | undefined;
   return (bytes) => {
-    const event = readScale(torii, EventMessage, bytes);
+    const event = readScale(session.torii, EventMessage, bytes);
     if (event.kind !== "Pipeline") return;
     const { kind, value } = event.value;
     if (kind === "Transaction" && value.hash === hash) {
@@ -56,61 +79,62 @@ function eventReader(torii: Torii, hash: Hash, settle: (fate: Fate) => void): (b
   };
 }
 
-interface Shared {
-  readonly torii: Torii;
-  readonly hash: Hash;
-  readonly progress: Progress;
-  readonly signal: AbortSignal;
-  settle(fate: Fate): void;
-}
-
-async function follow(
-  { torii, hash, progress, signal, settle }: Shared,
-  onState: (up: boolean) => void,
-): Promise<void> {
+async function follow(vigil: Vigil, onAttempted: () => void): Promise<void> {
+  const { session, hash, progress, signal } = vigil;
   const subscription = EventSubscriptionRequest.encode([on.transaction({ hash }), on.block({ status: "Applied" })]);
+  const onReady = (): void => {
+    vigil.subscribed = true;
+    vigil.missed ||= progress.mayHaveArrived;
+    onAttempted();
+  };
   for (let attempt = 0; !signal.aborted; attempt++) {
-    const onMessage = eventReader(torii, hash, settle);
     const failure = await new Promise((onEnd) =>
-      listen(torii, "events", subscription, signal, { onReady: () => onState(true), onMessage, onEnd }),
+      listen(session.torii, "events", subscription, signal, { onReady, onMessage: eventReader(vigil), onEnd }),
     );
     progress.setback ??= failure;
-    onState(false);
+    vigil.subscribed = false;
+    onAttempted();
     await pause(backoff(attempt + 2), signal);
   }
 }
 
-// Slow while events can be expected, since a socket may die in silence; quick while they cannot.
-async function poll(
-  { torii, hash, progress, signal, settle }: Shared,
-  delay: (asked: number) => number,
-): Promise<void> {
+async function ask(vigil: Vigil, mayScan: boolean): Promise<Fate | null> {
+  const { session, hash, signal } = vigil;
+  const options = { signal, timeoutMs: ATTEMPT_TIMEOUT_MS };
+  const report = await fetchReport(session.torii, hash, options);
+  if (report !== null || !mayScan || (vigil.subscribed && !vigil.missed)) return report;
+  vigil.missed = false;
+  return searchBlocks(session, hash, { signal }).catch((error: unknown) => {
+    vigil.missed = true;
+    throw error;
+  });
+}
+
+// Slow while events can be expected, since a socket may die in silence; quick at first while they cannot.
+async function poll(vigil: Vigil): Promise<void> {
   for (let asked = 0; ; asked++) {
-    await pause(delay(asked), signal);
-    if (signal.aborted) return;
+    const delay = vigil.subscribed ? SLOWEST_RETRY_MS : backoff(asked);
+    await pause(delay, vigil.signal);
+    if (vigil.signal.aborted) return;
     try {
-      const report = await fetchReport(torii, hash, { signal, timeoutMs: ATTEMPT_TIMEOUT_MS });
-      if (report !== null && report.status !== "queued") return settle(report);
+      const fate = await ask(vigil, delay === SLOWEST_RETRY_MS);
+      if (fate !== null && fate.status !== "queued") return vigil.settle(fate);
     } catch (error) {
-      progress.setback = error;
+      vigil.progress.setback = error;
     }
   }
 }
 
-export function watch(torii: Torii, hash: Hash, progress: Progress, signal: AbortSignal): Watch {
+export function watch(session: Session, hash: Hash, progress: Progress, signal: AbortSignal): Watch {
   let release = (): void => undefined;
   const ready = new Promise<void>((resolve) => {
     release = resolve;
   });
   const fate = new Promise<Fate>((settle) => {
-    const shared = { torii, hash, progress, signal, settle };
-    let subscribed = false;
-    void follow(shared, (up) => {
-      subscribed = up;
-      release();
-    });
+    const vigil = { session, hash, progress, signal, settle, subscribed: false, missed: false };
+    void follow(vigil, release);
     void pause(SUBSCRIBE_GRACE_MS, signal).then(release);
-    void ready.then(() => poll(shared, (asked) => (subscribed ? SLOWEST_RETRY_MS : backoff(asked))));
+    void ready.then(() => poll(vigil));
   });
   return { ready, fate };
 }
