@@ -17,6 +17,7 @@ function nameFault(name: string): string | undefined {
   if (RESERVED.test(name)) {
     return "The `@` character is reserved for `account@domain` constructs, `#` for `asset#domain`, and `$` — for `nft$domain`.";
   }
+  if (!name.isWellFormed()) return "A `Name` may not hold an unpaired surrogate";
   if (name.length * 3 > MAX_NAME_BYTES && toUtf8(name).length > MAX_NAME_BYTES) {
     return `A \`Name\` may be at most ${MAX_NAME_BYTES} bytes long`;
   }
