@@ -21,8 +21,9 @@ const REPLY_BLOCKS = 128;
 const REPLY_BYTES = 2 * 1024 * 1024;
 /** A peer that is one block behind is usually just about to decide that block itself. */
 const GRACE_MS = 250;
+/** The wait for a reply doubles with each failure, up to `MOST_FAILURES`. A later reply still counts. */
 const FIRST_PATIENCE_MS = 2000;
-const LONGEST_PATIENCE_MS = 60_000;
+const MOST_FAILURES = 3;
 
 const CERTIFIED = { trusted: true };
 
@@ -50,7 +51,8 @@ export class CatchUp {
   readonly #failures = new Map<PeerId, number>();
   readonly #request: Alarm;
   readonly #patience: Alarm;
-  #asked: PeerId | undefined;
+  #asked: { readonly peer: PeerId; readonly from: number } | undefined;
+  #requests = 0;
   #applying = false;
 
   constructor(env: Environment, chain: Chain, host: CatchUpHost) {
@@ -58,7 +60,7 @@ export class CatchUp {
     this.#chain = chain;
     this.#host = host;
     this.#request = new Alarm(env.clock, () => this.#ask());
-    this.#patience = new Alarm(env.clock, () => this.#finish(false));
+    this.#patience = new Alarm(env.clock, () => this.#finish());
   }
 
   /** Whether the next block is certainly decided already: it is being applied, or an honest peer has it. */
@@ -75,7 +77,7 @@ export class CatchUp {
 
   linkDown(peer: PeerId): void {
     this.heights.delete(peer);
-    if (this.#asked === peer) this.#finish(false);
+    if (this.#asked?.peer === peer) this.#finish();
   }
 
   /** This peer's own height has changed. */
@@ -102,25 +104,19 @@ export class CatchUp {
   async receive(peer: PeerId, blocks: readonly CertifiedBlock[]): Promise<void> {
     if (this.#applying) return;
     const before = this.#chain.height;
-    let useful = false;
     this.#applying = true;
     try {
       for (const block of blocks.slice(0, REPLY_BLOCKS)) {
         while (this.#host.committing()) await this.#host.committing();
         const height = Number(block.body.header.height);
-        if (height > this.#chain.height + 1) break;
-        useful = true;
-        if (height <= this.#chain.height) continue;
+        if (height !== this.#chain.height + 1) continue;
         await this.#host.commit(this.#check(block), height === 1 ? GENESIS_CERTIFICATE : block.certificate);
       }
-    } catch (error) {
-      useful = false;
-      throw error;
     } finally {
       this.#applying = false;
-      if (this.#asked === peer) this.#finish(useful && this.#chain.height > before);
+      if (this.#asked?.peer === peer) this.#finish();
       else this.#plan();
-      this.#host.caughtUp();
+      if (this.#chain.height > before) this.#host.caughtUp();
     }
   }
 
@@ -170,19 +166,25 @@ export class CatchUp {
 
   #ask(): void {
     const failures = (peer: PeerId): number => this.#failures.get(peer) ?? 0;
-    const ahead = [...this.heights].filter(([, height]) => height > this.#chain.height).map(([peer]) => peer);
-    const [peer] = ahead.sort((a, b) => failures(a) - failures(b));
+    const from = this.#chain.height + 1;
+    const ahead = [...this.heights].filter(([, height]) => height >= from).map(([peer]) => peer);
+    const fewest = Math.min(...ahead.map(failures));
+    const best = ahead.filter((peer) => failures(peer) === fewest);
+    // In turn, so that a peer which answers as slowly as it may cannot set the pace.
+    const peer = best[this.#requests++ % best.length];
     if (peer === undefined || this.#asked !== undefined || this.#applying) return;
-    this.#asked = peer;
-    this.#env.links.send(peer, Message.encode(Message.GetBlocks(this.#chain.height + 1)));
-    this.#patience.within(Math.min(FIRST_PATIENCE_MS * 2 ** failures(peer), LONGEST_PATIENCE_MS));
+    this.#asked = { peer, from };
+    this.#env.links.send(peer, Message.encode(Message.GetBlocks(from)));
+    this.#patience.within(FIRST_PATIENCE_MS * 2 ** fewest);
   }
 
-  #finish(helped: boolean): void {
-    const peer = this.#asked as PeerId;
+  #finish(): void {
+    if (this.#asked === undefined) return;
+    const { peer, from } = this.#asked;
+    const helped = this.#chain.height >= from;
     this.#asked = undefined;
     this.#patience.clear();
-    this.#failures.set(peer, helped ? 0 : (this.#failures.get(peer) ?? 0) + 1);
+    this.#failures.set(peer, helped ? 0 : Math.min((this.#failures.get(peer) ?? 0) + 1, MOST_FAILURES));
     if (helped) this.#plan();
     else this.#request.within(GRACE_MS);
   }

@@ -31,8 +31,8 @@ export interface PoolHost {
   emit(events: readonly EventBox[]): void;
   /** A transaction has joined the queue. */
   queued(): void;
-  /** Whether a block that this peer has not yet committed may hold the transaction, so that it must not be called expired. */
-  mayStillCommit(hash: Hash): boolean;
+  /** Picks the transactions that a block which this peer has yet to commit may hold. None of those is called expired. */
+  mayStillCommit(): (hash: Hash) => boolean;
 }
 
 function statusEvent(hash: Hash, status: TransactionStatus): EventBox {
@@ -161,9 +161,9 @@ export class Pool {
   #expire(): void {
     const cutoffMs = this.#env.clock.now() - this.graceMs;
     const { parameters } = this.#chain;
+    const mayStillCommit = this.#host.mayStillCommit();
     const isStale = ({ transaction, deadlineMs }: Waiting): boolean =>
-      (deadlineMs < cutoffMs || limitFault(transaction, parameters) !== undefined) &&
-      !this.#host.mayStillCommit(transaction.hash);
+      (deadlineMs < cutoffMs || limitFault(transaction, parameters) !== undefined) && !mayStillCommit(transaction.hash);
     const expired = this.queue.expire(isStale);
     if (expired.length > 0) this.#host.emit(expired.map((hash) => statusEvent(hash, TransactionStatus.Expired)));
     if (this.queue.size === 0) return;

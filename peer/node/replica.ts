@@ -60,7 +60,11 @@ export class Replica {
         this.#gossip.watch();
         if (this.round < 0) this.#wake.within(0);
       },
-      mayStillCommit: (hash) => this.#committing !== undefined || this.catchUp.isBehind || !!this.#height?.backs(hash),
+      mayStillCommit: () => {
+        if (this.#committing !== undefined || this.catchUp.isBehind) return () => true;
+        const backed = new Set(this.#height?.backedTransactions());
+        return (hash) => backed.has(hash);
+      },
     });
     this.catchUp = new CatchUp(env, this.chain, {
       isDeciding: () => this.round >= 0,
@@ -117,7 +121,7 @@ export class Replica {
   linkDown(peer: PeerId): void {
     this.#linked.delete(peer);
     this.catchUp.linkDown(peer);
-    this.#height?.linkDown(peer);
+    this.#height?.linkDown();
   }
 
   receive(from: PeerId, bytes: Uint8Array): void {
