@@ -15,23 +15,38 @@ export function parseTimeout(timeoutMs: number): number {
   return Number(parseInteger("timeoutMs", timeoutMs, 1n, MAX_TIMEOUT_MS));
 }
 
-function aborted(signal: AbortSignal): ClientError {
+export function aborted(signal: AbortSignal): ClientError {
   const hint = "Pass a signal that is not aborted to run the call again.";
   return new ClientError("ABORTED", "The call was aborted", { cause: signal.reason, hint });
+}
+
+const reactions = new WeakMap<AbortSignal, Set<() => void>>();
+
+function react(this: AbortSignal): void {
+  for (const reaction of reactions.get(this) ?? []) reaction();
+}
+
+/**
+ * Reacts to a caller's signal until the result is called. One listener serves all who share the signal,
+ * since Node warns of more than ten. `AbortSignal.any` would not do: Node 20 lets its timeouts be collected.
+ */
+export function onAbort(signal: AbortSignal, reaction: () => void): () => void {
+  const shared = reactions.get(signal) ?? new Set();
+  reactions.set(signal, shared);
+  if (shared.size === 0) signal.addEventListener("abort", react);
+  shared.add(reaction);
+  return () => {
+    if (shared.delete(reaction) && shared.size === 0) signal.removeEventListener("abort", react);
+  };
 }
 
 /** Settles as `work` does, or fails as soon as the signal aborts, whether or not the work heeds it. */
 export function abortable<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
   if (signal === undefined) return work();
   if (signal.aborted) return Promise.reject(aborted(signal));
-  // Listening to a signal of our own keeps Node from warning when many calls share the caller's.
-  const own = AbortSignal.any([signal]);
   return new Promise((resolve, reject) => {
-    const fail = (): void => reject(aborted(signal));
-    own.addEventListener("abort", fail);
-    work()
-      .then(resolve, reject)
-      .finally(() => own.removeEventListener("abort", fail));
+    const forget = onAbort(signal, () => reject(aborted(signal)));
+    work().then(resolve, reject).finally(forget);
   });
 }
 

@@ -93,12 +93,21 @@ export class TransactionError extends ClientError {
   }
 }
 
+const INSTRUCTION_HINTS: Readonly<Record<string, string>> = {
+  Repetition: "That is done already. Leave the instruction out, or use another id.",
+  Find: "Check the id, or register what is missing first.",
+  Math: "Check the amount against the balance and the supply.",
+  Evaluate: "Write the amount with no more decimals than the asset's scale allows.",
+};
+
 function rejectionHint(reason: TransactionRejectionReason): string {
   if (reason.kind === "AccountDoesNotExist") return "Have the domain's owner register the signer's account first.";
   if (reason.kind === "Validation" && reason.value.kind === "NotPermitted") {
     return "Sign as the owner, or have the owner grant this account the permission.";
   }
-  return "Nothing was changed. Correct the instructions and submit them again.";
+  const failed =
+    reason.kind === "Validation" && reason.value.kind === "InstructionFailed" ? reason.value.value.kind : "";
+  return INSTRUCTION_HINTS[failed] ?? "Nothing was changed. Correct the instructions and submit them again.";
 }
 
 export function rejection(

@@ -6,6 +6,7 @@ import {
   EventSubscriptionRequest,
   type SignedBlock,
 } from "../../data-model/index.js";
+import { aborted, onAbort } from "../deadline.js";
 import { ClientError } from "../errors.js";
 import { checked, invalid, oneOrMany, parseInteger } from "../input.js";
 import { readScale, type Torii } from "../transport/torii.js";
@@ -35,6 +36,17 @@ type Messages = AsyncGenerator<Uint8Array, void>;
 /** Opens a socket with that subscription. It lives until its messages end, or the whole subscription does. */
 type Open = (subscription: Uint8Array) => Promise<Messages>;
 
+function lifetime(outer: AbortSignal | undefined): { readonly signal: AbortSignal; close(): void } {
+  if (outer?.aborted) throw aborted(outer);
+  const life = new AbortController();
+  const close = (): void => {
+    forget?.();
+    life.abort(outer?.reason);
+  };
+  const forget = outer && onAbort(outer, close);
+  return { signal: life.signal, close };
+}
+
 async function subscribe<T>(
   torii: Torii,
   route: string,
@@ -44,9 +56,7 @@ async function subscribe<T>(
 ): Promise<Subscription<T>> {
   const { timeoutMs, maxBufferedBytes: limit = DEFAULT_MAX_BUFFERED_BYTES } = options;
   const maxBufferedBytes = Number(parseInteger("maxBufferedBytes", limit, 1n));
-  const life = new AbortController();
-  const close = (): void => life.abort("done");
-  const signal = AbortSignal.any(options.signal ? [life.signal, options.signal] : [life.signal]);
+  const { signal, close } = lifetime(options.signal);
   const open: Open = (subscription) => openFeed(torii, { route, subscription, maxBufferedBytes, signal, timeoutMs });
   const messages = await open(first).catch((error: unknown) => {
     close();

@@ -83,6 +83,7 @@ test("a stored transaction is applied once, however often it is sent", async () 
 test("rejections and refusals are certain, and say why", async () => {
   const repeated = await failureOf<TransactionError>(client.submit(register.domain("wonderland")));
   expect(repeated).toMatchObject({ code: "TRANSACTION_REJECTED", outcome: "not-applied" });
+  expect(repeated.hint).toContain("done already");
   expect(await failureOf(client.wait(repeated.hash))).toMatchObject({ message: repeated.message });
   const stranger = client.as({ domain: "wonderland", signer: KeyPair.random() });
   expect(await failureOf(stranger.submit(log("x")))).toMatchObject({ reason: { kind: "AccountDoesNotExist" } });
