@@ -9,6 +9,7 @@ import { router } from "./http/router.js";
 import { httpServer, pathOf } from "./http/server.js";
 import { serveSigned } from "./http/signed-routes.js";
 import { LIMITS, type Limits } from "./limits.js";
+import { queryRoute } from "./queries/route.js";
 import { routes } from "./routes.js";
 import { webSockets } from "./streams/sockets.js";
 import { submitRoute } from "./transactions.js";
@@ -29,7 +30,10 @@ export interface Torii {
 
 async function listen(context: Context): Promise<Server> {
   const pool = bytePool(context.limits.bufferedHttpBytes, SMALL_MESSAGE_BYTES);
-  const signed = new Map([["/transaction", submitRoute(context)]]);
+  const signed = new Map([
+    ["/transaction", submitRoute(context)],
+    ["/query", queryRoute(context)],
+  ]);
   const others = await router(context, pool, routes(context, pool), [...signed.keys()]);
   const server = httpServer(context, (request, response) => {
     const route = request.method === "POST" ? signed.get(pathOf(request)) : undefined;

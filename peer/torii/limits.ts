@@ -35,7 +35,9 @@ export const LIMITS = {
   /** Large blocks on their way, over all streams. */
   bufferedBlockBytes: 64 * MIB,
 
-  /** Queries too long to answer at once, running or waiting. */
+  /** Queries under way, short or long. */
+  queries: 4096,
+  /** Queries too long to answer in one turn, running or waiting. */
   scans: 256,
   scansPerAccount: 64,
   runningScansPerAccount: 4,

@@ -36,7 +36,7 @@ export function pacer(): Pacer {
 }
 
 /** Runs a generator to its end, a step at a time. Before each step `check` may throw to abandon it. */
-export function finish<T>(pace: Pacer, work: Generator<unknown, T, void>, check: () => void): Promise<T> {
+export function finish<T>(pace: Pacer, work: Iterator<unknown, T>, check: () => void): Promise<T> {
   return new Promise((resolve, reject) => {
     pace(() => {
       try {

@@ -112,7 +112,7 @@ describe("delivery", () => {
     // Its place comes free when it is closed.
     await expect.poll(async () => (await subscribe(torii, ANY_DATA)).socket.readyState).toBe(1);
     stalled.socket.resume();
-    expect(await stalled.closed).toEqual({ code: 1008, reason: "The subscriber has read nothing for 10 ms" });
+    expect(await stalled.closed).toEqual({ code: 1008, reason: expect.stringContaining("stayed full for 10 ms") });
   });
 });
 

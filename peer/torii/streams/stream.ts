@@ -99,7 +99,7 @@ export class Stream {
     const feed = this.#feed;
     if (feed === undefined || this.#socket.readyState !== this.#socket.OPEN) return false;
     if (this.#connection.writableLength >= this.#connection.writableHighWaterMark) {
-      const reason = `The subscriber has read nothing for ${feed.stallMs} ms`;
+      const reason = `The subscriber reads too slowly: its connection stayed full for ${feed.stallMs} ms`;
       this.#stall ??= setTimeout(() => this.close(CLOSE.policy, reason), feed.stallMs);
       return false;
     }
