@@ -1,0 +1,88 @@
+// Throughput and latency of single transfers on four peers. docs/performance.md gives the method.
+import { availableParallelism } from "node:os";
+import { setTimeout as pause } from "node:timers/promises";
+import { startNetwork, type TestNetwork, type TestPeer } from "../testing/index.js";
+import {
+  approvedOnAll,
+  assertBalanced,
+  clientOf,
+  type Holder,
+  holder,
+  openAccounts,
+  payment,
+  signPayments,
+} from "./bank.js";
+import { postAll } from "./http.js";
+import { describeMachine, judge, millisecondsOf, percentile, report, verificationsPerSecond } from "./measure.js";
+
+const PEERS = 4;
+const ACCOUNTS = 1000;
+const WARM_UP = 5000;
+const MEASURED = 30_000;
+const CONNECTIONS_PER_PEER = 32;
+const LATENCY_SAMPLES = 200;
+const IDLE_MS = 30;
+
+/** From the first POST until every peer has committed the last transaction. */
+async function transfersPerSecond(network: TestNetwork, holders: readonly Holder[], count: number): Promise<number> {
+  const bodies = signPayments(network.chain, holders, count);
+  const before = (await network.client.status()).txs_approved;
+  const urls = network.peers.map(({ url }) => url);
+  const elapsed = await millisecondsOf(async () => {
+    await postAll(urls, "/transaction", bodies, CONNECTIONS_PER_PEER);
+    await approvedOnAll(network.peers, before + BigInt(count));
+  });
+  return (count * 1000) / elapsed;
+}
+
+/** Each from the SDK's `submit`, signing included, to its receipt, through these peers in turn. */
+async function idleLatencies(peers: readonly TestPeer[], from: Holder, to: Holder): Promise<number[]> {
+  const clients = peers.map((peer) => clientOf(peer, from));
+  const samples: number[] = [];
+  while (samples.length < LATENCY_SAMPLES) {
+    for (const client of clients) {
+      await pause(IDLE_MS);
+      samples.push(await millisecondsOf(() => client.submit(payment(from, to))));
+    }
+  }
+  return samples;
+}
+
+function summarise(samples: readonly number[]): string {
+  return `median ${percentile(samples, 0.5).toFixed(1)} ms, 99th percentile ${percentile(samples, 0.99).toFixed(1)} ms`;
+}
+
+const verifications = verificationsPerSecond();
+const ceiling = (availableParallelism() * verifications) / PEERS;
+report("Machine", describeMachine());
+report("Ed25519 verifications a second, one core", verifications.toFixed(0));
+report(`Signature ceiling for ${PEERS} peers`, `${ceiling.toFixed(0)} tx/s`);
+
+const holders = Array.from({ length: ACCOUNTS }, (_, index) => holder(index));
+const [payer, payee] = holders as [Holder, Holder];
+const network = await startNetwork({ peers: PEERS });
+try {
+  await openAccounts(network, holders);
+  await transfersPerSecond(network, holders, WARM_UP);
+  const rate = await transfersPerSecond(network, holders, MEASURED);
+  report("Committed transfers", `${rate.toFixed(0)} tx/s, ${((100 * rate) / ceiling).toFixed(0)}% of the ceiling`);
+  const healthy = await idleLatencies(network.peers, payer, payee);
+  report("One transfer on an idle network", summarise(healthy));
+
+  await network.peers.at(-1)?.stop("SIGKILL");
+  const degraded = await idleLatencies(network.peers.slice(0, -1), payer, payee);
+  report("The same with one peer dead", summarise(degraded));
+  await assertBalanced(network, holders);
+
+  const timeoutMs = Number((await network.client.find.parameters()).sumeragi.commit_time_ms);
+  console.log();
+  judge("throughput is at least 25% of the ceiling", rate >= ceiling / 4);
+  judge("median latency is under 100 ms", percentile(healthy, 0.5) < 100);
+  judge("a dead peer at most doubles the median", percentile(degraded, 0.5) <= 2 * percentile(healthy, 0.5));
+  judge(
+    `a dead peer keeps the 99th percentile under one timeout, ${timeoutMs} ms`,
+    percentile(degraded, 0.99) < timeoutMs,
+  );
+} finally {
+  await network.stop();
+}
