@@ -14,7 +14,9 @@ export interface Merged {
 
 function describeFound({ key, value }: Entry): string {
   if (traitsOf(key).secret || typeof value === "object") return "";
-  return `, found ${typeof value === "string" ? quote(value) : String(value)}`;
+  if (typeof value === "string") return `, found the text ${quote(value)}`;
+  // Integers arrive as `bigint`, so a `number` was written with a point or an exponent.
+  return typeof value === "number" ? `, found the decimal ${value}` : `, found ${value}`;
 }
 
 function check(entry: Entry, faults: string[]): unknown {

@@ -41,6 +41,8 @@ function parseToml(text: string): Table {
 interface TomlFailure extends Error {
   readonly line?: number;
   readonly column?: number;
+  /** The character at which parsing stopped. */
+  readonly found?: string | null;
   readonly location?: { readonly start: { readonly line: number; readonly column: number } };
 }
 
@@ -50,6 +52,10 @@ function describeSyntax(failure: TomlFailure): string {
   const place = line === undefined ? "" : ` at line ${line}, column ${column}`;
   if (failure.message.startsWith("Cannot ")) return `invalid TOML${place}: ${failure.message}`;
   if (failure.message.includes("escape")) return `invalid TOML${place}: write text with a backslash in 'single quotes'`;
+  if (failure.found && /[^\n -~]/.test(failure.found)) {
+    const code = failure.found.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
+    return `invalid TOML${place}: retype the character U+${code} there as a plain space, quote or letter`;
+  }
   return `invalid TOML${place}: expected \`[section]\` or \`key = value\`, with text in straight quotes`;
 }
 

@@ -8,7 +8,7 @@ import { folderWith, SAVED_FORMS } from "./fixture.js";
 const [self, other, genesis] = ["self", "other", "genesis"].map((seed) => KeyPair.fromSeed(seed));
 const secret = self.exposePrivateKey();
 const block = SignedBlock.encode(
-  signGenesis({ chain: "c", instructions: [], topology: [self.publicKey] }, genesis, 1n),
+  signGenesis({ chain: "c", instructions: [], topology: [self.publicKey] }, genesis, 1000n),
 );
 
 const BASE = `chain = "c"
@@ -144,7 +144,10 @@ describe("a bad configuration", () => {
     ["network.idle_timeout = 5", "did you mean `network.idle_timeout_ms`?"],
     ["__proto__.x = 5", "unknown parameter: `__proto__` in peer.toml"],
     ['logger = "DEBUG"', "`logger` in peer.toml must be a section"],
-    ["queue.capacity = 1.5", "expected a whole number above zero, found 1.5"],
+    ["queue.capacity = 5.0", "expected a whole number above zero, found the decimal 5"],
+    ['queue.capacity = "5"', 'expected a whole number above zero, found the text "5"'],
+    ['chain\u00a0= "c"', "line 2, column 6: retype the character U+00A0"],
+    ["chain = “c”", "line 2, column 9: retype the character U+201C"],
     ['logger.filter = "torii=loud"', 'found "torii=loud"'],
     ['trusted_peers = ["localhost:1"]', "`trusted_peers` in peer.toml, item 1: Failed to parse peer"],
     [`public_key = "${other.publicKey}"`, "`public_key` in peer.toml and `private_key` in base.toml are not a pair"],
