@@ -7,7 +7,7 @@ import { builtFile, shellCommand } from "./installation.js";
 import { print } from "./io.js";
 import { CLIENT_CONFIG } from "./localnet/layout.js";
 import { consecutiveEndpoints, DEFAULT_API_PORT, DEFAULT_P2P_PORT } from "./localnet/ports.js";
-import { neutralEnvironment } from "./localnet/process.js";
+import { describeLog, neutralEnvironment, type PeerProcess } from "./localnet/process.js";
 import { describeRunning, interruption, supervise } from "./localnet/supervise.js";
 import { startTemporary, type TemporaryNetwork } from "./localnet/temporary.js";
 
@@ -19,7 +19,7 @@ const FIRST_SCRIPT = [
   'console.log(await client.submit(register.domain("tea_party")));',
 ].join("\n    ");
 
-async function runTutorial(clientConfig: string, signal: AbortSignal): Promise<void> {
+async function runTutorial(clientConfig: string, server: PeerProcess, signal: AbortSignal): Promise<void> {
   if (signal.aborted) return;
   const tutorial = spawn(process.execPath, [builtFile("examples/tutorial.js"), clientConfig], {
     env: neutralEnvironment(),
@@ -27,7 +27,8 @@ async function runTutorial(clientConfig: string, signal: AbortSignal): Promise<v
   });
   signal.addEventListener("abort", () => tutorial.kill());
   const [code] = await once(tutorial, "exit");
-  if (code !== 0 && !signal.aborted) throw new Error("The tutorial failed");
+  // The log is about to be deleted with the rest.
+  if (code !== 0 && !signal.aborted) throw new Error(`The tutorial failed. ${describeLog(server)}`);
 }
 
 function whatNext({ peers, processes }: TemporaryNetwork, clientConfig: string): string[] {
@@ -51,7 +52,7 @@ await runProgram(async () => {
   const network = await startTemporary({ peers: PEERS, preferred, signal });
   try {
     const clientConfig = join(network.dir, CLIENT_CONFIG);
-    await runTutorial(clientConfig, signal);
+    await runTutorial(clientConfig, network.processes[0] as PeerProcess, signal);
     if (signal.aborted) return;
     print("", ...describeRunning(network, network.processes), "", ...whatNext(network, clientConfig));
     print("", "Press Ctrl-C to stop the peers and delete this network.");

@@ -14,5 +14,7 @@ export function builtFile(path: string): string {
 
 /** A command as it can be pasted into a POSIX shell. */
 export function shellCommand(...words: string[]): string {
-  return words.map((word) => (/^[\w@%+:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)).join(" ");
+  return words
+    .map((word) => (/^(?!=)[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
+    .join(" ");
 }

@@ -89,8 +89,13 @@ export async function stopAll(processes: readonly PeerProcess[]): Promise<void> 
   await Promise.all(processes.map((running) => running.stop()));
 }
 
+export function describeLog({ peer, logTail }: PeerProcess): string {
+  return `The end of ${peer.logPath}:\n${logTail().replace(/^/gm, "  | ")}`;
+}
+
 /** How a peer ended, and what it said last. */
-export function describeEnd({ peer, exit, logTail }: PeerProcess): string {
-  const how = typeof exit() === "number" ? `exited with code ${exit()}` : `was ended by ${exit()}`;
-  return `${peer.name} ${how}. The end of ${peer.logPath}:\n${logTail().replace(/^/gm, "  | ")}`;
+export function describeEnd(ended: PeerProcess): string {
+  const exit = ended.exit();
+  const how = typeof exit === "number" ? `exited with code ${exit}` : `was ended by ${exit}`;
+  return `${ended.peer.name} ${how}. ${describeLog(ended)}`;
 }
