@@ -49,3 +49,12 @@ export function nftKey(id: NftId): Key {
 export function permissionKey({ name, payload }: Permission): Key {
   return textKey(name) + textKey(payload.text);
 }
+
+/** Eight bytes, most significant first. */
+export function u64Key(value: bigint): Key {
+  return Buffer.from(value.toString(16).padStart(16, "0"), "hex").toString("latin1");
+}
+
+export function compareKeys(a: Key, b: Key): number {
+  return a < b ? -1 : Number(a > b);
+}

@@ -3,7 +3,7 @@ import type { Key } from "../storage.js";
 const CHUNK = 512;
 
 /** The first position in `0..length` at which `passed` holds, given that it holds from there on. */
-function firstWhere(length: number, passed: (position: number) => boolean): number {
+export function firstWhere(length: number, passed: (position: number) => boolean): number {
   let low = 0;
   let high = length;
   while (low < high) {

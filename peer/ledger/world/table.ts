@@ -1,5 +1,6 @@
 import type { Codec } from "../../../data-model/index.js";
 import type { Key } from "../storage.js";
+import { bulkSteps } from "./meter.js";
 
 /** Rows of one type under one range of keys. */
 export interface Table<Id, Row> {
@@ -8,30 +9,36 @@ export interface Table<Id, Row> {
   readonly codec: Codec<Row>;
   /** A row's key within the table. */
   key(id: Id): Key;
+  /** A row's key in the store. */
+  storedKey(id: Id): Key;
+  /** The work of encoding or decoding a row of `size` bytes. */
+  steps(row: Row, size: number): number;
   /** Tables that the world keeps in step with this one. */
   readonly indexes: readonly Index<Row>[];
 }
 
 export interface Index<Row> {
   readonly table: Table<never, unknown>;
-  /** The entries that a row has in the index: for each, its key within that table, and its value. */
+  /** The entries that a row has in the index: for each, its key within that table, and a value that the key determines. */
   entries(row: Row): readonly (readonly [Key, unknown])[];
   /** Whether the entries follow from the row's id alone, so that an update leaves them as they are. */
   readonly fixed: boolean;
 }
 
+type Options<Row> = Partial<Pick<Table<never, Row>, "indexes" | "steps">>;
+
 export function table<Id, Row>(
   tag: string,
   codec: Codec<Row>,
   key: (id: Id) => Key,
-  indexes: readonly Index<Row>[] = [],
+  { indexes = [], steps = (_, size) => bulkSteps(size) }: Options<NoInfer<Row>> = {},
 ): Table<Id, Row> {
-  return { tag, codec, key, indexes };
+  return { tag, codec, key, storedKey: (id) => tag + key(id), steps, indexes };
 }
 
 /** A table of one row, whose id is `null`. */
-export function singleton<Row>(tag: string, codec: Codec<Row>): Table<null, Row> {
-  return table(tag, codec, () => "");
+export function singleton<Row>(tag: string, codec: Codec<Row>, options?: Options<NoInfer<Row>>): Table<null, Row> {
+  return table(tag, codec, () => "", options);
 }
 
 export function index<Row, Id, Value>(

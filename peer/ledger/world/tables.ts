@@ -1,14 +1,17 @@
-// Every table of the world. Tags, keys and row types are the stored format.
+// The tables of the world, but for those in `trigger-tables.ts`. Tags, keys and row types are the stored format.
 import {
   Account,
   AccountId,
   Asset,
   AssetDefinition,
-  type AssetDefinitionId,
+  AssetDefinitionId,
   type AssetId,
+  type Codec,
   Domain,
   DomainId,
   ExecutorDataModel,
+  type Infer,
+  type Metadata,
   Nft,
   NftId,
   Parameters,
@@ -19,19 +22,45 @@ import {
   scale,
   splitAssetId,
   Trigger,
-  type TriggerId,
+  TriggerId,
 } from "../../../data-model/index.js";
+import type { Key } from "../storage.js";
 import { accountKey, definitionKey, nftKey, permissionKey, textKey } from "./keys.js";
-import { index, singleton, type Table, table } from "./table.js";
+import { bulkSteps, denseSteps } from "./meter.js";
+import { type Index, index, singleton, type Table, table } from "./table.js";
+import { subjectKey, subjectsOf } from "./token-subjects.js";
+import { spentTriggers } from "./trigger-tables.js";
+
+function dense(_: unknown, size: number): number {
+  return denseSteps(size);
+}
+
+function withMetadata({ metadata }: { readonly metadata: Metadata }, size: number): number {
+  return bulkSteps(size) + metadata.size;
+}
+
+function byOwner<Id>(tag: string, id: Codec<Id>, key: (id: Id) => Key): Table<readonly [AccountId, Id], Id> {
+  return table(tag, id, ([owner, owned]) => accountKey(owner) + key(owned));
+}
+
+function ownerIndex<Id>(
+  target: Table<readonly [AccountId, Id], Id>,
+): Index<{ readonly id: Id; readonly owned_by: AccountId }> {
+  return index(target, { fixed: false }, ({ id, owned_by }) => [[[owned_by, id] as const, id]]);
+}
 
 /** Absent until a parameter is first set; the defaults apply until then. */
-export const parameters = singleton("P", Parameters);
+export const parameters = singleton("P", Parameters, { steps: dense });
 /** In registration order. */
 export const peers = singleton("V", scale.vec(PeerId));
 export const executorModule = singleton("X", scale.bytes);
 export const executorDataModel = singleton("M", ExecutorDataModel);
 
-export const domains: Table<DomainId, Domain> = table("d", Domain, textKey);
+export const domainsByOwner = byOwner<DomainId>("O", DomainId, textKey);
+export const domains: Table<DomainId, Domain> = table("d", Domain, textKey, {
+  steps: withMetadata,
+  indexes: [ownerIndex(domainsByOwner)],
+});
 
 /** One row for each domain, so that metrics need not scan the accounts. */
 export const domainSizes = table(
@@ -40,8 +69,13 @@ export const domainSizes = table(
   (id: DomainId) => textKey(id),
 );
 
-export const accounts: Table<AccountId, Account> = table("a", Account, accountKey);
-export const definitions: Table<AssetDefinitionId, AssetDefinition> = table("f", AssetDefinition, definitionKey);
+export const accounts: Table<AccountId, Account> = table("a", Account, accountKey, { steps: withMetadata });
+
+export const definitionsByOwner = byOwner("F", AssetDefinitionId, definitionKey);
+export const definitions: Table<AssetDefinitionId, AssetDefinition> = table("f", AssetDefinition, definitionKey, {
+  steps: withMetadata,
+  indexes: [ownerIndex(definitionsByOwner)],
+});
 
 /** The accounts that have a balance of a definition. */
 export const holders = table(
@@ -57,32 +91,68 @@ export const assets: Table<AssetId, Asset> = table(
     const { account, definition } = splitAssetId(id);
     return accountKey(account) + definitionKey(definition);
   },
-  [
-    index(holders, { fixed: true }, ({ id }: Asset) => {
-      const { account, definition } = splitAssetId(id);
-      return [[[definition, account] as const, account]];
-    }),
-  ],
+  {
+    indexes: [
+      index(holders, { fixed: true }, ({ id }: Asset) => {
+        const { account, definition } = splitAssetId(id);
+        return [[[definition, account] as const, account]];
+      }),
+    ],
+  },
 );
 
-export const nftsByOwner = table(
-  "o",
-  NftId,
-  ([owner, nft]: readonly [AccountId, NftId]) => accountKey(owner) + nftKey(nft),
+export const nftsByOwner = byOwner("o", NftId, nftKey);
+export const nfts: Table<NftId, Nft> = table("n", Nft, nftKey, {
+  steps: ({ content }, size) => withMetadata({ metadata: content }, size),
+  indexes: [ownerIndex(nftsByOwner)],
+});
+
+const Holding = scale.struct("Holding", {
+  holder: scale.enumeration("Holder", { Account: AccountId, Role: RoleId }),
+  permission: Permission,
+});
+/** A token with the account or the role that has it. */
+export type Holding = Infer<typeof Holding>;
+
+/** Orders accounts before roles, then by id, then by token. */
+export function holdingKey({ holder, permission }: Holding): Key {
+  const owner = holder.kind === "Account" ? `a${accountKey(holder.value)}` : `r${textKey(holder.value)}`;
+  return owner + permissionKey(permission);
+}
+
+/** The tokens that name each thing, under that thing's key from `token-subjects.ts`. */
+export const holdingsBySubject = table(
+  "u",
+  Holding,
+  ([subject, holding]: readonly [Key, Holding]) => subject + holdingKey(holding),
 );
 
-export const nfts: Table<NftId, Nft> = table("n", Nft, nftKey, [
-  index(nftsByOwner, { fixed: false }, ({ id, owned_by }: Nft) => [[[owned_by, id] as const, id]]),
-]);
+function subjectIndex<Row>(holdingOf: (row: Row) => Holding): Index<Row> {
+  return index(holdingsBySubject, { fixed: true }, (row: Row) => {
+    const holding = holdingOf(row);
+    return subjectsOf(holding.permission).map((subject) => [[subjectKey(subject), holding] as const, holding]);
+  });
+}
 
 /** The tokens that each account holds directly. */
 export const accountPermissions = table(
   "p",
   scale.struct("AccountPermission", { account: AccountId, permission: Permission }),
   ([account, permission]: readonly [AccountId, Permission]) => accountKey(account) + permissionKey(permission),
+  {
+    indexes: [subjectIndex(({ account, permission }) => ({ holder: { kind: "Account", value: account }, permission }))],
+  },
 );
 
-export const roles: Table<RoleId, Role> = table("r", Role, textKey);
+export const roles: Table<RoleId, Role> = table("r", Role, textKey, { steps: dense });
+
+/** The tokens of `roles` again, a row for each, so that a check need not read whole roles. */
+export const rolePermissions = table(
+  "q",
+  scale.struct("RolePermission", { role: RoleId, permission: Permission }),
+  ([role, permission]: readonly [RoleId, Permission]) => textKey(role) + permissionKey(permission),
+  { indexes: [subjectIndex(({ role, permission }) => ({ holder: { kind: "Role", value: role }, permission }))] },
+);
 
 export const roleHolders = table(
   "H",
@@ -94,7 +164,16 @@ export const accountRoles = table(
   "R",
   scale.struct("AccountRole", { account: AccountId, role: RoleId }),
   ([account, role]: readonly [AccountId, RoleId]) => accountKey(account) + textKey(role),
-  [index(roleHolders, { fixed: true }, ({ account, role }) => [[[role, account] as const, account]])],
+  { indexes: [index(roleHolders, { fixed: true }, ({ account, role }) => [[[role, account] as const, account]])] },
 );
 
-export const triggers: Table<TriggerId, Trigger> = table("t", Trigger, textKey);
+export const triggersByAuthority = byOwner<TriggerId>("A", TriggerId, textKey);
+export const triggers: Table<TriggerId, Trigger> = table("t", Trigger, textKey, {
+  steps: dense,
+  indexes: [
+    index(triggersByAuthority, { fixed: false }, ({ id, action }) => [[[action.authority, id] as const, id]]),
+    index(spentTriggers, { fixed: false }, ({ id, action: { repeats } }) =>
+      repeats.kind === "Exactly" && repeats.value === 0 ? [[id, id]] : [],
+    ),
+  ],
+});

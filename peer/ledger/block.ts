@@ -1,0 +1,105 @@
+import {
+  type AccountId,
+  domainOf,
+  EventBox,
+  FindError,
+  ReceiptSubject,
+  type SignedTransaction,
+  TransactionRejectionReason,
+} from "../../data-model/index.js";
+import { Draft } from "./draft.js";
+import type { BlockInput, Execution, Overweight } from "./execution.js";
+import { countAccounts } from "./instructions/account.js";
+import { BLOCK_TRANSACTIONS_BUDGET, GENESIS_BYTES, SCHEDULE_GRACE_MS, TRANSACTION_BUDGET } from "./limits.js";
+import { Refusal } from "./refusal.js";
+import { queueLeftovers, runTriggers, sweepSpent } from "./triggers/runs.js";
+import { matchTime } from "./triggers/time.js";
+import type { Cache, Entry } from "./world/cache.js";
+import { Meter } from "./world/meter.js";
+import { accounts, domains, peers } from "./world/tables.js";
+import type { World } from "./world/world.js";
+
+const NO_WASM = TransactionRejectionReason.WasmExecution({
+  reason: "This version runs no WebAssembly: send a list of instructions",
+});
+
+function createGenesisAccount(world: World, id: AccountId): void {
+  const domain = domainOf(id);
+  world.put(domains, domain, { id: domain, logo: null, metadata: new Map(), owned_by: id });
+  world.put(accounts, id, { id, metadata: new Map() });
+  countAccounts(world, domain, 1n);
+}
+
+// Blocks come so fast that one may be made between a client's "now" and its transaction's turn.
+function earliestStart({ header, previousTimeMs }: BlockInput, createdMs: bigint): bigint {
+  return header.height > 1n && createdMs <= previousTimeMs ? createdMs - SCHEDULE_GRACE_MS : previousTimeMs;
+}
+
+/** Returns the index of the instruction that failed, if one did. */
+function runTransaction(
+  draft: Draft,
+  block: BlockInput,
+  { hash, payload }: SignedTransaction,
+  total: Meter,
+): number | undefined {
+  const { authority, instructions, creation_time_ms } = payload;
+  const isGenesis = block.header.height === 1n;
+  const budget = isGenesis
+    ? { steps: Number.POSITIVE_INFINITY, bytes: GENESIS_BYTES - total.bytes }
+    : TRANSACTION_BUDGET;
+  let running: number | undefined;
+  const kept = draft.attempt({ subject: ReceiptSubject.Transaction(hash), budget, total }, (effects) => {
+    if (!effects.world.has(accounts, authority)) {
+      throw new Refusal(TransactionRejectionReason.AccountDoesNotExist(FindError.Account(authority)));
+    }
+    if (instructions.kind === "Wasm") throw new Refusal(NO_WASM);
+    const call = draft.call(effects, authority, isGenesis, earliestStart(block, creation_time_ms));
+    for (const [index, instruction] of instructions.value.entries()) {
+      running = index;
+      call.perform(call, instruction);
+    }
+  });
+  return kept ? undefined : running;
+}
+
+function finish(draft: Draft, { header, previousTimeMs }: BlockInput, total: Meter): void {
+  const interval = { since_ms: previousTimeMs, length_ms: header.creation_time_ms - previousTimeMs };
+  draft.addReceipt({ subject: ReceiptSubject.Block, rejection: null, events: [EventBox.Time({ interval })] });
+  const timed = draft.effects(draft.world());
+  matchTime(timed, header.creation_time_ms);
+  timed.matches.record();
+  timed.matches.keep();
+  // Only a genesis can leave less room than a trigger run may need. Its matches then wait for block 2.
+  if (total.bytes <= BLOCK_TRANSACTIONS_BUDGET.bytes + TRANSACTION_BUDGET.bytes) runTriggers(draft);
+  // These effects are dropped: as in Iroha, a spent trigger goes without an event.
+  sweepSpent(draft.effects(draft.world()));
+}
+
+/** A block's results, and the rows that the cache may keep if it is committed. */
+export interface Executed {
+  readonly execution: Execution;
+  readonly entries: readonly Entry[];
+}
+
+export function executeBlock(cache: Cache, block: BlockInput): Executed | Overweight {
+  const draft = new Draft(cache, block);
+  const isGenesis = block.header.height === 1n;
+  const [first] = block.transactions;
+  if (isGenesis && first !== undefined) createGenesisAccount(draft.world(), first.payload.authority);
+  queueLeftovers(draft.world(), draft.order);
+  const total = new Meter();
+  const failedInstructions = new Map<number, number>();
+  for (const [position, transaction] of block.transactions.entries()) {
+    if (!isGenesis && !total.isWithin(BLOCK_TRANSACTIONS_BUDGET)) return { kind: "overweight", fits: position };
+    const failed = runTransaction(draft, block, transaction, total);
+    if (failed !== undefined) failedInstructions.set(position, failed);
+  }
+  finish(draft, block, total);
+  const { receipts, receiptBytes, logs } = draft;
+  const { diff, entries } = draft.layer.changes();
+  const nextPeers = draft.world().get(peers, null) ?? [];
+  return {
+    execution: { kind: "executed", receipts, receiptBytes, diff, peers: nextPeers, logs, failedInstructions },
+    entries,
+  };
+}

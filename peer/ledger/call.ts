@@ -1,0 +1,73 @@
+import {
+  type AccountEvent,
+  type AccountId,
+  type AssetDefinitionEvent,
+  type AssetEvent,
+  DataEvent,
+  DomainEvent,
+  EventBox,
+  type InstructionBox,
+  type Level,
+  type NftEvent,
+} from "../../data-model/index.js";
+import type { Matches } from "./triggers/matches.js";
+import type { World } from "./world/world.js";
+
+export interface LogEntry {
+  readonly level: Level;
+  readonly msg: string;
+}
+
+/** What a transaction or a trigger run leaves besides its writes. A failure discards these too. */
+export interface Effects {
+  readonly world: World;
+  readonly events: EventBox[];
+  readonly logs: LogEntry[];
+  readonly matches: Matches;
+}
+
+/** All that an instruction can see and do. */
+export interface Call extends Effects {
+  /** Whom it acts as: the authority of a transaction or a trigger, or a multisig account. */
+  readonly caller: AccountId;
+  /** True for the transactions of block 1, and false for the triggers that they set off. */
+  readonly isGenesis: boolean;
+  readonly timeMs: bigint;
+  /** A schedule may not start before this. */
+  readonly earliestStartMs: bigint;
+  /** How many multisig approvals it runs within. */
+  readonly depth: number;
+  /** Checks and applies one instruction. */
+  readonly perform: (call: Call, instruction: InstructionBox) => void;
+}
+
+/** Both functions refuse by throwing a `Refusal`. They are apart because a custom executor replaces only the first. */
+export interface Instruction<T> {
+  authorize(call: Call, instruction: T): void;
+  apply(call: Call, instruction: T): void;
+}
+
+export function emit({ events, matches }: Effects, event: DataEvent): void {
+  events.push(EventBox.Data(event));
+  matches.notice(event);
+}
+
+export function emitDomain(effects: Effects, event: DomainEvent): void {
+  emit(effects, DataEvent.Domain(event));
+}
+
+export function emitAccount(effects: Effects, event: AccountEvent): void {
+  emitDomain(effects, DomainEvent.Account(event));
+}
+
+export function emitAsset(effects: Effects, event: AssetEvent): void {
+  emitAccount(effects, { kind: "Asset", value: event });
+}
+
+export function emitDefinition(effects: Effects, event: AssetDefinitionEvent): void {
+  emitDomain(effects, DomainEvent.AssetDefinition(event));
+}
+
+export function emitNft(effects: Effects, event: NftEvent): void {
+  emitDomain(effects, DomainEvent.Nft(event));
+}

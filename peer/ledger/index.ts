@@ -1,0 +1,60 @@
+import { DEFAULT_PARAMETERS } from "../../data-model/index.js";
+import { executeBlock } from "./block.js";
+import type { Ledger } from "./execution.js";
+import { CACHE_BYTES } from "./limits.js";
+import type { Diff, StateReader } from "./storage.js";
+import { Cache, type Entry, handleOf } from "./world/cache.js";
+import { lookUp, storedRows } from "./world/reader.js";
+import { parameters, peers } from "./world/tables.js";
+import { agenda } from "./world/trigger-tables.js";
+
+interface Summary extends Pick<Ledger, "parameters" | "peers"> {
+  /** The earliest instant of any schedule that no block has dealt with. */
+  readonly nextInstantMs: bigint | undefined;
+}
+
+/** The tags of the tables that a `Summary` is read from. */
+const SUMMARISED = [parameters.tag, peers.tag, agenda.tag];
+
+function summarise(state: StateReader): Summary {
+  const stored = storedRows(state);
+  const [first] = stored.rows(agenda, "");
+  return {
+    parameters: lookUp(stored, parameters, null) ?? DEFAULT_PARAMETERS,
+    peers: lookUp(stored, peers, null) ?? [],
+    nextInstantMs: first?.[1].at_ms,
+  };
+}
+
+/** A ledger over a committed world. It keeps the bytes that `state` returns, so they must not change afterwards. */
+export function createLedger(state: StateReader, cacheBytes: number = CACHE_BYTES): Ledger {
+  const cache = new Cache(state, cacheBytes);
+  const decoded = new WeakMap<Diff, readonly Entry[]>();
+  let summary = summarise(state);
+  return {
+    get parameters() {
+      return summary.parameters;
+    },
+    get peers() {
+      return summary.peers;
+    },
+    execute(block) {
+      const result = executeBlock(cache, block);
+      if (!("execution" in result)) return result;
+      decoded.set(result.execution.diff, result.entries);
+      return result.execution;
+    },
+    advance({ diff }) {
+      const entries = decoded.get(diff);
+      if (entries === undefined) for (const [key] of diff) cache.forget(key);
+      else for (const entry of entries) cache.keep(handleOf(entry.key), entry);
+      if (diff.some(([key]) => SUMMARISED.includes(key.charAt(0)))) summary = summarise(state);
+    },
+    nextTriggerTime(lastBlockTimeMs) {
+      const instant = summary.nextInstantMs;
+      if (instant === undefined) return undefined;
+      // A block deals with the instants before its own time.
+      return instant > lastBlockTimeMs ? instant + 1n : lastBlockTimeMs + 1n;
+    },
+  };
+}

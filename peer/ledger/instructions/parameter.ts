@@ -1,0 +1,55 @@
+import {
+  ConfigurationEvent,
+  DataEvent,
+  DEFAULT_PARAMETERS,
+  Json,
+  Parameter,
+  type Parameters,
+} from "../../../data-model/index.js";
+import { emit, type Instruction } from "../call.js";
+import { MAX_PARAMETERS_BYTES } from "../limits.js";
+import { holds, needs } from "../permissions/rights.js";
+import { requireAtMost } from "../refusal.js";
+import { parameters } from "../world/tables.js";
+
+const GROUPS = {
+  Sumeragi: "sumeragi",
+  Block: "block",
+  Transaction: "transaction",
+  SmartContract: "smart_contract",
+  Executor: "executor",
+} as const;
+
+const FIELDS = {
+  BlockTimeMs: "block_time_ms",
+  CommitTimeMs: "commit_time_ms",
+  MaxClockDriftMs: "max_clock_drift_ms",
+  MaxTransactions: "max_transactions",
+  MaxInstructions: "max_instructions",
+  SmartContractSize: "smart_contract_size",
+  Fuel: "fuel",
+  Memory: "memory",
+} as const;
+
+/** The parameters with one of them set, and what that one was before. */
+function withParameter(all: Parameters, { kind, value }: Parameter): [Parameters, Parameter] {
+  if (kind === "Custom") {
+    const old = all.custom.get(value.id) ?? { id: value.id, payload: Json.of(null) };
+    return [{ ...all, custom: new Map(all.custom).set(value.id, value) }, Parameter.Custom(old)];
+  }
+  const group: Readonly<Record<string, bigint>> = all[GROUPS[kind]];
+  const field = FIELDS[value.kind];
+  const old = { kind, value: { kind: value.kind, value: group[field] } } as Parameter;
+  return [{ ...all, [GROUPS[kind]]: { ...group, [field]: value.value } }, old];
+}
+
+export const setParameter: Instruction<Parameter> = {
+  authorize: needs("Can't set executor configuration parameters without permission", (call) =>
+    holds(call, "CanSetParameters", null),
+  ),
+  apply(call, new_value) {
+    const [all, old_value] = withParameter(call.world.get(parameters, null) ?? DEFAULT_PARAMETERS, new_value);
+    requireAtMost(call.world.put(parameters, null, all), MAX_PARAMETERS_BYTES, "bytes in all parameters");
+    emit(call, DataEvent.Configuration(ConfigurationEvent.Changed({ old_value, new_value })));
+  },
+};

@@ -1,0 +1,121 @@
+// Unregistering an account or a domain, with all that depends on it.
+import {
+  AccountEvent,
+  type AccountId,
+  AssetEvent,
+  assetId,
+  DomainEvent,
+  type DomainId,
+  domainOf,
+  GENESIS_DOMAIN,
+  multisigRole,
+  type Registration,
+  splitAssetId,
+} from "../../../data-model/index.js";
+import { type Effects, emitAccount, emitAsset, emitDomain, type Instruction } from "../call.js";
+import { findAccount, findDefinition, findDomain, findTrigger } from "../find.js";
+import { revokeTokensOf, revokeTokensUnder } from "../permissions/holdings.js";
+import { holds, needs, ownsAccount, ownsDomain } from "../permissions/rights.js";
+import { violation } from "../refusal.js";
+import type { Key } from "../storage.js";
+import { removeTrigger } from "../triggers/registry.js";
+import { accountKey, definitionKey, textKey } from "../world/keys.js";
+import * as tables from "../world/tables.js";
+import { withinDomain } from "../world/token-subjects.js";
+import { countAccounts } from "./account.js";
+import { lowerTotal } from "./asset.js";
+import { definitionOwnership } from "./definition.js";
+import { domainOwnership } from "./domain.js";
+import { nftOwnership } from "./nft.js";
+import { removeRole } from "./role.js";
+
+/**
+ * Leaves nothing owned by the accounts under `prefix`, since whoever registered one of those ids again
+ * would get it. Each thing goes to an account that could already have taken it: a domain to `heir`,
+ * the owner of the accounts' own domain, and anything else to the owner of the domain that it is in.
+ */
+function handOver(effects: Effects, prefix: Key, heir: AccountId): void {
+  const { world } = effects;
+  for (const id of world.list(tables.domainsByOwner, prefix)) {
+    if (accountKey(heir).startsWith(prefix)) {
+      throw violation(`Domain [${id}] would be left without an owner: transfer it to another account first`);
+    }
+    domainOwnership.assign(effects, id, heir);
+  }
+  for (const id of world.list(tables.definitionsByOwner, prefix)) {
+    definitionOwnership.assign(effects, id, findDomain(world, domainOf(id)).owned_by);
+  }
+  for (const id of world.list(tables.nftsByOwner, prefix)) {
+    nftOwnership.assign(effects, id, findDomain(world, domainOf(id)).owned_by);
+  }
+}
+
+/** Every table about accounts is keyed by account first, so one prefix selects one account or a whole domain's. */
+function removeAccounts(effects: Effects, prefix: Key, heir: AccountId): void {
+  const { world } = effects;
+  handOver(effects, prefix, heir);
+  for (const id of world.list(tables.triggersByAuthority, prefix)) removeTrigger(effects, findTrigger(world, id));
+  for (const { id, value } of world.list(tables.assets, prefix)) {
+    world.delete(tables.assets, id);
+    if (!value.isZero()) lowerTotal(effects, findDefinition(world, splitAssetId(id).definition), value);
+  }
+  for (const { account, permission } of world.list(tables.accountPermissions, prefix)) {
+    world.delete(tables.accountPermissions, [account, permission]);
+  }
+  for (const { account, role } of world.list(tables.accountRoles, prefix)) {
+    world.delete(tables.accountRoles, [account, role]);
+  }
+  for (const { id } of world.list(tables.accounts, prefix)) {
+    const signatories = world.get(tables.roles, multisigRole(id));
+    if (signatories !== undefined) removeRole(effects, signatories);
+    world.delete(tables.accounts, id);
+  }
+}
+
+function removeDefinitions(effects: Effects, domain: DomainId): void {
+  const { world } = effects;
+  for (const { id } of world.list(tables.definitions, textKey(domain))) {
+    for (const account of world.list(tables.holders, definitionKey(id))) {
+      const asset = assetId(id, account);
+      world.delete(tables.assets, asset);
+      if (domainOf(account) !== domain) emitAsset(effects, AssetEvent.Deleted(asset));
+    }
+    world.delete(tables.definitions, id);
+  }
+}
+
+export const unregisterAccount: Instruction<Registration<AccountId>> = {
+  authorize: needs(
+    "Can't unregister another account",
+    (call, { object: account }) => ownsAccount(call, account) || holds(call, "CanUnregisterAccount", { account }),
+  ),
+  apply(call, { object: id }) {
+    const { world } = call;
+    const domain = domainOf(id);
+    findAccount(world, id);
+    if (domain === GENESIS_DOMAIN) throw violation("Not allowed to unregister genesis account");
+    revokeTokensOf(call, { kind: "Account", value: id });
+    removeAccounts(call, accountKey(id), findDomain(world, domain).owned_by);
+    countAccounts(world, domain, -1n);
+    emitAccount(call, AccountEvent.Deleted(id));
+  },
+};
+
+export const unregisterDomain: Instruction<Registration<DomainId>> = {
+  authorize: needs(
+    "Can't unregister domain",
+    (call, { object: domain }) => ownsDomain(call, domain) || holds(call, "CanUnregisterDomain", { domain }),
+  ),
+  apply(call, { object: id }) {
+    const { world } = call;
+    const { owned_by } = findDomain(world, id);
+    if (id === GENESIS_DOMAIN) throw violation("Not allowed to unregister genesis domain");
+    revokeTokensUnder(call, withinDomain(id));
+    removeDefinitions(call, id);
+    for (const nft of world.list(tables.nfts, textKey(id))) world.delete(tables.nfts, nft.id);
+    world.delete(tables.domains, id);
+    world.delete(tables.domainSizes, id);
+    removeAccounts(call, textKey(id), owned_by);
+    emitDomain(call, DomainEvent.Deleted(id));
+  },
+};

@@ -1,0 +1,53 @@
+// Every limit of execution. They decide results, so a change to one is a change of protocol.
+const MIB = 1 << 20;
+
+/**
+ * An amount of work. A step is about one row read or written; see `world/meter.ts`.
+ * `bytes` are those that the work adds to the block's receipts and diff.
+ */
+export interface Budget {
+  readonly steps: number;
+  readonly bytes: number;
+}
+
+// Past these, the transaction or run fails with `TooComplex`.
+export const TRANSACTION_BUDGET: Budget = { steps: 400_000, bytes: 36 * MIB };
+export const TRIGGER_RUN_BUDGET: Budget = { steps: 200_000, bytes: 24 * MIB };
+
+// Once one of these is spent, its part of a block starts nothing more. With the one piece of work that
+// each part may then have under way, a block's receipts and diff stay under 96 MiB.
+export const BLOCK_TRANSACTIONS_BUDGET: Budget = { steps: 500_000, bytes: 16 * MIB };
+export const BLOCK_SCHEDULES_BUDGET: Budget = { steps: 50_000, bytes: MIB / 4 };
+export const BLOCK_TRIGGERS_BUDGET: Budget = { steps: 200_000, bytes: 3 * MIB };
+export const BLOCK_SWEEP_BUDGET: Budget = { steps: 20_000, bytes: MIB / 4 };
+
+/** What all the transactions of genesis may write together. Their steps are not limited. */
+export const GENESIS_BYTES = 84 * MIB;
+
+/** One domain, account, asset definition or NFT, encoded with its metadata. */
+export const MAX_ENTITY_BYTES = 16 * MIB;
+export const MAX_METADATA_KEYS = 65_536;
+export const MAX_ROLE_BYTES = MIB;
+/** All on-chain parameters together, custom ones included. */
+export const MAX_PARAMETERS_BYTES = MIB;
+export const MAX_PEERS = 1024;
+
+/** One trigger, encoded with its instructions and metadata. */
+export const MAX_TRIGGER_BYTES = 2 * MIB;
+export const MAX_TRIGGER_ID_BYTES = 1024;
+/** Triggers whose filters name the same subject and id. An event has at most seven such topics. */
+export const MAX_TRIGGERS_PER_TOPIC = 256;
+export const MAX_TRIGGER_RUNS_PER_BLOCK = 8192;
+export const MAX_SCHEDULES_PER_BLOCK = 1024;
+/** For each trigger, so that a busy one cannot crowd out another. */
+export const MAX_WAITING_RUNS = 65_536;
+/** How long before its transaction was made a schedule may start, if a block has overtaken that transaction. */
+export const SCHEDULE_GRACE_MS = 1000n;
+
+/** Levels of multisig accounts that sign for one another, the topmost included. */
+export const MAX_MULTISIG_LEVELS = 8;
+/** Approvals that run within approvals: relays, and proposals that themselves approve. */
+export const MAX_APPROVAL_DEPTH = 32;
+
+/** The memory that decoded rows of the committed world may take. It does not affect results. */
+export const CACHE_BYTES = 64 * MIB;

@@ -1,0 +1,77 @@
+// Changes to who has which token, and the clean-up when what a token names is removed.
+import {
+  AccountEvent,
+  type AccountId,
+  DataEvent,
+  Permission,
+  RoleEvent,
+  type RoleId,
+} from "../../../data-model/index.js";
+import { type Call, type Effects, emit, emitAccount } from "../call.js";
+import { findAccount, findDefinition, findDomain, findNft, findRole, findTrigger } from "../find.js";
+import type { Key } from "../storage.js";
+import { compareKeys } from "../world/keys.js";
+import { copySteps } from "../world/meter.js";
+import {
+  accountPermissions,
+  type Holding,
+  holdingKey,
+  holdingsBySubject,
+  rolePermissions,
+  roles,
+} from "../world/tables.js";
+import { type Subject, subjectKey, subjectsOf } from "../world/token-subjects.js";
+import type { World } from "../world/world.js";
+
+const FINDERS: Readonly<Record<Subject["kind"], (world: World, id: never) => unknown>> = {
+  Domain: findDomain,
+  Account: findAccount,
+  AssetDefinition: findDefinition,
+  Nft: findNft,
+  Trigger: findTrigger,
+};
+
+/**
+ * A token for something absent would apply to whatever later takes that name. Genesis is trusted to
+ * name things ahead, since it registers triggers only after its other instructions.
+ */
+export function requireSubjects({ world, isGenesis }: Call, permission: Permission): void {
+  if (isGenesis) return;
+  for (const { kind, value } of subjectsOf(permission)) FINDERS[kind](world, value as never);
+}
+
+export function revokeFromAccount(effects: Effects, account: AccountId, permission: Permission): void {
+  effects.world.delete(accountPermissions, [account, permission]);
+  emitAccount(effects, AccountEvent.PermissionRemoved({ account, permission }));
+}
+
+export function revokeFromRole(effects: Effects, role: RoleId, permission: Permission): void {
+  const { world } = effects;
+  const held = findRole(world, role).permissions;
+  world.meter.spend(copySteps(held.length));
+  const permissions = held.filter(
+    ({ name, payload }) => name !== permission.name || !payload.equals(permission.payload),
+  );
+  world.amend(roles, role, { id: role, permissions }, -Permission.encode(permission).length);
+  world.delete(rolePermissions, [role, permission]);
+  emit(effects, DataEvent.Role(RoleEvent.PermissionRemoved({ role, permission })));
+}
+
+export function revokeHolding(effects: Effects, { holder, permission }: Holding): void {
+  if (holder.kind === "Account") revokeFromAccount(effects, holder.value, permission);
+  else revokeFromRole(effects, holder.value, permission);
+}
+
+/** Revokes every token that names something whose subject key starts with `prefix`. */
+export function revokeTokensUnder(effects: Effects, prefix: Key): void {
+  const found = effects.world.list(holdingsBySubject, prefix).map((holding) => ({ key: holdingKey(holding), holding }));
+  found.sort((a, b) => compareKeys(a.key, b.key));
+  for (const [position, { key, holding }] of found.entries()) {
+    // A token for a balance is listed twice when its account and its definition share a domain.
+    if (key !== found[position - 1]?.key) revokeHolding(effects, holding);
+  }
+}
+
+export function revokeTokensOf(effects: Effects, subject: Subject): void {
+  revokeTokensUnder(effects, subjectKey(subject));
+}

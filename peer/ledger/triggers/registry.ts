@@ -1,0 +1,55 @@
+// Adds and removes triggers, with the rows by which events and time find them.
+import { type Action, compareText, Repeats, type Schedule, type Trigger } from "../../../data-model/index.js";
+import type { Effects } from "../call.js";
+import { MAX_TRIGGERS_PER_TOPIC } from "../limits.js";
+import { revokeTokensOf } from "../permissions/holdings.js";
+import { requireAtMost } from "../refusal.js";
+import { triggers } from "../world/tables.js";
+import { dataTriggerCount, schedules, waitingRuns, watchers } from "../world/trigger-tables.js";
+import type { World } from "../world/world.js";
+import { interestOf } from "./topics.js";
+
+export function scheduleOf({ filter }: Action): Schedule | undefined {
+  return filter.kind === "Time" && filter.value.kind === "Schedule" ? filter.value.value : undefined;
+}
+
+function setWatching(world: World, { id, action: { filter } }: Trigger, watching: boolean): void {
+  const interest = interestOf(filter);
+  if (interest === undefined) return;
+  const { topic, event_set } = interest;
+  const list = (world.get(watchers, topic) ?? []).filter(({ trigger }) => trigger !== id);
+  if (watching) list.push({ trigger: id, event_set });
+  requireAtMost(list.length, MAX_TRIGGERS_PER_TOPIC, "triggers whose filters name the same subject and id");
+  list.sort((a, b) => compareText(a.trigger, b.trigger));
+  if (list.length === 0) world.delete(watchers, topic);
+  else world.put(watchers, topic, list);
+  if (filter.kind !== "Data") return;
+  const count = (world.get(dataTriggerCount, null) ?? 0n) + (watching ? 1n : -1n);
+  if (count === 0n) world.delete(dataTriggerCount, null);
+  else world.put(dataTriggerCount, null, count);
+}
+
+/** Returns the trigger's size in bytes. */
+export function addTrigger(world: World, trigger: Trigger): number {
+  const { id, action } = trigger;
+  const schedule = scheduleOf(action);
+  if (schedule) world.put(schedules, id, { trigger: id, at_ms: schedule.start_ms, period_ms: schedule.period_ms });
+  setWatching(world, trigger, true);
+  return world.put(triggers, id, trigger);
+}
+
+/** Removes a trigger with its tokens and waiting runs, so that none passes to a later trigger of that id. */
+export function removeTrigger(effects: Effects, trigger: Trigger): void {
+  const { world, matches } = effects;
+  const { id } = trigger;
+  revokeTokensOf(effects, { kind: "Trigger", value: id });
+  setWatching(world, trigger, false);
+  world.delete(schedules, id);
+  world.delete(waitingRuns, id);
+  world.delete(triggers, id);
+  matches.forget(id);
+}
+
+export function setRepeats(world: World, { id, action }: Trigger, count: number): void {
+  world.amend(triggers, id, { id, action: { ...action, repeats: Repeats.Exactly(count) } }, 0);
+}

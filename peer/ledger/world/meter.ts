@@ -1,0 +1,44 @@
+import type { Budget } from "../limits.js";
+import { tooComplex } from "../refusal.js";
+
+const BYTES_PER_STEP = 128;
+const DENSE_BYTES_PER_STEP = 32;
+const ITEMS_PER_STEP = 32;
+
+/** The steps for handling long strings or byte strings. */
+export function bulkSteps(bytes: number): number {
+  return Math.floor(bytes / BYTES_PER_STEP);
+}
+
+/** The steps for coding bytes that may hold many small values. */
+export function denseSteps(bytes: number): number {
+  return Math.floor(bytes / DENSE_BYTES_PER_STEP);
+}
+
+/** The steps for copying or searching a list or a map that is already in memory. */
+export function copySteps(items: number): number {
+  return Math.floor(items / ITEMS_PER_STEP);
+}
+
+const UNLIMITED: Budget = { steps: Number.POSITIVE_INFINITY, bytes: Number.POSITIVE_INFINITY };
+
+/** Counts work in whole numbers that follow from the block and the world alone, never from what is cached. */
+export class Meter implements Budget {
+  steps = 0;
+  bytes = 0;
+  readonly #limit: Budget;
+
+  constructor(limit: Budget = UNLIMITED) {
+    this.#limit = limit;
+  }
+
+  spend(steps: number, bytes = 0): void {
+    this.steps += steps;
+    this.bytes += bytes;
+    if (this.steps > this.#limit.steps || this.bytes > this.#limit.bytes) throw tooComplex();
+  }
+
+  isWithin(budget: Budget): boolean {
+    return this.steps < budget.steps && this.bytes < budget.bytes;
+  }
+}

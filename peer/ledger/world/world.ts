@@ -1,0 +1,110 @@
+import { Buffer } from "node:buffer";
+import type { Codec } from "../../../data-model/index.js";
+import type { Key } from "../storage.js";
+import { codingSteps, type Entry, handleOf } from "./cache.js";
+import { entriesUnder, type Layer } from "./layers.js";
+import { bulkSteps, type Meter } from "./meter.js";
+import type { Table } from "./table.js";
+
+const RANGE_STEPS = 6;
+/** An upper bound on the length prefixes around one entry of a diff. */
+const DIFF_ENTRY_BYTES = 12;
+
+/** One layer's view of the world, by table and id. It keeps indexes in step, and charges all its work to a meter. */
+export class World {
+  readonly meter: Meter;
+  readonly #layer: Layer;
+
+  constructor(layer: Layer, meter: Meter) {
+    this.#layer = layer;
+    this.meter = meter;
+  }
+
+  get<Id, Row>(table: Table<Id, Row>, id: Id): Row | undefined {
+    const key = table.storedKey(id);
+    const handle = this.#touch(key);
+    return (this.#layer.written(handle) ?? this.#layer.base.read(table, key, handle, this.meter)).row as
+      | Row
+      | undefined;
+  }
+
+  has<Id, Row>(table: Table<Id, Row>, id: Id): boolean {
+    return this.get(table, id) !== undefined;
+  }
+
+  /** The first rows whose key within the table starts with `prefix`, ascending, for as long as they are `wanted`. */
+  list<Row>(table: Table<never, Row>, prefix: Key, wanted?: (row: Row, position: number) => boolean): Row[] {
+    this.meter.spend(RANGE_STEPS + bulkSteps(prefix.length));
+    const rows: Row[] = [];
+    for (const { key, row } of entriesUnder(this.#layer, table, table.tag + prefix, this.meter)) {
+      this.meter.spend(1 + bulkSteps(key.length));
+      if (row === undefined) continue;
+      if (wanted?.(row as Row, rows.length) === false) break;
+      rows.push(row as Row);
+    }
+    return rows;
+  }
+
+  /** Adds or replaces a row, and returns its size in bytes. */
+  put<Id, Row>(table: Table<Id, Row>, id: Id, row: Row): number {
+    return this.#write(table, table.storedKey(id), row);
+  }
+
+  /**
+   * Replaces a row with one whose encoding is longer by `growth`, and returns its size. The row is not
+   * encoded until the block ends, so many small changes to a large row stay cheap.
+   */
+  amend<Id, Row>(table: Table<Id, Row>, id: Id, row: Row, growth: number): number {
+    return this.#write(table, table.storedKey(id), row, growth);
+  }
+
+  delete<Id, Row>(table: Table<Id, Row>, id: Id): void {
+    this.#write(table, table.storedKey(id), undefined);
+  }
+
+  #touch(key: Key): string {
+    this.meter.spend(1 + bulkSteps(key.length));
+    return handleOf(key);
+  }
+
+  #write(table: Table<never, unknown>, key: Key, row: unknown, growth?: number): number {
+    const handle = this.#touch(key);
+    const written = this.#layer.written(handle);
+    const before = written ?? this.#layer.base.read(table, key, handle, this.meter);
+    const bytes = row === undefined || growth !== undefined ? undefined : table.codec.encode(row);
+    const size = growth === undefined ? (bytes?.length ?? 0) : before.size + growth;
+    const entry: Entry = { table, key, row, size, bytes };
+    const added = written === undefined ? DIFF_ENTRY_BYTES + key.length + size : Math.max(0, size - before.size);
+    this.meter.spend(bytes === undefined ? 0 : 1 + codingSteps(entry), added);
+    this.#layer.write(handle, entry);
+    this.#reindex(table, before.row, row);
+    return size;
+  }
+
+  #reindex(table: Table<never, unknown>, before: unknown, after: unknown): void {
+    for (const index of table.indexes) {
+      if (index.fixed && before !== undefined && after !== undefined) continue;
+      const old = before === undefined ? [] : index.entries(before);
+      const fresh = after === undefined ? [] : index.entries(after);
+      for (const [key] of without(old, fresh)) this.#write(index.table, index.table.tag + key, undefined);
+      for (const [key, value] of without(fresh, old)) this.#write(index.table, index.table.tag + key, value);
+    }
+  }
+}
+
+type IndexEntries = readonly (readonly [Key, unknown])[];
+
+function without(entries: IndexEntries, others: IndexEntries): IndexEntries {
+  return entries.filter(([key]) => !others.some(([other]) => other === key));
+}
+
+/** By how many bytes a row grows when one of its fields changes. */
+export function growthOf<T>(field: Codec<T>, before: T, after: T): number {
+  return field.encode(after).length - field.encode(before).length;
+}
+
+/** The length of a text's encoding, without making it. */
+export function textSize(text: string): number {
+  const length = Buffer.byteLength(text);
+  return length + (length < 1 << 6 ? 1 : length < 1 << 14 ? 2 : 4);
+}
