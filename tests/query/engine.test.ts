@@ -96,7 +96,7 @@ describe("a scan pauses by the work that it does", () => {
   ])("%s", (_, ledger, asked) => {
     const { slices } = readAll(ledger, find("FindDomains", asked));
     expect(slices.length).toBeGreaterThanOrEqual(5);
-    expect(Math.max(...slices.slice(1))).toBeLessThan(2048);
+    expect(Math.max(...slices)).toBeLessThan(2048);
   });
 });
 

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import {
   accountId,
   assetId,
+  type Condition,
   compareAccountIds,
   comparePermissions,
   compareText,
@@ -27,7 +28,7 @@ import { all, any, find, not, readAll } from "./helpers.js";
 // Prefixes of each other, a key's separator bytes, and a pair that UTF-16 and UTF-8 order differently.
 const NAMES = ["a", "ab", "a\x00", "\uFF5E", "\u{1F600}"];
 const KEYS = [alice.keyPair, bob.keyPair, KeyPair.fromSeed("k", "secp256k1")].map(({ publicKey }) => publicKey);
-const VALUES = [9, 10, "\uFF5E", "\u{1F600}", null];
+const VALUES = [9, 10, "long ".repeat(20), "\uFF5E", "\u{1F600}", null];
 const SORT_KEYS = ["x", "y"];
 
 function inDomainOrder(a: string, b: string) {
@@ -143,24 +144,35 @@ function selectorsOf(shape: Shape, path: string[] = []): Selector[] {
 }
 
 /** Operands come from the rows of this world, which hit, and of another, which often miss. */
-function predicates(shape: Shape, samples: unknown[]) {
-  const atoms = selectorsOf(shape).flatMap((selector) =>
+function conditions(shape: Shape, samples: unknown[]) {
+  return selectorsOf(shape).flatMap((selector) =>
     samples.flatMap((row) => {
-      const end = follow(shape, row, selector);
-      const tests = end.value === undefined ? [] : Object.keys(end.shape.tests);
-      // Equality is what the indexes serve, so it gets the most weight.
-      const weighted = tests.includes("Equals") ? [...tests, "Equals", "Equals"] : tests;
-      return weighted.map((test): Predicate => ({ kind: "Atom", value: { ...selector, test, operand: end.value } }));
+      const { shape: end, value } = follow(shape, row, selector);
+      const operand = (test: string) => (test !== "Equals" && typeof value === "string" ? [...value][0] : value);
+      return Object.keys(value === undefined ? {} : end.tests).map((test) => ({
+        ...selector,
+        test,
+        operand: operand(test),
+      }));
     }),
   );
-  const atom = atoms.length === 0 ? fc.constant(all()) : fc.nat(atoms.length - 1).map((i) => atoms[i]);
-  const level = (inner: fc.Arbitrary<Predicate>) => {
-    const list = (maxLength: number) => fc.array(inner, { maxLength });
-    const or = { weight: 3, arbitrary: list(5).map((parts) => any(...parts)) };
-    const and = { weight: 2, arbitrary: list(2).map((parts) => all(...parts)) };
-    return fc.oneof({ weight: 3, arbitrary: atom }, or, and, inner.map(not));
-  };
-  return fc.noBias(level(level(level(atom))));
+}
+
+function predicates(shape: Shape, samples: unknown[]) {
+  const among = (choices: Condition[]): fc.Arbitrary<Predicate> =>
+    choices.length === 0
+      ? fc.constant(all())
+      : fc.nat(choices.length - 1).map((i) => ({ kind: "Atom", value: choices[i] }));
+  const anys = (inner, minLength: number) => fc.array(inner, { minLength, maxLength: 5 }).map((parts) => any(...parts));
+  const alls = (inner) => fc.array(inner, { maxLength: 2 }).map((parts) => all(...parts));
+  const possible = conditions(shape, samples);
+  const atom = among(possible);
+  const level = (inner) => fc.oneof(atom, anys(inner, 0), alls(inner), inner.map(not));
+  // One branch without an index makes an `Or` a scan, so chance alone would seldom merge indexes.
+  const unindexed = /Key$|Signatory$|Authority|Definition\.(Domain|Name)|AccountId\.Domain/;
+  const keyed = among(possible.filter(({ test, path }) => test === "Equals" && !unindexed.test(path.join("."))));
+  const union = anys(keyed, 2);
+  return fc.noBias(fc.oneof(atom, level(level(level(atom))), union, alls(fc.oneof(atom, union)), anys(alls(keyed), 1)));
 }
 
 const SORTED = ["FindDomains", "FindAccounts", "FindAssetsDefinitions", "FindNfts", "FindAccountsWithAsset"];
@@ -182,12 +194,12 @@ test.each(Object.keys(QUERIES) as QueryName[])("%s", (kind) => {
   });
   const limits = fc.record({
     sortWindowRows: fc.constantFrom(1, 3, 1000),
-    sortWindowBytes: fc.constantFrom(1, 100, 1 << 20),
+    sortWindowBytes: fc.constantFrom(1, 30, 100, 1 << 20),
     batchBytes: fc.constantFrom(100, 1 << 20),
   });
   for (const [seed, { ledger, rows, of }] of WORLDS.entries()) {
     const wheres = predicates(shape, [...rows[kind], ...WORLDS.at(seed - 1).rows[kind].slice(0, 3)]);
-    const property = fc.property(wheres, asked, limits, (where, params, limit) => {
+    const property = fc.property(wheres, fc.noBias(asked), fc.noBias(limits), (where, params, limit) => {
       const matching = rows[kind].filter((row) => holds(shape, row, where));
       const ordered = params.sort && SORTED.includes(kind) ? sortedBy(matching, params.sort) : matching;
       const expected = ordered.slice(params.offset).slice(0, params.limit ?? undefined);
@@ -209,6 +221,6 @@ test.each(Object.keys(QUERIES) as QueryName[])("%s", (kind) => {
         expect(size).toBeLessThanOrEqual(params.fetch);
       }
     });
-    fc.assert(property, { seed, numRuns: 100 });
+    fc.assert(property, { seed, numRuns: Math.min(10 * rows[kind].length + 20, 120) });
   }
 });

@@ -86,7 +86,7 @@ function* fillInKeyOrder(scan: Scan, page: Page, from: Progress, wanted: Span): 
       return seen - skip < limit && !(counted && page.full);
     });
   }
-  return { after, ahead: [], remaining: (counted ? limit : Math.max(0, seen - skip)) - page.rows };
+  return { after, ahead: [], remaining: (counted && page.full ? limit : Math.max(0, seen - skip)) - page.rows };
 }
 
 function* fillSorted(scan: Scan, page: Page, from: Progress, wanted: Span, by: Name): Work<Progress> {
@@ -109,7 +109,7 @@ function* fillSorted(scan: Scan, page: Page, from: Progress, wanted: Span, by: N
 
 function* readBatch(view: View, open: OpenQuery, span: Span, limits: QueryLimits): Work<Batch> {
   const { query, params } = open.request;
-  const scan = prepare(view, query, limits);
+  const scan = yield* prepare(view, query, limits);
   const fetchSize = Number(params.fetch_size.fetch_size ?? limits.defaultFetchSize);
   if (fetchSize > limits.fetchSize) throw queryFailed(QueryExecutionFail.FetchSizeTooBig);
   const page = new Page(scan, query.value.selector, fetchSize);

@@ -2,11 +2,13 @@
 // miss no row: the whole predicate is still put to each row that it finds.
 import type { Condition, Predicate, Shape } from "../../../data-model/index.js";
 import type { Key } from "../storage.js";
+import type { Effort, Work } from "./effort.js";
 import { walk } from "./predicate.js";
 import { type Entry, type Facts, NO_FACTS, type Probe, type Source } from "./source.js";
 
 /** A longer value is not handed down into an `Or`, where it would be copied into the key of each branch. */
 const INHERITED_LENGTH = 256;
+const PART_UNITS = 8;
 
 function addLeaves(facts: Map<string, string>, path: readonly string[], shape: Shape, value: unknown): void {
   const fields = Object.entries(shape.fields);
@@ -27,22 +29,28 @@ function costOf(probes: readonly Probe[]): number {
   return probes.reduce((sum, { cost }) => sum + cost, 0);
 }
 
-function cheapest(source: Source, row: Shape, predicate: Predicate, inherited: Facts): readonly Probe[] {
-  const parts = conjuncts(predicate);
-  const facts = new Map(inherited);
-  for (const part of parts) if (part.kind === "Atom") learn(facts, row, part.value);
-  let best: readonly Probe[] = [source.probe(facts)];
-  for (const part of parts) {
-    if (part.kind !== "Or") continue;
-    const shared = new Map([...facts].filter(([, value]) => value.length <= INHERITED_LENGTH));
-    const branches = part.value.flatMap((branch) => cheapest(source, row, branch, shared));
-    if (costOf(branches) < costOf(best)) best = branches;
+/** The probes that together reach every row that can match. */
+export function* plan(source: Source, row: Shape, root: Predicate, effort: Effort): Work<Probe[]> {
+  function* cheapest(predicate: Predicate, inherited: Facts): Work<readonly Probe[]> {
+    const parts = conjuncts(predicate);
+    const facts = new Map(inherited);
+    for (const part of parts) {
+      if (part.kind === "Atom") learn(facts, row, part.value);
+      effort.add(PART_UNITS);
+      if (effort.due) yield effort.take();
+    }
+    let best: readonly Probe[] = [source.probe(facts)];
+    for (const part of parts) {
+      if (part.kind !== "Or") continue;
+      const shared = new Map([...facts].filter(([, value]) => value.length <= INHERITED_LENGTH));
+      const branches: Probe[] = [];
+      for (const branch of part.value) branches.push(...(yield* cheapest(branch, shared)));
+      if (costOf(branches) < costOf(best)) best = branches;
+    }
+    return best;
   }
-  return best;
-}
-
-export function plan(source: Source, row: Shape, predicate: Predicate): Probe[] {
-  return [...new Map(cheapest(source, row, predicate, NO_FACTS).map((probe) => [probe.name, probe])).values()];
+  const probes = yield* cheapest(root, NO_FACTS);
+  return [...new Map(probes.map((probe) => [probe.name, probe])).values()];
 }
 
 function* mergeTwo(first: Iterable<Entry>, second: Iterable<Entry>): Generator<Entry, void> {

@@ -32,7 +32,7 @@ export function* nextWindow(scan: Scan, by: Name, after: Rank | undefined, wante
   const ranks: Rank[] = [];
   let bytes = 0;
   let total = 0;
-  /** The lowest rank that was dropped. Keeping any above it would leave a gap. */
+  /** The lowest rank that was dropped. None above it can be in the window, so those need no sorting. */
   let ceiling: Rank | undefined;
 
   const trim = (): void => {

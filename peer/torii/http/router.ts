@@ -1,8 +1,9 @@
 import type { RequestListener } from "node:http";
-import Fastify, { type FastifyReply, type FastifyRequest } from "fastify";
+import type { FastifyReply, FastifyRequest } from "fastify";
 import { quote } from "../../../data-model/index.js";
 import type { BytePool } from "../byte-pool.js";
 import type { Context } from "../context.js";
+import { fastify } from "../libraries.js";
 import { buffered } from "./buffers.js";
 import { errorAt, failure, type Reply } from "./replies.js";
 import { pathOf } from "./server.js";
@@ -39,7 +40,7 @@ export async function router(
     const status = error instanceof Error && "statusCode" in error ? Number(error.statusCode) : 500;
     send(out, status < 500 ? errorAt(url, status, (error as Error).message) : failure(error, url, log));
   };
-  const app = Fastify({
+  const app = fastify({
     routerOptions: { maxParamLength: limits.headBytes },
     schemaController: { compilersFactory: { buildValidator: noSchemas, buildSerializer: noSchemas } },
     frameworkErrors: fail,

@@ -1,11 +1,12 @@
 import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
-import { type WebSocket, WebSocketServer } from "ws";
+import type { WebSocket } from "ws";
 import { DecodeError } from "../../../data-model/index.js";
 import { bytePool, type Lease } from "../byte-pool.js";
 import { type Context, onClosing } from "../context.js";
 import { busy } from "../http/replies.js";
 import { pathOf, refuseConnection } from "../http/server.js";
+import { WebSocketServer } from "../libraries.js";
 import { pacer } from "../pacer.js";
 import { blockFeeds } from "./blocks.js";
 import { eventFeeds } from "./event-hub.js";
