@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { SignedBlock, SocketAddr } from "../data-model/index.js";
 import type { PeerConfig } from "./config/peer-config.js";
 import type { Log } from "./log.js";
@@ -18,6 +19,8 @@ import { WorkerPool } from "./verify/worker-pool.js";
 // Beyond those of open cursors: running scans, block streams and status requests.
 const SPARE_VIEWS = 4096;
 const MAX_VIEWS = 1 << 20;
+// Tools made for Iroha wait for `/status` to answer before they look at how a peer with an invalid genesis ends.
+const INVALID_GENESIS_LINGER_MS = 1000;
 
 export interface RunningPeer {
   /** The port that Torii listens on. */
@@ -55,6 +58,16 @@ function connect(network: Network, replica: Replica): void {
     linkDown: (peer) => replica.linkDown(peer),
     receive: (peer, bytes) => replica.receive(peer, bytes),
   });
+}
+
+async function startReplica(replica: Replica, genesisFile: Uint8Array | null): Promise<void> {
+  if (genesisFile === null || replica.chain.height > 0) return replica.start();
+  try {
+    await replica.start(toBody(fromSignedBlock(SignedBlock.decode(genesisFile, { trusted: true }))));
+  } catch (error) {
+    if (error instanceof PeerError) await sleep(INVALID_GENESIS_LINGER_MS);
+    throw error;
+  }
 }
 
 /** Starts a peer in this process. It resolves once the peer listens and has applied its genesis file, if it has one. */
@@ -114,10 +127,7 @@ export async function startPeer(
     logging
       .log("peer")
       .info({ key: keyPair.publicKey, chain, height: store.chain.height, ...addresses }, "Peer started");
-    const file = store.chain.height === 0 ? genesis.block : null;
-    await replica.start(
-      file === null ? undefined : toBody(fromSignedBlock(SignedBlock.decode(file, { trusted: true }))),
-    );
+    await startReplica(replica, genesis.block);
     if (failure !== undefined) throw failure.error;
     connect(network, replica);
     return {
