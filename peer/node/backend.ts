@@ -39,6 +39,8 @@ export function toriiBackend(replica: Replica, env: Environment, connectedPeers:
     status,
     connectedPeers,
     droppedMessages: () => replica.droppedMessages,
+    equivocations: () => replica.equivocations,
+    readiness: () => replica.readiness(),
     onEvents: (listener) => listen(replica.eventListeners, listener),
     onCommit: (listener) => listen(replica.commitListeners, listener),
   };

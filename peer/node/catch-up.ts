@@ -63,11 +63,16 @@ export class CatchUp {
     this.#patience = new Alarm(env.clock, () => this.#finish());
   }
 
-  /** Whether the next block is certainly decided already: it is being applied, or an honest peer has it. */
+  /** A height that some honest peer has reached: more peers claim it than can be faulty. */
+  get knownHeight(): number {
+    const { peers } = this.#chain;
+    const claims = peers.map((peer) => this.heights.get(peer) ?? 0).sort((a, b) => b - a);
+    return claims[peers.length - quorumOf(peers.length)] ?? 0;
+  }
+
+  /** Whether the next block is certainly decided already. */
   get isBehind(): boolean {
-    const { peers, height } = this.#chain;
-    const ahead = peers.filter((peer) => (this.heights.get(peer) ?? 0) > height);
-    return this.#applying || ahead.length > Math.max(0, peers.length - quorumOf(peers.length));
+    return this.#applying || this.knownHeight > this.#chain.height;
   }
 
   announced(peer: PeerId, height: number): void {

@@ -1,6 +1,14 @@
-import { type Certificate, type Hash, type Parameters, type PeerId, peersHash } from "../../data-model/index.js";
+import {
+  type AccountId,
+  type Certificate,
+  type Hash,
+  type Parameters,
+  type PeerId,
+  peersHash,
+} from "../../data-model/index.js";
 import type { Execution, Ledger, Overweight } from "../ledger/execution.js";
 import { createLedger } from "../ledger/index.js";
+import { accounts } from "../ledger/world/tables.js";
 import type { Summary } from "../store/records.js";
 import type { Store } from "../store/store.js";
 import { type Block, fromSignedBlock, type Settled, toBody, toSignedBlock } from "./block.js";
@@ -51,6 +59,10 @@ export class Chain {
 
   contains(transaction: Hash): boolean {
     return this.#store.chain.locate(transaction) !== undefined;
+  }
+
+  hasAccount(id: AccountId): boolean {
+    return this.#store.state.get(accounts.tag + accounts.key(id)) !== undefined;
   }
 
   nextTriggerTimeMs(): number {

@@ -12,6 +12,7 @@ import { Tendermint } from "../consensus/tendermint.js";
 import type { Effect, Input, Polka, Vote } from "../consensus/types.js";
 import type { Log } from "../log.js";
 import { clockDriftMs, ownDeadline } from "../queue/admission.js";
+import type { Attendance } from "./attendance.js";
 import type { Settled } from "./block.js";
 import { buildBlock } from "./block-rules.js";
 import { Candidates, proposalKey } from "./candidates.js";
@@ -26,15 +27,19 @@ import { RoundTimers } from "./round-timers.js";
 
 /** How often an undecided height repeats its votes and asks for the proposals that it lacks. */
 const NUDGE_MS = 500;
-const NUDGES_PER_WARNING = 20;
+const FIRST_WARNING = 6;
+const NUDGES_PER_WARNING = 60;
 
 export interface HeightHost {
   readonly env: Environment;
   readonly chain: Chain;
   readonly pool: Pool;
   readonly outbox: Outbox;
-  /** Leaders that let a turn pass and have not been heard from since. */
-  readonly silent: Set<PeerId>;
+  readonly attendance: Attendance;
+  /** `evidence` holds both signed statements. */
+  equivocated(peer: PeerId, height: number, evidence: readonly object[]): void;
+  /** The height has been undecided for a while. */
+  stalled(height: number, round: number): void;
   created(block: Settled): void;
   decided(block: Settled, certificate: Certificate): void;
 }
@@ -51,6 +56,8 @@ export class Height {
   readonly #timers: RoundTimers;
   readonly #candidates = new Candidates();
   readonly #answeredMs = new Map<PeerId, number>();
+  /** The rounds whose leader has been reported for two proposals. */
+  readonly #contested = new Set<number>();
   #stopped = false;
 
   constructor(host: HeightHost) {
@@ -62,7 +69,7 @@ export class Height {
     this.#peers = chain.peers;
     this.#others = chain.peers.filter((peer) => peer !== keyPair.publicKey);
     this.#proposals = new Proposals(env, chain, host.pool);
-    this.#timers = new RoundTimers(env, chain, host.silent, {
+    this.#timers = new RoundTimers(env, chain, host.attendance, {
       awaitsProposal: (round) =>
         round === this.round && this.#machine.step === "propose" && !this.#candidates.ofRound(round),
       timeout: (round, step) => this.#feed({ kind: "timeout", round, step }),
@@ -137,12 +144,21 @@ export class Height {
 
   #onProposal(proposal: SignedProposal, bytes: Uint8Array): void {
     const id = commitmentHash(proposal.commitment);
+    this.#compareWithRival(proposal, id);
     // One block for each nearby round is all that a faulty leader can make this peer hold and execute.
     const nearby = Math.abs(proposal.round - Math.max(this.round, 0)) <= 1 && !this.#candidates.ofRound(proposal.round);
     if (!nearby && (this.#candidates.knows(id) || !this.#machine.isBacked(id))) return;
     const held = this.#proposals.authenticate(proposal, bytes);
     this.#candidates.hold(held);
     this.#consider(held);
+  }
+
+  #compareWithRival(proposal: SignedProposal, id: Hash): void {
+    const rival = this.#candidates.ofRound(proposal.round);
+    if (rival === undefined || rival.id === id || this.#contested.has(proposal.round)) return;
+    const evidence = [rival.proposal, proposal].map((one) => this.#proposals.verifiedClaim(one));
+    this.#contested.add(proposal.round);
+    this.#host.equivocated(this.#timers.leader(proposal.round), this.#height, evidence);
   }
 
   #consider(held: Held): void {
@@ -243,7 +259,7 @@ export class Height {
         break;
       case "equivocation": {
         const evidence = [effect.first, effect.second].map((vote) => ({ ...vote, signature: toHex(vote.signature) }));
-        this.#log.warn({ peer: this.#peers[effect.first.voter], height: this.#height, evidence }, "A peer voted twice");
+        this.#host.equivocated(this.#peers[effect.first.voter] as PeerId, this.#height, evidence);
         break;
       }
     }
@@ -289,10 +305,9 @@ export class Height {
   #nudgeLater(count: number): void {
     this.#timers.after(NUDGE_MS, () => {
       this.nudge();
-      if (count % NUDGES_PER_WARNING === 0) {
-        const missing = this.#others.filter((peer) => !this.#host.env.links.isConnected(peer));
-        this.#log.warn({ height: this.#height, round: this.round, missing }, "Still waiting for a quorum");
-      }
+      this.#host.attendance.expect(this.#others);
+      this.#timers.skipAbsentLeader(this.round);
+      if (count % NUDGES_PER_WARNING === FIRST_WARNING) this.#host.stalled(this.#height, this.round);
       this.#nudgeLater(count + 1);
     });
   }

@@ -25,6 +25,10 @@ const QUEUE_REFUSALS: Readonly<Record<QueueRefusal, Refusal>> = {
   repeated: { stage: "queue", causes: ["The transaction is already in the queue"] },
   full: { stage: "queue", causes: ["Queue is full"], full: true },
   "user-full": { stage: "queue", causes: ["User reached maximum number of transactions in the queue"] },
+  stranger: {
+    stage: "queue",
+    causes: ["The authority is not a registered account, and the allowance for such transactions is used up"],
+  },
 };
 
 export interface PoolHost {
@@ -72,7 +76,7 @@ export class Pool {
     const causes = acceptanceFault(transaction, rules);
     if (causes !== undefined) return { stage: "accept", causes };
     if (this.#chain.contains(transaction.hash)) return { stage: "queue", causes: ["Transaction is already applied"] };
-    const refusal = this.queue.push(transaction, nowMs);
+    const refusal = this.queue.push(transaction, nowMs, this.#chain.hasAccount(transaction.payload.authority));
     if (refusal !== undefined) return QUEUE_REFUSALS[refusal];
     this.#sweep.within(SWEEP_MS);
     this.#host.emit([statusEvent(transaction.hash, TransactionStatus.Queued)]);

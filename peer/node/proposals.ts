@@ -2,6 +2,7 @@ import {
   type Certificate,
   commitmentHash,
   type Hash,
+  toHex,
   verifyCertificate,
   verifySignature,
 } from "../../data-model/index.js";
@@ -22,6 +23,13 @@ export interface Held {
   readonly hashes: readonly Hash[];
   /** The whole message, to save and to pass on. */
   readonly bytes: Uint8Array;
+}
+
+export interface Claim {
+  readonly round: number;
+  readonly validRound: number | null;
+  readonly commitment: Hash;
+  readonly signature: string;
 }
 
 /** Makes and checks the proposals of the chain's next height. */
@@ -53,12 +61,7 @@ export class Proposals {
    */
   authenticate(proposal: SignedProposal, bytes: Uint8Array): Held {
     const { round, polka, commitment, body } = proposal;
-    const { peers } = this.#chain;
-    const id = commitmentHash(commitment);
-    const leader = peers[leaderOf(this.#height, round, peers.length)] as string;
-    if (!verifySignature(leader, this.#claim(round, polka, id), proposal.signature)) {
-      throw new Misbehaviour("a proposal that its round's leader did not sign");
-    }
+    const id = this.verifiedClaim(proposal).commitment;
     const madeIn = body.header.view_change_index;
     if (polka === null ? madeIn !== round : polka.round >= round || madeIn > polka.round) {
       throw new Misbehaviour("a proposal whose rounds do not fit together");
@@ -67,6 +70,17 @@ export class Proposals {
     const hashes = exceedsBlockLimits(body.transactions) ? undefined : boundHashes(body, commitment);
     if (hashes === undefined) throw new Misbehaviour("a proposal whose block is oversized, or is not the signed one");
     return { proposal, id, hashes, bytes };
+  }
+
+  /** What the round's leader signed, fit for a log. Throws `Misbehaviour` if it did not. */
+  verifiedClaim({ round, polka, commitment, signature }: SignedProposal): Claim {
+    const { peers } = this.#chain;
+    const id = commitmentHash(commitment);
+    const leader = peers[leaderOf(this.#height, round, peers.length)] as string;
+    if (!verifySignature(leader, this.#claim(round, polka, id), signature)) {
+      throw new Misbehaviour("a proposal that its round's leader did not sign");
+    }
+    return { round, validRound: polka?.round ?? null, commitment: id, signature: toHex(signature) };
   }
 
   authenticatePolka({ commitment, certificate }: Polka): void {

@@ -8,7 +8,8 @@ import {
   type SignedTransaction,
 } from "../../data-model/index.js";
 import type { Log } from "../log.js";
-import type { CommitNotice, Refusal } from "../torii/backend.js";
+import type { CommitNotice, Readiness, Refusal } from "../torii/backend.js";
+import { Attendance } from "./attendance.js";
 import type { Settled } from "./block.js";
 import { blockEvent, commitEvents } from "./block-events.js";
 import { CatchUp } from "./catch-up.js";
@@ -22,6 +23,7 @@ import { Height } from "./height.js";
 import { type Body, Message, type RoundMessage } from "./messages.js";
 import { Outbox } from "./outbox.js";
 import { Pool } from "./pool.js";
+import { readinessOf } from "./readiness.js";
 
 /** The most list items in one message from a peer. A block's diff is the longest honest list. */
 const MAX_MESSAGE_ITEMS = 4_000_000;
@@ -36,6 +38,7 @@ export class Replica {
   readonly eventListeners = new Set<(events: readonly EventBox[]) => void>();
   readonly commitListeners = new Set<(notice: CommitNotice) => void>();
   droppedMessages = 0;
+  equivocations = 0;
   readonly #env: Environment;
   readonly #log: Log;
   readonly #gossip: Gossip;
@@ -44,7 +47,7 @@ export class Replica {
   readonly #announce: Alarm;
   readonly #early = new EarlyMessages();
   readonly #linked = new Set<PeerId>();
-  readonly #silent = new Set<PeerId>();
+  readonly #attendance: Attendance;
   /** Absent while a block is being written, and on a peer that is not registered. */
   #height: Height | undefined;
   #committing: Promise<void> | undefined;
@@ -76,6 +79,7 @@ export class Replica {
       },
     });
     this.#gossip = new Gossip(env, this.pool.queue, () => [...this.#linked]);
+    this.#attendance = new Attendance(env);
     this.#outbox = new Outbox(env);
     this.#wake = new Alarm(env.clock, () => this.#wakeIfDue());
     this.#announce = new Alarm(env.clock, () => this.#announceHeight());
@@ -112,6 +116,10 @@ export class Replica {
     return refusal;
   }
 
+  readiness(): Readiness {
+    return readinessOf(this.#env, this.chain, this.catchUp, this.#attendance);
+  }
+
   linkUp(peer: PeerId): void {
     this.#linked.add(peer);
     this.#env.links.send(peer, Message.encode(Message.Height(this.chain.height)));
@@ -126,7 +134,7 @@ export class Replica {
 
   receive(from: PeerId, bytes: Uint8Array): void {
     if (this.#stopped) return;
-    this.#silent.delete(from);
+    this.#attendance.heard(from);
     this.#guard(from, () => this.#dispatch(from, Message.decode(bytes, { maxItems: MAX_MESSAGE_ITEMS }), bytes));
   }
 
@@ -152,9 +160,9 @@ export class Replica {
     if (height === next) this.#height?.receive(from, message, bytes);
     else if (height > next && !this.#early.keep({ from, message, bytes }, next)) this.droppedMessages++;
     if (message.kind !== "Waiting") return;
-    // Between two peers at different heights, a wait means that an announcement was lost.
-    if (height < next) this.#env.links.send(from, Message.encode(Message.Height(this.chain.height)));
-    else if (height > next) this.catchUp.announced(from, height - 1);
+    // The answer shows that this peer is there. Between different heights, it makes up for a lost announcement.
+    this.#env.links.send(from, Message.encode(Message.Height(this.chain.height)));
+    if (height > next) this.catchUp.announced(from, height - 1);
   }
 
   // Bad input costs its sender the link. Any other error is this peer's own, and stops it.
@@ -211,7 +219,15 @@ export class Replica {
       chain: this.chain,
       pool: this.pool,
       outbox: this.#outbox,
-      silent: this.#silent,
+      attendance: this.#attendance,
+      equivocated: (peer, height, evidence) => {
+        this.equivocations++;
+        this.#env.log("consensus").warn({ peer, height, evidence }, "A peer signed twice for one step");
+      },
+      stalled: (height, round) => {
+        const { reason, missing } = this.readiness();
+        this.#env.log("consensus").warn({ height, round, missing, ...(reason && { reason }) }, "Waiting for a quorum");
+      },
       created: ({ header }) => this.#emit([blockEvent(header, BlockStatus.Created)]),
       decided: (block, certificate) => void this.#commit(block, certificate).catch(this.#env.halt),
     });

@@ -1,6 +1,7 @@
 import type { PeerId } from "../../data-model/index.js";
 import { leaderOf, mayHurry, timeoutMs } from "../consensus/schedule.js";
 import type { Step } from "../consensus/types.js";
+import type { Attendance } from "./attendance.js";
 import type { Chain } from "./chain.js";
 import type { Cancel, Environment } from "./environment.js";
 
@@ -16,18 +17,17 @@ export class RoundTimers {
   readonly #height: number;
   readonly #peers: readonly PeerId[];
   readonly #commitTimeMs: bigint;
-  readonly #silent: Set<PeerId>;
+  readonly #attendance: Attendance;
   readonly #watcher: RoundWatcher;
   readonly #pending = new Set<Cancel>();
   #stopped = false;
 
-  /** `silent` holds the leaders that let a turn pass and have not been heard from since. */
-  constructor(env: Environment, chain: Chain, silent: Set<PeerId>, watcher: RoundWatcher) {
+  constructor(env: Environment, chain: Chain, attendance: Attendance, watcher: RoundWatcher) {
     this.#env = env;
     this.#height = chain.height + 1;
     this.#peers = chain.peers;
     this.#commitTimeMs = chain.parameters.sumeragi.commit_time_ms;
-    this.#silent = silent;
+    this.#attendance = attendance;
     this.#watcher = watcher;
   }
 
@@ -44,7 +44,7 @@ export class RoundTimers {
     this.after(this.duration(step, round), () => {
       const leader = this.leader(round);
       if (step === "propose" && this.#watcher.awaitsProposal(round)) {
-        this.#silent.add(leader);
+        this.#attendance.missedTurn(leader);
         this.#env.log("consensus").warn({ height: this.#height, round, leader }, "No proposal came from the leader");
       }
       this.#watcher.timeout(round, step);
@@ -54,9 +54,8 @@ export class RoundTimers {
   /** Ends the wait for a leader that is known to be away, so that a dead peer does not cost a timeout at each turn. */
   skipAbsentLeader(round: number): void {
     const leader = this.leader(round);
-    const { links, settings } = this.#env;
-    const absent = (): boolean => !links.isConnected(leader) || this.#silent.has(leader);
-    if (leader === settings.keyPair.publicKey || !absent() || !mayHurry(round, this.#peers.length)) return;
+    const absent = (): boolean => this.#attendance.isAbsent(leader);
+    if (!absent() || !mayHurry(round, this.#peers.length)) return;
     this.after(0, () => {
       if (absent() && this.#watcher.awaitsProposal(round)) this.#watcher.timeout(round, "propose");
     });

@@ -1,5 +1,6 @@
 import type { AccountId, Hash, SignedTransaction } from "../../data-model/index.js";
 import { ownDeadline } from "./admission.js";
+import { STRANGER_QUEUE_SHARE, StrangerAllowance } from "./strangers.js";
 
 /** The most bytes of transactions that wait at once. */
 export const MAX_QUEUE_BYTES = 128 * 1024 * 1024;
@@ -19,7 +20,7 @@ export interface Waiting {
   readonly deadlineMs: number;
 }
 
-export type QueueRefusal = "expired" | "repeated" | "full" | "user-full";
+export type QueueRefusal = "expired" | "repeated" | "full" | "user-full" | "stranger";
 
 /** The transactions that wait for a block, first in, first out. */
 export class Queue {
@@ -27,6 +28,7 @@ export class Queue {
   readonly #waiting = new Map<Hash, Waiting>();
   readonly #perUser = new Map<AccountId, number>();
   readonly #expired = new Set<Hash>();
+  readonly #strangers = new StrangerAllowance();
   #bytes = 0;
 
   constructor(limits: QueueLimits) {
@@ -50,7 +52,8 @@ export class Queue {
     return this.#waiting.values();
   }
 
-  push(transaction: SignedTransaction, nowMs: number): QueueRefusal | undefined {
+  /** `registered` says whether the transaction's authority is an account. */
+  push(transaction: SignedTransaction, nowMs: number, registered: boolean): QueueRefusal | undefined {
     const { hash, bytes, payload } = transaction;
     const { capacity, capacityPerUser, transactionTimeToLiveMs } = this.#limits;
     const deadlineMs = Math.min(ownDeadline(transaction), Number(payload.creation_time_ms) + transactionTimeToLiveMs);
@@ -59,6 +62,8 @@ export class Queue {
     if (this.#waiting.has(hash)) return "repeated";
     if (this.#waiting.size >= capacity || this.#bytes + bytes.length > MAX_QUEUE_BYTES) return "full";
     if (ofUser >= capacityPerUser) return "user-full";
+    const roomy = this.#waiting.size < capacity * STRANGER_QUEUE_SHARE;
+    if (!registered && !(roomy && this.#strangers.take(bytes.length, nowMs))) return "stranger";
     this.#waiting.set(hash, { transaction, arrivedMs: nowMs, deadlineMs });
     this.#perUser.set(payload.authority, ofUser + 1);
     this.#bytes += bytes.length;

@@ -4,6 +4,7 @@ import type {
   Hash,
   Level,
   Peer,
+  PeerId,
   SignedQuery,
   SignedTransaction,
   Status,
@@ -38,6 +39,15 @@ export interface CommitNotice {
   readonly commitTimeMs: number;
 }
 
+/** Whether a transaction sent to this peer can commit now. */
+export interface Readiness {
+  readonly ready: boolean;
+  /** Why not, in plain words. */
+  readonly reason: string | null;
+  /** The registered peers that this one has no link to, or that have fallen silent while a block is due. */
+  readonly missing: readonly PeerId[];
+}
+
 /** What Torii needs of the rest of the peer. */
 export interface Backend {
   /** Decodes and checks keys and signature. Rejects with a `DecodeError`, or with `Overloaded`. */
@@ -54,6 +64,9 @@ export interface Backend {
   connectedPeers(): readonly Peer[];
   /** Messages from other peers that were refused or discarded, since the start. */
   droppedMessages(): number;
+  /** How often since the start a peer was seen to sign two votes or proposals for one step. */
+  equivocations(): number;
+  readiness(): Readiness;
   /** Events in the order that subscribers must see. A block's arrive together, once `snapshot` shows it. */
   onEvents(listener: (events: readonly EventBox[]) => void): () => void;
   onCommit(listener: (notice: CommitNotice) => void): () => void;
