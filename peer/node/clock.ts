@@ -45,7 +45,7 @@ export function breathe(clock: Clock): Promise<void> {
 export class Alarm {
   readonly #clock: Clock;
   readonly #task: () => void;
-  #pending: { readonly dueMs: number; readonly cancel: Cancel } | undefined;
+  #pending: { readonly dueMs: number; readonly delayMs: number; readonly cancel: Cancel } | undefined;
 
   constructor(clock: Clock, task: () => void) {
     this.#clock = clock;
@@ -53,15 +53,19 @@ export class Alarm {
   }
 
   /** Runs the task after the delay, unless it is already due sooner. */
-  within(delayMs: number): void {
-    const dueMs = this.#clock.now() + delayMs;
-    if (this.#pending !== undefined && this.#pending.dueMs <= dueMs) return;
+  within(waitMs: number): void {
+    const wantedMs = Math.max(0, waitMs);
+    const pending = this.#pending;
+    if (pending !== undefined && pending.delayMs <= wantedMs) return;
+    // Timers do not follow a clock that is set, so the longer wait is measured against it anew.
+    const nowMs = this.#clock.now();
+    const delayMs = Math.max(0, Math.min(wantedMs, (pending?.dueMs ?? Number.POSITIVE_INFINITY) - nowMs));
     this.clear();
     const cancel = this.#clock.after(delayMs, () => {
       this.#pending = undefined;
       this.#task();
     });
-    this.#pending = { dueMs, cancel };
+    this.#pending = { dueMs: nowMs + delayMs, delayMs, cancel };
   }
 
   clear(): void {

@@ -18,6 +18,7 @@ import { buildBlock } from "./block-rules.js";
 import { Candidates, proposalKey } from "./candidates.js";
 import type { Chain } from "./chain.js";
 import { type Environment, Misbehaviour, PeerError } from "./environment.js";
+import type { Intake } from "./intake.js";
 import { journalEntries, savedProposals, savedState } from "./journal.js";
 import { Message, type RoundMessage, type SignedProposal } from "./messages.js";
 import type { Outbox } from "./outbox.js";
@@ -27,6 +28,8 @@ import { RoundTimers } from "./round-timers.js";
 
 /** How often an undecided height repeats its votes and asks for the proposals that it lacks. */
 const NUDGE_MS = 500;
+/** A block that is sent again gets time to arrive over a slow link before it is sent once more. */
+const RESEND_BYTES_PER_MS = 1024;
 const FIRST_WARNING = 6;
 const NUDGES_PER_WARNING = 60;
 
@@ -34,6 +37,7 @@ export interface HeightHost {
   readonly env: Environment;
   readonly chain: Chain;
   readonly pool: Pool;
+  readonly intake: Intake;
   readonly outbox: Outbox;
   readonly attendance: Attendance;
   /** `evidence` holds both signed statements. */
@@ -55,7 +59,8 @@ export class Height {
   readonly #proposals: Proposals;
   readonly #timers: RoundTimers;
   readonly #candidates = new Candidates();
-  readonly #answeredMs = new Map<PeerId, number>();
+  /** The peers that were answered too recently to be answered again. */
+  readonly #answered = new Set<PeerId>();
   /** The rounds whose leader has been reported for two proposals. */
   readonly #contested = new Set<number>();
   #stopped = false;
@@ -68,7 +73,7 @@ export class Height {
     this.#log = env.log("consensus");
     this.#peers = chain.peers;
     this.#others = chain.peers.filter((peer) => peer !== keyPair.publicKey);
-    this.#proposals = new Proposals(env, chain, host.pool);
+    this.#proposals = new Proposals(env, chain, host.intake);
     this.#timers = new RoundTimers(env, chain, host.attendance, {
       awaitsProposal: (round) =>
         round === this.round && this.#machine.step === "propose" && !this.#candidates.ofRound(round),
@@ -218,15 +223,14 @@ export class Height {
   }
 
   #onWaiting(peer: PeerId, theirs: readonly { round: number; commitment: Hash }[]): void {
-    const { env, outbox } = this.#host;
-    const sinceMs = Math.abs(env.clock.now() - (this.#answeredMs.get(peer) ?? 0));
-    if (this.round < 0 || sinceMs < NUDGE_MS / 2 || env.links.backlog(peer) > 0) return;
-    this.#answeredMs.set(peer, env.clock.now());
+    if (this.round < 0 || this.#answered.has(peer)) return;
     this.#sendEvidence([peer]);
     const has = new Set(theirs.map(({ round, commitment }) => proposalKey(round, commitment)));
-    for (const { proposal, id, bytes } of this.#relevant()) {
-      if (!has.has(proposalKey(proposal.round, id))) outbox.send([peer], bytes);
-    }
+    const lacking = this.#relevant().filter(({ proposal, id }) => !has.has(proposalKey(proposal.round, id)));
+    for (const { bytes } of lacking) this.#host.outbox.send([peer], bytes);
+    const transferMs = lacking.reduce((size, { bytes }) => size + bytes.length, 0) / RESEND_BYTES_PER_MS;
+    this.#answered.add(peer);
+    this.#timers.after(NUDGE_MS / 2 + transferMs, () => this.#answered.delete(peer));
   }
 
   #feed(input: Input): void {

@@ -1,24 +1,21 @@
 import {
-  DecodeError,
   EventBox,
   type Hash,
-  hashOf,
+  type Parameters,
   PipelineEventBox,
   type SignedTransaction,
   TransactionStatus,
 } from "../../data-model/index.js";
 import { acceptanceFault, clockDriftMs, limitFault } from "../queue/admission.js";
-import { Queue, type QueueRefusal, type Waiting } from "../queue/queue.js";
-import { Overloaded, type Refusal } from "../torii/backend.js";
+import { Queue, type QueueRefusal } from "../queue/queue.js";
+import type { Refusal } from "../torii/backend.js";
 import { blockCapacity, MAX_BLOCK_BYTES } from "./block-rules.js";
 import type { Chain } from "./chain.js";
-import { Alarm, breathe } from "./clock.js";
+import { Alarm } from "./clock.js";
 import type { Environment } from "./environment.js";
 
 const SWEEP_MS = 250;
 const LONGEST_GRACE_MS = 5000;
-// About 15 ms of Ed25519 checks, after which other work gets a turn.
-const CHECKS_PER_TURN = 128;
 
 const QUEUE_REFUSALS: Readonly<Record<QueueRefusal, Refusal>> = {
   expired: { stage: "queue", causes: ["Transaction expired"] },
@@ -50,8 +47,8 @@ export class Pool {
   readonly #chain: Chain;
   readonly #host: PoolHost;
   readonly #sweep: Alarm;
-  /** So that a transaction which comes by gossip and in a proposal at once is checked once. */
-  readonly #checking = new Map<Hash, Promise<SignedTransaction>>();
+  /** The on-chain limits that the queue was last swept for. */
+  #sweptFor: Parameters | undefined;
 
   constructor(env: Environment, chain: Chain, host: PoolHost) {
     this.queue = new Queue(env.settings.queue);
@@ -84,31 +81,6 @@ export class Pool {
     return undefined;
   }
 
-  /** Takes in what another peer passed on. Rejects with a `DecodeError` if that peer cannot have checked it. */
-  async receive(batch: readonly Uint8Array[]): Promise<void> {
-    await this.#checkEach(batch, (bytes) => {
-      const hash = hashOf(bytes);
-      if (this.queue.stateOf(hash) !== undefined || this.#chain.contains(hash)) return undefined;
-      return this.#check(bytes, hash, false).then(
-        (transaction) => this.submit(transaction),
-        (error) => (error instanceof Overloaded ? undefined : Promise.reject(error)),
-      );
-    });
-  }
-
-  /** A proposed block's transactions, checking only those that are not queued. A string is a fault. */
-  async resolve(batch: readonly Uint8Array[], hashes: readonly Hash[]): Promise<SignedTransaction[] | string> {
-    try {
-      return await this.#checkEach(
-        hashes,
-        (hash, index) => this.queue.get(hash) ?? this.#check(batch[index] as Uint8Array, hash, true),
-      );
-    } catch (error) {
-      if (error instanceof DecodeError) return `one of its transactions is malformed: ${error.reason}`;
-      throw error;
-    }
-  }
-
   /** The oldest transactions that fit a block and will live at least `marginMs` longer. */
   select(marginMs: number, limit: number = blockCapacity(this.#chain)): SignedTransaction[] {
     const nowMs = this.#env.clock.now();
@@ -130,46 +102,21 @@ export class Pool {
     for (const { hash } of transactions) this.queue.remove(hash);
   }
 
-  /** `check` returns a promise when it does real work. That is done in slices, and the first failure ends it. */
-  async #checkEach<T, R>(items: readonly T[], check: (item: T, index: number) => R | Promise<R>): Promise<R[]> {
-    const results: (R | Promise<R>)[] = [];
-    let failed = false;
-    let checks = 0;
-    const noteFailure = (): void => {
-      failed = true;
-    };
-    for (let index = 0; index < items.length && !failed; index++) {
-      const result = check(items[index] as T, index);
-      results.push(result);
-      if (!(result instanceof Promise)) continue;
-      result.catch(noteFailure);
-      if (++checks % CHECKS_PER_TURN === 0) await breathe(this.#env.clock);
-    }
-    return Promise.all(results);
-  }
-
-  #check(bytes: Uint8Array, hash: Hash, urgent: boolean): Promise<SignedTransaction> {
-    const running = this.#checking.get(hash);
-    // A check for gossip may be refused under load, and one for a block may not.
-    if (running !== undefined)
-      return urgent ? running.catch(() => this.#env.verifier.transaction(bytes, true)) : running;
-    // Copied, so that a queued transaction does not keep alive the whole message that brought it.
-    const check = this.#env.verifier.transaction(new Uint8Array(bytes), urgent);
-    const forget = (): boolean => this.#checking.delete(hash);
-    this.#checking.set(hash, check);
-    check.then(forget, forget);
-    return check;
-  }
-
-  // A transaction that a lowered limit has made too large can never be applied, and so expires too.
   #expire(): void {
     const cutoffMs = this.#env.clock.now() - this.graceMs;
     const { parameters } = this.#chain;
-    const mayStillCommit = this.#host.mayStillCommit();
-    const isStale = ({ transaction, deadlineMs }: Waiting): boolean =>
-      (deadlineMs < cutoffMs || limitFault(transaction, parameters) !== undefined) && !mayStillCommit(transaction.hash);
-    const expired = this.queue.expire(isStale);
-    if (expired.length > 0) this.#host.emit(expired.map((hash) => statusEvent(hash, TransactionStatus.Expired)));
+    if (this.queue.earliestDeadlineMs < cutoffMs || this.#sweptFor !== parameters) {
+      const mayStillCommit = this.#host.mayStillCommit();
+      this.#sweptFor = parameters;
+      const expired = this.queue.expire(({ transaction, deadlineMs }) => {
+        // One that a lowered limit has made too large cannot be applied, and so expires too.
+        const stale = deadlineMs < cutoffMs || limitFault(transaction, parameters) !== undefined;
+        if (!stale || !mayStillCommit(transaction.hash)) return stale;
+        this.#sweptFor = undefined;
+        return false;
+      });
+      if (expired.length > 0) this.#host.emit(expired.map((hash) => statusEvent(hash, TransactionStatus.Expired)));
+    }
     if (this.queue.size === 0) return;
     this.#sweep.within(SWEEP_MS);
     // Time alone can make a transaction from a fast clock fit for a block.

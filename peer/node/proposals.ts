@@ -12,8 +12,8 @@ import { boundHashes, type Settled, toBody } from "./block.js";
 import { bodyFault, exceedsBlockLimits, executeProposed } from "./block-rules.js";
 import type { Chain } from "./chain.js";
 import { type Environment, Misbehaviour } from "./environment.js";
+import type { Intake } from "./intake.js";
 import { Message, proposalMessage, type SignedProposal } from "./messages.js";
-import type { Pool } from "./pool.js";
 
 /** A proposal that its round's leader signed, with a body that matches its commitment. */
 export interface Held {
@@ -36,13 +36,13 @@ export interface Claim {
 export class Proposals {
   readonly #env: Environment;
   readonly #chain: Chain;
-  readonly #pool: Pool;
+  readonly #intake: Intake;
   readonly #height: number;
 
-  constructor(env: Environment, chain: Chain, pool: Pool) {
+  constructor(env: Environment, chain: Chain, intake: Intake) {
     this.#env = env;
     this.#chain = chain;
-    this.#pool = pool;
+    this.#intake = intake;
     this.#height = chain.height + 1;
   }
 
@@ -92,8 +92,9 @@ export class Proposals {
   /** The block with its results, a fault, or `undefined` if `isCurrent` turned false on the way. */
   async validate({ proposal, hashes }: Held, isCurrent: () => boolean): Promise<Settled | string | undefined> {
     const { body, commitment } = proposal;
-    const transactions = bodyFault(this.#chain, body, hashes) ?? (await this.#pool.resolve(body.transactions, hashes));
-    if (!isCurrent()) return undefined;
+    const transactions =
+      bodyFault(this.#chain, body, hashes) ?? (await this.#intake.resolve(body.transactions, hashes, isCurrent));
+    if (transactions === undefined || !isCurrent()) return undefined;
     if (typeof transactions === "string") return transactions;
     return executeProposed(this.#chain, this.#env.settings, { ...body, transactions }, commitment);
   }

@@ -18,8 +18,9 @@ import { Alarm } from "./clock.js";
 import { EarlyMessages } from "./early-messages.js";
 import { type Environment, Misbehaviour, PeerError } from "./environment.js";
 import { executeGenesis, GENESIS_CERTIFICATE } from "./genesis.js";
-import { Gossip, MAX_GOSSIP_BATCH } from "./gossip.js";
+import { Gossip } from "./gossip.js";
 import { Height } from "./height.js";
+import { Intake } from "./intake.js";
 import { type Body, Message, type RoundMessage } from "./messages.js";
 import { Outbox } from "./outbox.js";
 import { Pool } from "./pool.js";
@@ -42,6 +43,7 @@ export class Replica {
   readonly #env: Environment;
   readonly #log: Log;
   readonly #gossip: Gossip;
+  readonly #intake: Intake;
   readonly #outbox: Outbox;
   readonly #wake: Alarm;
   readonly #announce: Alarm;
@@ -80,6 +82,7 @@ export class Replica {
     });
     this.#gossip = new Gossip(env, this.pool.queue, () => [...this.#linked]);
     this.#attendance = new Attendance(env);
+    this.#intake = new Intake(env, this.chain, this.pool, () => this.droppedMessages++);
     this.#outbox = new Outbox(env);
     this.#wake = new Alarm(env.clock, () => this.#wakeIfDue());
     this.#announce = new Alarm(env.clock, () => this.#announceHeight());
@@ -143,8 +146,7 @@ export class Replica {
       case "Height":
         return this.catchUp.announced(from, message.value);
       case "Transactions":
-        if (message.value.length > MAX_GOSSIP_BATCH) throw new Misbehaviour("too many transactions at once");
-        return this.pool.receive(message.value);
+        return this.#intake.receive(from, message.value, bytes.length);
       case "GetBlocks":
         return this.catchUp.serve(from, message.value);
       case "Blocks":
@@ -199,6 +201,7 @@ export class Replica {
     const { header, transactions, results } = block;
     const commitTimeMs = header.height === 1n ? 0 : Math.max(0, this.#env.clock.now() - this.chain.timeMs);
     this.pool.committed(transactions);
+    this.#intake.committed();
     this.#announceHeight();
     const fields = { height: this.chain.height, hash: block.commitment.header_hash, transactions: transactions.length };
     this.#log[transactions.length > 0 ? "info" : "debug"](fields, "Block committed");
@@ -218,6 +221,7 @@ export class Replica {
       env: this.#env,
       chain: this.chain,
       pool: this.pool,
+      intake: this.#intake,
       outbox: this.#outbox,
       attendance: this.#attendance,
       equivocated: (peer, height, evidence) => {

@@ -30,6 +30,7 @@ export class Queue {
   readonly #expired = new Set<Hash>();
   readonly #strangers = new StrangerAllowance();
   #bytes = 0;
+  #earliestDeadlineMs = Number.POSITIVE_INFINITY;
 
   constructor(limits: QueueLimits) {
     this.#limits = limits;
@@ -37,6 +38,11 @@ export class Queue {
 
   get size(): number {
     return this.#waiting.size;
+  }
+
+  /** No waiting transaction's deadline is before this. */
+  get earliestDeadlineMs(): number {
+    return this.#earliestDeadlineMs;
   }
 
   get(hash: Hash): SignedTransaction | undefined {
@@ -67,6 +73,7 @@ export class Queue {
     this.#waiting.set(hash, { transaction, arrivedMs: nowMs, deadlineMs });
     this.#perUser.set(payload.authority, ofUser + 1);
     this.#bytes += bytes.length;
+    this.#earliestDeadlineMs = Math.min(this.#earliestDeadlineMs, deadlineMs);
     return undefined;
   }
 
@@ -83,7 +90,12 @@ export class Queue {
 
   /** Removes the entries that `isStale` picks, remembers them as expired, and returns their hashes. */
   expire(isStale: (waiting: Waiting) => boolean): Hash[] {
-    const hashes = [...this.#waiting.values()].filter(isStale).map(({ transaction }) => transaction.hash);
+    const hashes: Hash[] = [];
+    this.#earliestDeadlineMs = Number.POSITIVE_INFINITY;
+    for (const waiting of this.#waiting.values()) {
+      if (isStale(waiting)) hashes.push(waiting.transaction.hash);
+      else this.#earliestDeadlineMs = Math.min(this.#earliestDeadlineMs, waiting.deadlineMs);
+    }
     for (const hash of hashes) {
       this.remove(hash);
       this.#expired.add(hash);

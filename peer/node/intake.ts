@@ -1,0 +1,150 @@
+import { DecodeError, type Hash, hashOf, type PeerId, type SignedTransaction } from "../../data-model/index.js";
+import { MAX_TRANSACTION_BYTES } from "../queue/admission.js";
+import { Overloaded } from "../torii/backend.js";
+import type { Chain } from "./chain.js";
+import { breathe } from "./clock.js";
+import { type Environment, Misbehaviour } from "./environment.js";
+import { MAX_GOSSIP_BATCH } from "./gossip.js";
+import type { Pool } from "./pool.js";
+
+/** Gossip from one peer that may wait to be checked. More is dropped, and comes again if it still matters. */
+export const MAX_GOSSIP_WAITING_BYTES = 2 * MAX_TRANSACTION_BYTES;
+const LEAST_MESSAGE_BYTES = 1024;
+
+// So many checks, or bytes, take some 15 ms. Then other work gets a turn.
+const CHECKS_PER_TURN = 128;
+const BYTES_PER_TURN = 1024 * 1024;
+// A block's slow checks are handed out a few at a time, so that they end when the block no longer matters.
+const BLOCK_CHECKS_AT_ONCE = 8;
+
+/** Counts work, and says when a turn's share is used. */
+class Turn {
+  #checks = 0;
+  #bytes = 0;
+
+  isOverAfter(size: number): boolean {
+    this.#bytes += size;
+    if (++this.#checks < CHECKS_PER_TURN && this.#bytes < BYTES_PER_TURN) return false;
+    this.#checks = 0;
+    this.#bytes = 0;
+    return true;
+  }
+}
+
+/** Checks the transactions that other peers send, each once, whether it comes by gossip, in a block, or both. */
+export class Intake {
+  readonly #env: Environment;
+  readonly #chain: Chain;
+  readonly #pool: Pool;
+  readonly #dropped: () => void;
+  /** Gossiped transactions whose check is under way. */
+  readonly #checking = new Map<Hash, Promise<SignedTransaction>>();
+  /** The transactions of the latest proposal that were not queued. */
+  #proposed = new Map<Hash, Promise<SignedTransaction>>();
+  /** Each peer's gossip is taken in order, one message at a time. */
+  readonly #lanes = new Map<PeerId, { bytes: number; last: Promise<unknown> }>();
+
+  constructor(env: Environment, chain: Chain, pool: Pool, dropped: () => void) {
+    this.#env = env;
+    this.#chain = chain;
+    this.#pool = pool;
+    this.#dropped = dropped;
+  }
+
+  /** Queues what a peer passed on. Rejects with a `DecodeError` if that peer cannot have checked it. */
+  async receive(peer: PeerId, batch: readonly Uint8Array[], messageBytes: number): Promise<void> {
+    if (batch.length > MAX_GOSSIP_BATCH) throw new Misbehaviour("too many transactions at once");
+    const lane = this.#lanes.get(peer) ?? { bytes: 0, last: Promise.resolve() };
+    const size = Math.max(messageBytes, LEAST_MESSAGE_BYTES);
+    if (lane.bytes + size > MAX_GOSSIP_WAITING_BYTES) return this.#dropped();
+    const admissions: Promise<unknown>[] = [];
+    const started = lane.last.then(() => this.#admitAll(batch, admissions));
+    lane.bytes += size;
+    lane.last = started.finally(() => {
+      lane.bytes -= size;
+    });
+    this.#lanes.set(peer, lane);
+    await lane.last;
+    await Promise.all(admissions);
+  }
+
+  /** A proposed block's transactions, a fault, or `undefined` if `isCurrent` turned false on the way. */
+  async resolve(
+    batch: readonly Uint8Array[],
+    hashes: readonly Hash[],
+    isCurrent: () => boolean,
+  ): Promise<SignedTransaction[] | string | undefined> {
+    const earlier = this.#proposed;
+    const checks = new Map<Hash, Promise<SignedTransaction>>();
+    const running: Promise<unknown>[] = [];
+    const results: (SignedTransaction | Promise<SignedTransaction>)[] = [];
+    const turn = new Turn();
+    this.#proposed = checks;
+    try {
+      for (const [index, hash] of hashes.entries()) {
+        const queued = this.#pool.queue.get(hash);
+        if (queued !== undefined) {
+          results.push(queued);
+          continue;
+        }
+        const bytes = batch[index] as Uint8Array;
+        const check = earlier.get(hash) ?? this.#checkForBlock(bytes, hash);
+        check.catch(() => undefined);
+        checks.set(hash, check);
+        results.push(check);
+        if (running.push(check) >= BLOCK_CHECKS_AT_ONCE) await running.shift();
+        if (turn.isOverAfter(bytes.length)) await breathe(this.#env.clock);
+        if (!isCurrent()) return undefined;
+      }
+      return running.length === 0 ? (results as SignedTransaction[]) : await Promise.all(results);
+    } catch (error) {
+      if (error instanceof DecodeError) return `one of its transactions is malformed: ${error.reason}`;
+      throw error;
+    }
+  }
+
+  committed(): void {
+    this.#proposed = new Map();
+  }
+
+  async #admitAll(batch: readonly Uint8Array[], admissions: Promise<unknown>[]): Promise<void> {
+    const turn = new Turn();
+    let failed = false;
+    const noteFailure = (): void => {
+      failed = true;
+    };
+    for (const bytes of batch) {
+      if (failed) return;
+      const hash = hashOf(bytes);
+      if (this.#pool.queue.stateOf(hash) !== undefined || this.#checking.has(hash) || this.#chain.contains(hash))
+        continue;
+      const admission = this.#admit(bytes, hash);
+      admission.catch(noteFailure);
+      admissions.push(admission);
+      if (turn.isOverAfter(bytes.length)) await breathe(this.#env.clock);
+    }
+  }
+
+  async #admit(bytes: Uint8Array, hash: Hash): Promise<void> {
+    const check = this.#proposed.get(hash) ?? this.#verify(bytes, false);
+    this.#checking.set(hash, check);
+    try {
+      this.#pool.submit(await check);
+    } catch (error) {
+      if (!(error instanceof Overloaded)) throw error;
+    } finally {
+      this.#checking.delete(hash);
+    }
+  }
+
+  // A check for gossip may be refused under load, and one for a block may not.
+  #checkForBlock(bytes: Uint8Array, hash: Hash): Promise<SignedTransaction> {
+    const verify = (): Promise<SignedTransaction> => this.#verify(bytes, true);
+    return this.#checking.get(hash)?.catch(verify) ?? verify();
+  }
+
+  // On a copy, so that a queued transaction does not keep alive the whole message that brought it.
+  #verify(bytes: Uint8Array, urgent: boolean): Promise<SignedTransaction> {
+    return this.#env.verifier.transaction(new Uint8Array(bytes), urgent);
+  }
+}
