@@ -1,0 +1,166 @@
+// What must hold after every step. It counts and verifies for itself, and trusts none of the code under test.
+import { ballotMessage, commitmentHash, verifySignature } from "../../data-model/index.js";
+import { readMessage } from "./network.js";
+
+export const quorumSize = (peerCount) => peerCount - Math.ceil(peerCount / 3) + 1;
+
+export class Violation extends Error {
+  name = "Violation";
+}
+
+export class Checker {
+  /** The first thing that went wrong. */
+  violation;
+  /** By height: the commitment's hash, and the peers that decide the next block. */
+  blocks = [{ peers: [] }];
+  /** By transaction hash: where and how it was first reported final. */
+  final = new Map();
+  /** Commitments that a Byzantine peer made up. */
+  poisoned = new Set();
+  #simulation;
+  #seen = new WeakSet();
+  /** For each honest peer: what it has signed, the height that it has reported, and what a wipe excuses. */
+  #records = new Map();
+  /** The voters, honest or not, of each prevote that was ever sent. */
+  #prevoters = new Map();
+
+  constructor(simulation) {
+    this.#simulation = simulation;
+  }
+
+  get height() {
+    return this.blocks.length - 1;
+  }
+
+  fail(text) {
+    this.violation ??= new Violation(`${text} (at ${this.#simulation.scheduler.elapsedMs} ms)`);
+  }
+
+  watch(peer) {
+    if (!peer.honest) return;
+    const { replica } = peer;
+    if (peer.height < this.#record(peer).reported) this.fail(`${peer.name} lost a block that it had reported final`);
+    if (peer.height > 0) this.#committed(peer, replica, []);
+    replica.commitListeners.add(({ transactions }) => this.#committed(peer, replica, transactions));
+    replica.eventListeners.add((events) => {
+      for (const { kind, value } of events) {
+        if (kind === "Pipeline" && value.kind === "Transaction") this.#reported(peer, value.value);
+      }
+    });
+  }
+
+  wiped(peer) {
+    const record = this.#record(peer);
+    record.forgotUpTo = record.signedUpTo;
+    record.reported = 0;
+  }
+
+  /** A wiped peer is faulty until no honest peer can still be swayed at a height where it forgot its votes. */
+  isAmnesic(peer) {
+    const { forgotUpTo } = this.#record(peer);
+    const voters = this.#simulation.peers.filter(
+      ({ honest, key }) => honest && this.blocks.some(({ peers }) => peers.includes(key)),
+    );
+    return voters.some((other) => this.#record(other).reported < forgotUpTo);
+  }
+
+  halted(peer, error) {
+    if (peer.honest) this.fail(`${peer.name} stopped: ${error.stack}`);
+    else peer.crash();
+  }
+
+  disconnected(peer, other, reason) {
+    if (
+      peer.honest &&
+      other.honest &&
+      !this.#simulation.peers.some(({ key, honest }) => key === other.key && !honest)
+    ) {
+      this.fail(`${peer.name} dropped the honest ${other.name}: ${reason}`);
+    }
+  }
+
+  sent(peer, bytes) {
+    if (this.#seen.has(bytes)) return;
+    this.#seen.add(bytes);
+    const { kind, value } = readMessage(bytes);
+    if (kind === "Votes") for (const vote of value.votes) this.#vote(peer, value.height, vote);
+    if (kind !== "Proposal") return;
+    const peers = this.blocks[value.height - 1]?.peers ?? [];
+    const leader = peers[(value.height + value.round) % peers.length];
+    if (peer.honest && leader === peer.key)
+      this.#signed(peer, value.height, `${value.round} Proposal`, commitmentHash(value.commitment));
+  }
+
+  #record(peer) {
+    if (!this.#records.has(peer)) {
+      this.#records.set(peer, { signed: new Map(), locks: new Map(), signedUpTo: 0, forgotUpTo: 0, reported: 0 });
+    }
+    return this.#records.get(peer);
+  }
+
+  #vote(sender, height, { round, kind, commitment, voter }) {
+    if (kind === "Prevote") {
+      const name = `${height} ${round} ${commitment}`;
+      this.#prevoters.set(name, (this.#prevoters.get(name) ?? new Set()).add(voter));
+    }
+    const peers = this.blocks[height - 1]?.peers ?? [];
+    if (!sender.honest || peers[voter] !== sender.key) return;
+    const record = this.#record(sender);
+    if (!this.#signed(sender, height, `${round} ${kind}`, commitment) || commitment === null) return;
+    const lock = record.locks.get(height);
+    if (kind === "Precommit" && round > (lock?.round ?? -1)) record.locks.set(height, { round, commitment });
+    if (kind !== "Prevote" || lock === undefined || lock.round >= round || lock.commitment === commitment) return;
+    for (let between = lock.round; between < round; between++) {
+      if (this.#prevoters.get(`${height} ${between} ${commitment}`)?.size >= quorumSize(peers.length)) return;
+    }
+    this.fail(`${sender.name} prevoted against its lock at height ${height}, round ${round}`);
+  }
+
+  /** Returns whether this is a new signature for which the peer can be held to account. */
+  #signed(peer, height, step, commitment) {
+    const record = this.#record(peer);
+    const name = `${height} ${step}`;
+    record.signedUpTo = Math.max(record.signedUpTo, height);
+    if (height <= record.forgotUpTo) return false;
+    if (record.signed.has(name)) {
+      if (record.signed.get(name) !== commitment)
+        this.fail(`${peer.name} signed twice for height ${height}, round ${step}`);
+      return false;
+    }
+    record.signed.set(name, commitment);
+    this.#simulation.onSigned?.(peer);
+    return true;
+  }
+
+  #committed(peer, { chain }, transactions) {
+    const { height, last, peers } = chain;
+    const id = commitmentHash(last.commitment);
+    this.#record(peer).reported = height;
+    this.blocks[height] ??= { id, peers, transactions: transactions.map(({ hash }) => hash) };
+    if (this.blocks[height].id !== id) this.fail(`${peer.name} disagrees with another honest peer on block ${height}`);
+    if (this.poisoned.has(id)) this.fail(`${peer.name} committed a false block at height ${height}`);
+    if (new Set(transactions.map(({ hash }) => hash)).size < transactions.length)
+      this.fail(`Block ${height} repeats a transaction`);
+    if (height > 1 && !this.#isCertified(height, id, last.certificate)) {
+      this.fail(`${peer.name} committed block ${height} without a quorum's precommits`);
+    }
+  }
+
+  #isCertified(height, commitment, { round, votes }) {
+    const peers = this.blocks[height - 1]?.peers ?? [];
+    const ballot = { height: BigInt(height), round, kind: "Precommit", commitment };
+    const message = ballotMessage(this.#simulation.settings.chain, ballot);
+    const genuine = votes.filter(
+      ({ voter, signature }) => peers[voter] && verifySignature(peers[voter], message, signature),
+    );
+    return new Set(genuine.map(({ voter }) => voter)).size >= quorumSize(peers.length);
+  }
+
+  #reported(peer, { hash, block_height, status }) {
+    if (block_height === null) return;
+    const outcome = `${status.kind} in block ${block_height}`;
+    if (!this.final.has(hash)) this.final.set(hash, outcome);
+    if (this.final.get(hash) !== outcome)
+      this.fail(`${peer.name} reports ${hash} ${outcome}, but it was ${this.final.get(hash)}`);
+  }
+}

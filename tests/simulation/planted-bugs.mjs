@@ -1,0 +1,33 @@
+/** Each bug is one edit to a source file, made only in the simulator's bundle. `caughtBy` is the violation that it must cause. */
+export const PLANTED_BUGS = {
+  "a quorum one too small": {
+    file: "data-model/finality.ts",
+    find: "Math.floor((2 * peerCount) / 3) + 1",
+    replace: "Math.floor((2 * peerCount) / 3)",
+    caughtBy: /without a quorum|disagrees/,
+  },
+  "ignoring the lock": {
+    file: "peer/consensus/tendermint.ts",
+    find: "valid && free &&",
+    replace: "valid &&",
+    caughtBy: /against its lock|disagrees/,
+  },
+  "sending a vote before it is on disk": {
+    file: "peer/node/outbox.ts",
+    find: "if (this.#saving === undefined) deliver(true);",
+    replace: "if (true) deliver(true);",
+    caughtBy: /signed twice|against its lock/,
+  },
+  "accepting a certificate unchecked": {
+    file: "peer/node/catch-up.ts",
+    find: "!verifyCertificate(settings.chain, peers, ballot, certificate)",
+    replace: "false",
+    caughtBy: /false block|without a quorum|disagrees/,
+  },
+  "counting one peer's vote twice": {
+    file: "peer/consensus/vote-book.ts",
+    find: "return this.#tallies.get(round)?.[kind].votes.get(voter);",
+    replace: "return undefined;",
+    caughtBy: /without a quorum|disagrees|no quorum/,
+  },
+};
