@@ -1,4 +1,12 @@
-import type { BlockHeader, Level, Parameters, PeerId, Receipt, SignedTransaction } from "../../data-model/index.js";
+import type {
+  AccountId,
+  BlockHeader,
+  Level,
+  Parameters,
+  PeerId,
+  Receipt,
+  SignedTransaction,
+} from "../../data-model/index.js";
 import type { Diff } from "./storage.js";
 
 export interface BlockInput {
@@ -35,6 +43,8 @@ export interface Ledger {
   readonly parameters: Parameters;
   /** In registration order; empty before genesis. */
   readonly peers: readonly PeerId[];
+  /** Whether the committed world has this account. Asking about unknown ones costs the cache nothing. */
+  hasAccount(id: AccountId): boolean;
   execute(block: BlockInput): Execution | Overweight;
   /**
    * Tells the ledger that its `StateReader` now holds one more block. That block's

@@ -5,7 +5,7 @@ import { CACHE_BYTES } from "./limits.js";
 import type { Diff, StateReader } from "./storage.js";
 import { Cache, type Entry, handleOf } from "./world/cache.js";
 import { lookUp, storedRows } from "./world/reader.js";
-import { parameters, peers } from "./world/tables.js";
+import { accounts, parameters, peers } from "./world/tables.js";
 import { agenda } from "./world/trigger-tables.js";
 
 interface Summary extends Pick<Ledger, "parameters" | "peers"> {
@@ -38,6 +38,7 @@ export function createLedger(state: StateReader, cacheBytes: number = CACHE_BYTE
     get peers() {
       return summary.peers;
     },
+    hasAccount: (id) => cache.has(accounts, accounts.storedKey(id)),
     execute(block) {
       const result = executeBlock(cache, block);
       if (!("execution" in result)) return result;

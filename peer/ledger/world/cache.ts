@@ -55,6 +55,16 @@ export class Cache {
     return entry;
   }
 
+  /** Keeps the row if there is one, but not its absence: anyone can ask about endless keys. */
+  has(table: Table<never, unknown>, key: Key): boolean {
+    const handle = handleOf(key);
+    const known = this.#young.get(handle) ?? this.#old.get(handle);
+    if (known !== undefined) return known.row !== undefined;
+    const found = this.state.get(key);
+    if (found !== undefined) this.load(table, key, handle, found);
+    return found !== undefined;
+  }
+
   keep(handle: string, entry: Entry): void {
     const replaced = this.#young.get(handle);
     this.#youngBytes += footprint(entry) - (replaced === undefined ? 0 : footprint(replaced));

@@ -4,6 +4,7 @@ import { tooComplex } from "../refusal.js";
 const BYTES_PER_STEP = 128;
 const DENSE_BYTES_PER_STEP = 32;
 const ITEMS_PER_STEP = 32;
+const CHEAP_ITEMS = 4096;
 
 /** The steps for handling long strings or byte strings. */
 export function bulkSteps(bytes: number): number {
@@ -15,9 +16,9 @@ export function denseSteps(bytes: number): number {
   return Math.floor(bytes / DENSE_BYTES_PER_STEP);
 }
 
-/** The steps for copying or searching a list or a map that is already in memory. */
+/** The steps for copying or searching a list or a map that is already in memory. A large one costs more per item. */
 export function copySteps(items: number): number {
-  return Math.floor(items / ITEMS_PER_STEP);
+  return Math.floor((items + 4 * Math.max(0, items - CHEAP_ITEMS)) / ITEMS_PER_STEP);
 }
 
 const UNLIMITED: Budget = { steps: Number.POSITIVE_INFINITY, bytes: Number.POSITIVE_INFINITY };

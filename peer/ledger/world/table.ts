@@ -36,6 +36,24 @@ export function table<Id, Row>(
   return { tag, codec, key, storedKey: (id) => tag + key(id), steps, indexes };
 }
 
+const REMEMBERED_KEYS = 16_384;
+const LONGEST_REMEMBERED_ID = 256;
+
+/** For the tables that every transfer reads. A remembered key needs no building, and no hashing by a `Map`. */
+export function rememberingKeys<Id extends string, Row>(base: Table<Id, Row>): Table<Id, Row> {
+  const keys = new Map<Id, Key>();
+  const storedKey = (id: Id): Key => {
+    if (id.length > LONGEST_REMEMBERED_ID) return base.storedKey(id);
+    const known = keys.get(id);
+    if (known !== undefined) return known;
+    if (keys.size >= REMEMBERED_KEYS) keys.clear();
+    const key = base.storedKey(id);
+    keys.set(id, key);
+    return key;
+  };
+  return { ...base, storedKey };
+}
+
 /** A table of one row, whose id is `null`. */
 export function singleton<Row>(tag: string, codec: Codec<Row>, options?: Options<NoInfer<Row>>): Table<null, Row> {
   return table(tag, codec, () => "", options);

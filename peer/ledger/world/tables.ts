@@ -27,7 +27,7 @@ import {
 import type { Key } from "../storage.js";
 import { accountKey, definitionKey, nftKey, permissionKey, textKey } from "./keys.js";
 import { bulkSteps, denseSteps } from "./meter.js";
-import { type Index, index, singleton, type Table, table } from "./table.js";
+import { type Index, index, rememberingKeys, singleton, type Table, table } from "./table.js";
 import { subjectKey, subjectsOf } from "./token-subjects.js";
 import { spentTriggers } from "./trigger-tables.js";
 
@@ -69,13 +69,17 @@ export const domainSizes = table(
   (id: DomainId) => textKey(id),
 );
 
-export const accounts: Table<AccountId, Account> = table("a", Account, accountKey, { steps: withMetadata });
+export const accounts: Table<AccountId, Account> = rememberingKeys(
+  table("a", Account, accountKey, { steps: withMetadata }),
+);
 
 export const definitionsByOwner = byOwner("F", AssetDefinitionId, definitionKey);
-export const definitions: Table<AssetDefinitionId, AssetDefinition> = table("f", AssetDefinition, definitionKey, {
-  steps: withMetadata,
-  indexes: [ownerIndex(definitionsByOwner)],
-});
+export const definitions: Table<AssetDefinitionId, AssetDefinition> = rememberingKeys(
+  table("f", AssetDefinition, definitionKey, {
+    steps: withMetadata,
+    indexes: [ownerIndex(definitionsByOwner)],
+  }),
+);
 
 /** The accounts that have a balance of a definition. */
 export const holders = table(
@@ -84,21 +88,23 @@ export const holders = table(
   ([definition, account]: readonly [AssetDefinitionId, AccountId]) => definitionKey(definition) + accountKey(account),
 );
 
-export const assets: Table<AssetId, Asset> = table(
-  "b",
-  Asset,
-  (id: AssetId) => {
-    const { account, definition } = splitAssetId(id);
-    return accountKey(account) + definitionKey(definition);
-  },
-  {
-    indexes: [
-      index(holders, { fixed: true }, ({ id }: Asset) => {
-        const { account, definition } = splitAssetId(id);
-        return [[[definition, account] as const, account]];
-      }),
-    ],
-  },
+export const assets: Table<AssetId, Asset> = rememberingKeys(
+  table(
+    "b",
+    Asset,
+    (id: AssetId) => {
+      const { account, definition } = splitAssetId(id);
+      return accountKey(account) + definitionKey(definition);
+    },
+    {
+      indexes: [
+        index(holders, { fixed: true }, ({ id }: Asset) => {
+          const { account, definition } = splitAssetId(id);
+          return [[[definition, account] as const, account]];
+        }),
+      ],
+    },
+  ),
 );
 
 export const nftsByOwner = byOwner("o", NftId, nftKey);
