@@ -8,7 +8,6 @@ import {
 } from "../../data-model/index.js";
 import type { Execution, Ledger, Overweight } from "../ledger/execution.js";
 import { createLedger } from "../ledger/index.js";
-import { accounts } from "../ledger/world/tables.js";
 import type { Summary } from "../store/records.js";
 import type { Store } from "../store/store.js";
 import { type Block, fromSignedBlock, type Settled, toBody, toSignedBlock } from "./block.js";
@@ -62,7 +61,7 @@ export class Chain {
   }
 
   hasAccount(id: AccountId): boolean {
-    return this.#store.state.get(accounts.tag + accounts.key(id)) !== undefined;
+    return this.#ledger.hasAccount(id);
   }
 
   nextTriggerTimeMs(): number {
