@@ -109,6 +109,15 @@ function matchesData(filter: DataEventFilter, event: DataEvent): boolean {
   return !("id_matcher" in filter.value) || agrees<string | null>(filter.value.id_matcher, found.id);
 }
 
+// A reason can be large, and each filter meets many events, as each event meets many filters.
+const encodedStatuses = new WeakMap<TransactionStatus, Uint8Array>();
+
+function encoded(status: TransactionStatus): Uint8Array {
+  const bytes = encodedStatuses.get(status) ?? TransactionStatus.encode(status);
+  encodedStatuses.set(status, bytes);
+  return bytes;
+}
+
 function matchesPipeline(filter: PipelineEventFilterBox, event: PipelineEventBox): boolean {
   if (filter.kind === "Block" && event.kind === "Block") {
     const { height, status } = filter.value;
@@ -119,7 +128,7 @@ function matchesPipeline(filter: PipelineEventFilterBox, event: PipelineEventBox
     if (!agrees(hash, event.value.hash) || !agrees(block_height, event.value.block_height ?? "none")) return false;
     if (!agrees(status?.kind ?? null, event.value.status.kind)) return false;
     if (status?.kind !== "Rejected") return true;
-    return equalBytes(TransactionStatus.encode(status), TransactionStatus.encode(event.value.status));
+    return equalBytes(encoded(status), encoded(event.value.status));
   }
   return false;
 }

@@ -88,9 +88,12 @@ export function ballotMessage(chain: ChainId, ballot: Ballot): Uint8Array {
   return digest(signedBallot.encode({ purpose: "hifumi vote", chain, ballot }));
 }
 
+// One for each peer that the ledger can register.
+const MAX_VOTES = 1024;
+
 const certificate = struct("Certificate", {
   round: u32,
-  votes: vec(struct("CertifiedVote", { voter: u32, signature: Signature })),
+  votes: vec(struct("CertifiedVote", { voter: u32, signature: Signature }), MAX_VOTES),
 });
 /**
  * A quorum of equal votes. One of precommits makes a block final.

@@ -1,7 +1,7 @@
 import { type SignedBlock, transactionsRoot } from "./block.js";
 import { BlockHeader } from "./block-header.js";
 import { concatBytes, equalBytes } from "./bytes.js";
-import type { Infer } from "./codec/codec.js";
+import { type Infer, lazy } from "./codec/codec.js";
 import { option, vec } from "./codec/collections.js";
 import { text } from "./codec/primitives.js";
 import { struct } from "./codec/struct.js";
@@ -51,7 +51,8 @@ export const RawGenesisTransaction = struct(
     chain: ChainId,
     executor: text,
     parameters: option(Parameters),
-    instructions: vec(InstructionBox),
+    // Through `lazy`, so that they may nest just as deep as the transaction that they become.
+    instructions: vec(lazy<InstructionBox>("InstructionBox", () => InstructionBox)),
     wasm_dir: text,
     wasm_triggers: vec(wasmTrigger),
     topology: vec(PeerId),

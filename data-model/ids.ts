@@ -125,8 +125,11 @@ export const AssetId: TextCodec<AssetId> = textForm<AssetId>(
   struct("AssetId", { account: AccountId, definition: AssetDefinitionId }),
   {
     read(reader) {
-      const account = AccountId.read(reader);
-      return assetId(AssetDefinitionId.read(reader), account);
+      // Part by part, which saves joining two ids only to cut them again.
+      const home = DomainId.read(reader);
+      const account = accountId(PublicKey.read(reader), home);
+      const domain = DomainId.read(reader);
+      return `${Name.read(reader)}#${domain === home ? "" : domain}#${account}` as AssetId;
     },
     write(writer, id) {
       const { definition, account } = splitAssetId(id);

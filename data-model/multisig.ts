@@ -1,5 +1,5 @@
 // These travel as JSON inside a `Custom` instruction or an account's metadata.
-import { alias, type Infer } from "./codec/codec.js";
+import { alias, type Infer, lazy } from "./codec/codec.js";
 import { option, sortedMap, sortedVec, vec } from "./codec/collections.js";
 import { enumeration } from "./codec/enum.js";
 import { bool, nonZero, u8, u16, u64 } from "./codec/primitives.js";
@@ -8,7 +8,8 @@ import { Hash, hashOf } from "./crypto/hash.js";
 import { AccountId, compareAccountIds, type RoleId, splitAccountId } from "./ids.js";
 import { InstructionBox } from "./instructions.js";
 
-const instructions = vec<InstructionBox>(InstructionBox);
+// Through `lazy`, so that they may nest just as deep as a transaction's.
+const instructions = vec(lazy<InstructionBox>("InstructionBox", () => InstructionBox));
 
 /** Each signatory's weight, the weight that approves a proposal, and how long a proposal may live. */
 export const MultisigSpec = struct("MultisigSpec", {

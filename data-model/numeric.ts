@@ -3,7 +3,7 @@ import { option } from "./codec/collections.js";
 import { DecodeError, ValueError } from "./codec/errors.js";
 import { compactU32, compactU128, u32 } from "./codec/primitives.js";
 import { struct } from "./codec/struct.js";
-import { mismatch } from "./json/expect.js";
+import { expectString, mismatch } from "./json/expect.js";
 import { quote } from "./text.js";
 
 const MANTISSA_LIMIT = 1n << 96n;
@@ -106,7 +106,9 @@ function parseWith(text: string, shrink: typeof exactly): Decimal {
 }
 
 function of(mantissa: bigint, scale = 0): Decimal {
-  if (mantissa < 0n || mantissa >= MANTISSA_LIMIT) throw mismatch("a mantissa from 0 to 2^96 - 1", mantissa);
+  if (typeof mantissa !== "bigint" || mantissa < 0n || mantissa >= MANTISSA_LIMIT) {
+    throw mismatch("a mantissa as a bigint from 0 to 2^96 - 1", mantissa);
+  }
   if (!Number.isInteger(scale) || scale < 0 || scale > MAX_SCALE) throw mismatch("a scale from 0 to 28", scale);
   return new Decimal(mantissa, scale);
 }
@@ -153,7 +155,7 @@ export const Numeric: Codec<Numeric> & {
   ZERO: new Decimal(0n, 0),
   of,
   from,
-  parse: (text) => parseWith(text, rounded),
+  parse: (text) => parseWith(expectString(text), rounded),
   is: (value): value is Numeric => value instanceof Decimal,
 };
 

@@ -21,9 +21,17 @@ function byteRank(unit: number): number {
   return unit >= 0xd800 && unit <= 0xdfff ? unit + 0x10000 : unit;
 }
 
-/** Quotes a user's text for an error message: escaped, and cut short if it is long. */
-export function quote(text: string, limit = 160): string {
-  return JSON.stringify(text.length > limit ? `${text.slice(0, limit)}…` : text);
+// A private key's multihash, whole or in part. People paste one where an id, a hash or an address belongs.
+const PRIVATE_KEY = /(?<![0-9a-f])8[019a]2620[0-9a-f]{16,}/gi;
+
+/** A user's text as an error may show it: cut short if it is long, and without private keys. */
+export function abridge(text: string, limit = 160): string {
+  return (text.length > limit ? `${text.slice(0, limit)}…` : text).replace(PRIVATE_KEY, "<private key>");
+}
+
+/** Quotes a user's text for an error message: escaped, cut short if it is long, and without private keys. */
+export function quote(text: string, limit?: number): string {
+  return JSON.stringify(abridge(text, limit));
 }
 
 /**

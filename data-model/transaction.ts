@@ -11,6 +11,7 @@ import { Metadata } from "./entities.js";
 import { TransactionRejectionReason } from "./failures.js";
 import { AccountId } from "./ids.js";
 import { Executable } from "./instructions.js";
+import { isBytes, mismatch } from "./json/expect.js";
 import { ChainId } from "./name.js";
 
 export const INVALID_TRANSACTION_SIGNATURE = "Transaction signature is invalid";
@@ -66,7 +67,11 @@ export const SignedTransaction: Codec<SignedTransaction> = defineCodec<SignedTra
     const start = reader.offset;
     return withBytes(wire.read(reader), reader.since(start));
   },
-  write: (writer, transaction) => writer.bytes(transaction.bytes),
+  write(writer, transaction) {
+    if (!isBytes(transaction?.bytes))
+      throw mismatch("a transaction from signTransaction or sealTransaction", transaction);
+    writer.bytes(transaction.bytes);
+  },
   toJSON: wire.toJSON,
   fromJSON: (json) => sealTransaction(wire.fromJSON(json)),
 });

@@ -1,6 +1,7 @@
+import { isBytes } from "../json/expect.js";
 import type { JsonValue } from "../json/value.js";
 import { DecodeError, ValueError } from "./errors.js";
-import { type DecodeOptions, Reader } from "./reader.js";
+import { type DecodeOptions, MAX_NESTING, Reader, TOO_DEEP } from "./reader.js";
 import { Writer } from "./writer.js";
 
 /** One entry of the schema that `GET /schema` serves. */
@@ -69,6 +70,7 @@ export function defineCodec<T>(described: Described, forms: Forms<T>): Codec<T> 
       return writer.take();
     },
     decode(bytes: Uint8Array, options?: DecodeOptions): T {
+      if (!isBytes(bytes)) throw new DecodeError("Expected the bytes as a Uint8Array");
       const reader = new Reader(bytes, options);
       const value = read(reader);
       reader.end();
@@ -111,9 +113,26 @@ export function constrain<T>(base: Codec<T>, fault: (value: T) => string | undef
       if (reason !== undefined) throw new DecodeError(reason);
       return value;
     },
-    write: (writer, value) => base.write(writer, valid(value)),
+    write(writer, value) {
+      // First, so that `fault` sees only values of the right shape.
+      base.write(writer, value);
+      valid(value);
+    },
     fromJSON: (json) => valid(base.fromJSON(json)),
   });
+}
+
+let depth = 0;
+
+// The twin of `Reader.nested`, so that nothing is written, or read from JSON, that could not be decoded.
+function nested<T>(step: () => T): T {
+  if (depth >= MAX_NESTING) throw new ValueError(TOO_DEEP);
+  depth++;
+  try {
+    return step();
+  } finally {
+    depth--;
+  }
 }
 
 /**
@@ -125,9 +144,9 @@ export function lazy<T>(name: string, target: () => Codec<T>): Codec<T> {
     { name, schema: name, parts: () => [target()] },
     {
       read: (reader) => reader.nested(() => target().read(reader)),
-      write: (writer, value) => target().write(writer, value),
-      toJSON: (value) => target().toJSON(value),
-      fromJSON: (json) => target().fromJSON(json),
+      write: (writer, value) => nested(() => target().write(writer, value)),
+      toJSON: (value) => nested(() => target().toJSON(value)),
+      fromJSON: (json) => nested(() => target().fromJSON(json)),
     },
   );
 }

@@ -1,7 +1,7 @@
 import { expectArray, expectObject, mismatch } from "../json/expect.js";
 import type { JsonValue } from "../json/value.js";
 import { type Codec, defineCodec } from "./codec.js";
-import { at, DecodeError } from "./errors.js";
+import { at, DecodeError, ValueError } from "./errors.js";
 import type { Reader } from "./reader.js";
 
 type Compare<T> = (a: T, b: T) => number;
@@ -21,7 +21,7 @@ export function option<T>(inner: Codec<T>): Codec<T | null> {
         writer.u8(absent ? 0 : 1);
         if (!absent) inner.write(writer, value);
       },
-      toJSON: (value) => (value === null ? null : inner.toJSON(value)),
+      toJSON: (value) => (value === null || value === undefined ? null : inner.toJSON(value)),
       fromJSON: (json) => (json === null ? null : inner.fromJSON(json)),
     },
   );
@@ -34,34 +34,44 @@ function readItems<T>(reader: Reader, item: Codec<T>, count: number): T[] {
 }
 
 function mapItems<A, B>(items: readonly A[], convert: (item: A) => B): B[] {
-  return items.map((item, index) => {
-    try {
-      return convert(item);
-    } catch (error) {
-      throw at(error, index);
-    }
-  });
+  const converted: B[] = [];
+  try {
+    // Not `map`, which passes over the holes of a sparse array.
+    for (const item of items) converted.push(convert(item));
+  } catch (error) {
+    throw at(error, converted.length);
+  }
+  return converted;
 }
 
-export function vec<T>(item: Codec<T>): Codec<readonly T[]> {
+/** A list. One of more than `limit` items is refused before any is read. */
+export function vec<T>(item: Codec<T>, limit: number = Number.POSITIVE_INFINITY): Codec<readonly T[]> {
+  const tooLong = `A list of ${item.name} may hold at most ${limit} items`;
+  const bounded = <A>(items: readonly A[]): readonly A[] => {
+    if (items.length > limit) throw new ValueError(tooLong);
+    return items;
+  };
   return defineCodec<readonly T[]>(
     { name: `Vec<${item.name}>`, schema: { Vec: item.name }, parts: () => [item] },
     {
-      read: (reader) => readItems(reader, item, reader.count()),
+      read(reader) {
+        const count = reader.count();
+        if (count > limit) throw new DecodeError(tooLong);
+        return readItems(reader, item, count);
+      },
       write(writer, items) {
-        if (!Array.isArray(items)) throw mismatch("an array", items);
-        writer.compact(items.length);
+        writer.compact(bounded(expectArray(items)).length);
         mapItems(items, (value) => item.write(writer, value));
       },
       toJSON: (items) => items.map((value) => item.toJSON(value)),
-      fromJSON: (json) => mapItems(expectArray(json), item.fromJSON),
+      fromJSON: (json) => mapItems(bounded(expectArray(json)), item.fromJSON),
     },
   );
 }
 
 export function array<T>(item: Codec<T>, len: number): Codec<readonly T[]> {
   const sized = <A>(items: readonly A[]): readonly A[] => {
-    if (items.length !== len) throw mismatch(`${len} items`, items);
+    if (expectArray(items).length !== len) throw mismatch(`${len} items`, items);
     return items;
   };
   return defineCodec<readonly T[]>(
@@ -84,7 +94,9 @@ function requireAscending<T>(previous: T, next: T, compare: Compare<T>): void {
 export function sortedVec<T>(item: Codec<T>, compare: Compare<T>): Codec<readonly T[]> {
   const list = vec(item);
   const sorted = (items: readonly T[]): T[] =>
-    items.toSorted(compare).filter((value, i, all) => i === 0 || compare(all[i - 1] as T, value) !== 0);
+    expectArray(items)
+      .toSorted(compare)
+      .filter((value, i, all) => i === 0 || compare(all[i - 1] as T, value) !== 0);
   return defineCodec<readonly T[]>(
     { ...list, name: `SortedVec<${item.name}>` },
     {
@@ -124,7 +136,7 @@ export function sortedMap<K, V>(key: Codec<K>, value: Codec<V>, compare: Compare
         return map;
       },
       write(writer, map) {
-        if (typeof map?.size !== "number") throw mismatch("a Map", map);
+        if (typeof map?.get !== "function") throw mismatch("a Map", map);
         writer.compact(map.size);
         if (map.size === 0) return;
         for (const [k, v] of sorted(map)) {

@@ -1,3 +1,5 @@
+import { abridge } from "../text.js";
+
 /** Bytes that are not the canonical SCALE form of the wanted type. */
 export class DecodeError extends Error {
   override readonly name = "DecodeError";
@@ -5,6 +7,7 @@ export class DecodeError extends Error {
   readonly reason: string;
   /** The enclosing members, outermost first, such as `TransactionPayload::authority`. */
   readonly path: string[] = [];
+  #place = "";
 
   constructor(reason: string) {
     super(reason);
@@ -13,7 +16,8 @@ export class DecodeError extends Error {
 
   within(member: string): this {
     this.path.unshift(member);
-    this.message = `${this.reason} (at ${this.path.join(" > ")})`;
+    this.#place = this.#place === "" ? member : `${member} > ${this.#place}`;
+    this.message = `${this.reason} (at ${this.#place})`;
     return this;
   }
 }
@@ -25,6 +29,7 @@ export class ValueError extends Error {
   readonly reason: string;
   /** The fields, variants and indexes that lead to the fault, outermost first. */
   readonly path: (string | number)[] = [];
+  #place = "";
 
   constructor(reason: string) {
     super(reason);
@@ -32,9 +37,13 @@ export class ValueError extends Error {
   }
 
   within(step: string | number): this {
-    this.path.unshift(step);
-    const place = this.path.map((part) => (typeof part === "number" ? `[${part}]` : `.${part}`)).join("");
-    this.message = `${this.reason} (at ${place.replace(/^\./, "")})`;
+    // A step may be a map's key, which is a user's text.
+    const shown = typeof step === "number" ? step : abridge(step);
+    const isWord = typeof shown === "string" && /^\w+$/.test(shown);
+    const place = (isWord ? shown : `[${JSON.stringify(shown)}]`) + this.#place;
+    this.path.unshift(shown);
+    this.#place = isWord ? `.${place}` : place;
+    this.message = `${this.reason} (at ${place})`;
     return this;
   }
 }

@@ -1,7 +1,8 @@
-import { expectString, mismatch } from "../json/expect.js";
+import { expectBytes, expectString, mismatch } from "../json/expect.js";
 import type { JsonValue } from "../json/value.js";
 import { alias, type Codec, constrain, type Described, defineCodec, type Forms, type SchemaEntry } from "./codec.js";
 import { DecodeError } from "./errors.js";
+import { wellFormed } from "./writer.js";
 
 function leaf(name: string, schema: SchemaEntry): Described {
   return { name, schema, parts: () => [] };
@@ -92,7 +93,7 @@ export const text: Codec<string> = defineCodec(leaf("String", "String"), {
   read: (reader) => reader.text(),
   write: (writer, value) => writer.text(expectString(value)),
   toJSON: (value) => value,
-  fromJSON: expectString,
+  fromJSON: (json) => wellFormed(expectString(json)),
 });
 
 /** A type with one value and no bytes. */
@@ -114,8 +115,7 @@ export const bytes: Codec<Uint8Array> = defineCodec(
   {
     read: (reader) => reader.bytes(reader.length()),
     write(writer, value) {
-      if (!ArrayBuffer.isView(value)) throw mismatch("a Uint8Array", value);
-      writer.compact(value.length);
+      writer.compact(expectBytes(value).length);
       writer.bytes(value);
     },
     toJSON: (value) => Array.from(value),

@@ -3,6 +3,7 @@ import { DecodeError } from "./errors.js";
 
 /** How deep recursive types (predicates, triggers that register triggers) may nest. */
 export const MAX_NESTING = 64;
+export const TOO_DEEP = `Nested more than ${MAX_NESTING} levels deep`;
 
 /** Checks that cost curve arithmetic. A peer replaces them to run the work elsewhere. */
 export interface CryptoChecks {
@@ -15,7 +16,7 @@ export interface DecodeOptions {
   readonly trusted?: boolean;
   /** Replaces the built-in checks on keys and signatures. */
   readonly crypto?: CryptoChecks;
-  /** Refuses input whose lists and maps hold more than this many items in all. */
+  /** Refuses input whose lists and maps hold more than this many items in all, or that has more nested values. */
   readonly maxItems?: number;
 }
 
@@ -27,6 +28,7 @@ export class Reader {
   offset = 0;
   readonly #maxItems: number;
   #items = 0;
+  #nestedValues = 0;
   #depth = 0;
 
   constructor(source: Uint8Array, options?: DecodeOptions) {
@@ -115,7 +117,10 @@ export class Reader {
   }
 
   nested<T>(read: () => T): T {
-    if (++this.#depth > MAX_NESTING) throw new DecodeError(`Nested more than ${MAX_NESTING} levels deep`);
+    if (++this.#depth > MAX_NESTING) throw new DecodeError(TOO_DEEP);
+    // A chain of negations or of triggers makes many objects without any list.
+    if (++this.#nestedValues > this.#maxItems)
+      throw new DecodeError(`More than ${this.#maxItems} nested values in all`);
     const value = read();
     this.#depth--;
     return value;

@@ -3,6 +3,11 @@ import { ValueError } from "./errors.js";
 
 const SHORT_TEXT = 64;
 
+export function wellFormed(text: string): string {
+  if (!text.isWellFormed()) throw new ValueError("Text holds an unpaired surrogate, which UTF-8 cannot express");
+  return text;
+}
+
 /** A growing buffer of SCALE bytes. */
 export class Writer {
   #buffer = new Uint8Array(4096);
@@ -57,8 +62,7 @@ export class Writer {
 
   text(text: string): void {
     if (text.length < SHORT_TEXT && this.#shortAscii(text)) return;
-    if (!text.isWellFormed()) throw new ValueError("Text holds an unpaired surrogate, which UTF-8 cannot express");
-    const bytes = toUtf8(text);
+    const bytes = toUtf8(wellFormed(text));
     this.compact(bytes.length);
     this.bytes(bytes);
   }

@@ -1,6 +1,7 @@
 import { randomBytes } from "@noble/hashes/utils.js";
 import { fromHex } from "../bytes.js";
 import { ValueError } from "../codec/errors.js";
+import { isBytes } from "../json/expect.js";
 import { toUtf8 } from "../text.js";
 import { ALGORITHMS, type Algorithm, knownAlgorithm, SCHEMES } from "./algorithm.js";
 import { formatKey, PREFIX_LENGTH, type PublicKey } from "./public-key.js";
@@ -26,6 +27,8 @@ export class KeyPair implements Signer {
 
   private constructor(algorithm: Algorithm, secret: Uint8Array) {
     const scheme = SCHEMES[knownAlgorithm(algorithm)];
+    // Text of 32 characters would otherwise be read as 32 numbers, most of them zero.
+    if (!isBytes(secret)) throw unparsable("its payload must be a Uint8Array");
     if (secret.length !== 32) throw unparsable(`its payload must be 32 bytes, not ${secret.length}`);
     this.algorithm = algorithm;
     this.#secret = Uint8Array.from(secret);
@@ -44,6 +47,7 @@ export class KeyPair implements Signer {
   /** The pair that `kagami crypto --seed` gives. It is as secret as the seed. */
   static fromSeed(seed: string | Uint8Array, algorithm: Algorithm = "ed25519"): KeyPair {
     const bytes = typeof seed === "string" ? toUtf8(seed) : seed;
+    if (!isBytes(bytes)) throw new ValueError("A seed must be text or a Uint8Array");
     return new KeyPair(algorithm, SCHEMES[knownAlgorithm(algorithm)].secretFromSeed(bytes));
   }
 
@@ -54,6 +58,7 @@ export class KeyPair implements Signer {
 
   /** From a private key as multihash text, such as `802620…`. */
   static fromPrivateKey(text: string): KeyPair {
+    if (typeof text !== "string") throw unparsable("it must be text");
     const prefix = text.slice(0, PREFIX_LENGTH).toLowerCase();
     const algorithm = ALGORITHMS.find((name) => SCHEMES[name].privatePrefix === prefix);
     if (algorithm === undefined) {
@@ -62,13 +67,7 @@ export class KeyPair implements Signer {
     }
     const payload = text.slice(PREFIX_LENGTH);
     if (!/^[0-9a-fA-F]{64}$/.test(payload)) throw unparsable(`${prefix} must be followed by 64 hex digits`);
-    const bytes = fromHex(payload);
-    try {
-      return new KeyPair(algorithm, bytes);
-    } finally {
-      // On Node these bytes lie in a pool that other buffers share.
-      bytes.fill(0);
-    }
+    return new KeyPair(algorithm, fromHex(payload));
   }
 
   sign(message: Uint8Array): Signature {

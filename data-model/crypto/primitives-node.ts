@@ -1,6 +1,7 @@
 // The Node form of `primitives-portable.ts`. A peer verifies Ed25519 with libsodium only:
 // libraries disagree on edge cases, and that would split a network.
 import { Buffer, isUtf8 } from "node:buffer";
+import { markAsUntransferable } from "node:worker_threads";
 import sodium from "sodium-native";
 
 // Up to this length, a loop reads an ASCII name faster than a call into native code.
@@ -20,8 +21,9 @@ export function encodeHex(bytes: Uint8Array, start = 0, end: number = bytes.leng
 }
 
 export function decodeHex(text: string): Uint8Array {
-  const { buffer, byteOffset, length } = Buffer.from(text, "hex");
-  return new Uint8Array(buffer, byteOffset, length);
+  // Not `Buffer.from(text)`, which would leave a secret in the pool that all small buffers share.
+  const buffer = Buffer.alloc(text.length >>> 1);
+  return new Uint8Array(buffer.buffer, 0, buffer.write(text, "hex"));
 }
 
 /** Strict UTF-8 that keeps a leading U+FEFF, or `undefined`. */
@@ -36,10 +38,20 @@ export function decodeUtf8(bytes: Uint8Array, start: number, end: number): strin
   return isUtf8(buffer) ? buffer.toString("utf8") : undefined;
 }
 
+// Digests share a slab, since handing a fresh small array to native code makes V8 move it off its heap. It is
+// not Node's pool: that may hold a key file, and a digest that is posted to a signer takes its whole buffer along.
+const SLAB_BYTES = 8192;
+let slab = new ArrayBuffer(0);
+let slabUsed = 0;
+
 export function blake2b256(message: Uint8Array): Uint8Array {
-  // Taken from Node's pool: handing a fresh small array to native code makes V8 move it off its heap.
-  const { buffer, byteOffset } = Buffer.allocUnsafe(32);
-  const digest = new Uint8Array(buffer, byteOffset, 32);
+  if (slabUsed === slab.byteLength) {
+    slab = new ArrayBuffer(SLAB_BYTES);
+    slabUsed = 0;
+    markAsUntransferable(slab);
+  }
+  const digest = new Uint8Array(slab, slabUsed, 32);
+  slabUsed += 32;
   sodium.crypto_generichash(asBuffer(digest), asBuffer(message));
   return digest;
 }

@@ -61,7 +61,7 @@ export function isUsableKey(key: PublicKey): boolean {
   if (recentKeys.has(key)) return true;
   const scheme = SCHEMES[algorithmOf(key)];
   const payload = keyPayload(key);
-  if (!olderKeys.has(key) && !scheme.isKey(payload)) return false;
+  if (payload.length !== scheme.keyLength || !(olderKeys.has(key) || scheme.isKey(payload))) return false;
   if (recentKeys.size >= REMEMBERED_KEYS) [olderKeys, recentKeys] = [recentKeys, new Set()];
   // Spelled afresh, because a slice of a large text would keep all of that text alive.
   recentKeys.add(formatKey(scheme.publicPrefix, payload));

@@ -7,6 +7,7 @@ function summarise(found: unknown): string {
   if (found instanceof JsonFloat) return found.text;
   if (Array.isArray(found)) return `an array of ${found.length}`;
   if (found === undefined) return "nothing";
+  if (typeof found === "function") return "a function";
   return typeof found === "object" && found !== null ? "an object" : String(found);
 }
 
@@ -23,9 +24,19 @@ export function expectObject(json: JsonValue): JsonObject {
   return json;
 }
 
-export function expectArray(json: JsonValue): readonly JsonValue[] {
+export function expectArray<T = JsonValue>(json: readonly T[] | JsonValue): readonly T[] {
   if (!Array.isArray(json)) throw mismatch("an array", json);
   return json;
+}
+
+// Not `instanceof`, which fails for an array from another realm, such as a frame or a test sandbox.
+export function isBytes(value: unknown): value is Uint8Array {
+  return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array";
+}
+
+export function expectBytes(value: unknown): Uint8Array {
+  if (!isBytes(value)) throw mismatch("a Uint8Array", value);
+  return value;
 }
 
 export function expectString(json: unknown): string {

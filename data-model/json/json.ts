@@ -1,7 +1,8 @@
 import { alias, type Codec, defineCodec } from "../codec/codec.js";
 import { at, DecodeError, ValueError } from "../codec/errors.js";
 import { text } from "../codec/primitives.js";
-import { mismatch } from "./expect.js";
+import { wellFormed } from "../codec/writer.js";
+import { expectString, mismatch } from "./expect.js";
 import { checkJson, parseJson } from "./parse.js";
 import { formatFloat, stringifyJson } from "./stringify.js";
 import { JsonFloat, type JsonValue, MAX_JSON_DEPTH } from "./value.js";
@@ -68,17 +69,33 @@ function tree(value: unknown, depth: number): JsonValue {
   if (Array.isArray(value)) return Array.from(value, (item, index) => member(index, item));
   if (!(value instanceof Map) && Symbol.iterator in value) throw mismatch("a JSON value", value);
   const entries: [string, unknown][] = value instanceof Map ? [...value] : Object.entries(value);
+  if (entries.some(([key]) => typeof key === "object")) throw mismatch("a Map whose keys are text", value);
   const defined = entries.filter(([, item]) => item !== undefined);
   return Object.fromEntries(defined.map(([key, item]) => [key, member(key, item)]));
 }
 
 function fromText(source: string): Json {
-  checkJson(source);
+  checkJson(wellFormed(expectString(source)));
   return new JsonText(source);
 }
 
 function of(value: unknown): Json {
   return value instanceof JsonText ? value : fromText(stringifyJson(tree(value, 0), { sortKeys: true }));
+}
+
+let printing = false;
+
+/**
+ * A value's JSON form as one line of text, with each `Json` in it as it is stored. Unlike `toJSON`, it builds
+ * no tree for those, which can take many times the memory of their text.
+ */
+export function toJsonText<T>(codec: Codec<T>, value: T): string {
+  printing = true;
+  try {
+    return stringifyJson(codec.toJSON(value));
+  } finally {
+    printing = false;
+  }
 }
 
 /** A JSON value as the ledger holds it: as text. */
@@ -104,7 +121,8 @@ export const Json: Codec<Json> & {
       if (!(json instanceof JsonText)) throw mismatch("a Json, as made by Json.of", json);
       writer.text(json.text);
     },
-    toJSON: (json) => parseJson(json.text),
+    // `stringifyJson` copies a float's text unread.
+    toJSON: (json) => (printing ? new JsonFloat(json.text) : parseJson(json.text)),
     fromJSON: of,
   }),
   of,

@@ -1,11 +1,16 @@
-import { ValueError } from "../codec/errors.js";
+import { MAX_NESTING } from "../codec/reader.js";
+import { Scanner } from "./scanner.js";
 import { formatFloat } from "./stringify.js";
 import { JsonFloat, type JsonValue, MAX_JSON_DEPTH } from "./value.js";
 
-// A document wraps stored values in instructions, transactions and events, so it may nest deeper than they do.
-const MAX_DOCUMENT_DEPTH = 4 * MAX_JSON_DEPTH;
-const NUMBER = /-?(?:0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?/y;
-const LITERALS = [true, false, null];
+// Room for the deepest stored value within the deepest triggers, each of which takes six levels, within a reply.
+const MAX_DOCUMENT_DEPTH = MAX_JSON_DEPTH + 8 * MAX_NESTING;
+// A grown array has room for this many items, which would be most of the memory of a short one.
+const SPARE_ITEMS = 17;
+
+const [QUOTE, COMMA, COLON, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [
+  0x22, 0x2c, 0x3a, 0x5b, 0x5d, 0x7b, 0x7d,
+];
 
 /**
  * Parses strict JSON without losing digits. Like Iroha it refuses unpaired surrogates and numbers
@@ -15,137 +20,86 @@ export function parseJson(text: string, maxDepth: number = MAX_DOCUMENT_DEPTH): 
   return new Parser(text, maxDepth, true).document();
 }
 
-/** Throws unless `text` is JSON that the ledger may store. Builds no arrays or objects. */
+/** Throws unless `text` is JSON that the ledger may store. Builds nothing. */
 export function checkJson(text: string): void {
   new Parser(text, MAX_JSON_DEPTH, false).document();
 }
 
+function numberFrom(digits: string): JsonValue {
+  const double = Number(digits);
+  if (!/[.eE]/.test(digits) && digits !== "-0") {
+    if (Number.isSafeInteger(double)) return double;
+    const integer = BigInt(digits);
+    if (integer >= -(1n << 63n) && integer < 1n << 64n) return integer;
+  }
+  return new JsonFloat(formatFloat(double));
+}
+
+function stringFrom(literal: string): string {
+  return literal.includes("\\") ? JSON.parse(literal) : literal.slice(1, -1);
+}
+
 class Parser {
-  readonly #text: string;
+  readonly #scanner: Scanner;
   readonly #maxDepth: number;
   readonly #build: boolean;
-  #index = 0;
 
   constructor(text: string, maxDepth: number, build: boolean) {
-    this.#text = text;
+    this.#scanner = new Scanner(text);
     this.#maxDepth = maxDepth;
     this.#build = build;
   }
 
   document(): JsonValue {
     const value = this.#value(0);
-    if (this.#peek() !== undefined) throw this.#fault("unexpected text after the value");
+    this.#scanner.end();
     return value;
   }
 
   #value(depth: number): JsonValue {
-    const next = this.#peek();
-    if (next === '"') return this.#string();
-    if (next === "{" || next === "[") {
-      if (depth >= this.#maxDepth) throw this.#fault(`nested more than ${this.#maxDepth} levels deep`);
-      this.#index++;
-      return next === "{" ? this.#object(depth + 1) : this.#array(depth + 1);
+    const scanner = this.#scanner;
+    const next = scanner.peek();
+    if (next === QUOTE) return this.#string();
+    if (next === OPEN_OBJECT || next === OPEN_ARRAY) {
+      if (depth >= this.#maxDepth) throw scanner.fault(`nested more than ${this.#maxDepth} levels deep`);
+      scanner.take(next);
+      return next === OPEN_OBJECT ? this.#object(depth + 1) : this.#array(depth + 1);
     }
-    if (next === "t" || next === "f" || next === "n") {
-      const literal = LITERALS.find((value) => this.#text.startsWith(String(value), this.#index));
-      if (literal === undefined) throw this.#fault("expected a value");
-      this.#index += String(literal).length;
-      return literal;
-    }
-    return this.#number();
+    if (next > CLOSE_ARRAY) return scanner.literal();
+    const start = scanner.number();
+    return this.#build ? numberFrom(scanner.since(start)) : null;
   }
 
   #array(depth: number): JsonValue {
-    const items: JsonValue[] = [];
-    if (this.#take("]")) return items;
+    const scanner = this.#scanner;
+    const items: JsonValue[] | null = this.#build ? [] : null;
+    if (scanner.take(CLOSE_ARRAY)) return items;
     do {
       const item = this.#value(depth);
-      if (this.#build) items.push(item);
-    } while (this.#take(","));
-    if (!this.#take("]")) throw this.#fault("expected `,` or `]`");
-    return items;
+      items?.push(item);
+    } while (scanner.take(COMMA));
+    if (!scanner.take(CLOSE_ARRAY)) throw scanner.fault("expected `,` or `]`");
+    return items !== null && items.length < SPARE_ITEMS ? items.slice() : items;
   }
 
   #object(depth: number): JsonValue {
-    const entries: [string, JsonValue][] = [];
-    if (this.#take("}")) return {};
+    const scanner = this.#scanner;
+    const entries: [string, JsonValue][] | null = this.#build ? [] : null;
+    if (scanner.take(CLOSE_OBJECT)) return entries && {};
     do {
-      if (this.#peek() !== '"') throw this.#fault("expected a key in double quotes");
+      if (scanner.peek() !== QUOTE) throw scanner.fault("expected a key in double quotes");
       const key = this.#string();
-      if (!this.#take(":")) throw this.#fault("expected `:`");
+      if (!scanner.take(COLON)) throw scanner.fault("expected `:`");
       const value = this.#value(depth);
-      if (this.#build) entries.push([key, value]);
-    } while (this.#take(","));
-    if (!this.#take("}")) throw this.#fault("expected `,` or `}`");
+      entries?.push([key, value]);
+    } while (scanner.take(COMMA));
+    if (!scanner.take(CLOSE_OBJECT)) throw scanner.fault("expected `,` or `}`");
     // Unlike assignment, this makes `__proto__` an ordinary key.
-    return Object.fromEntries(entries);
+    return entries && Object.fromEntries(entries);
   }
 
   #string(): string {
-    const start = this.#index;
-    let escaped = false;
-    for (this.#index++; ; this.#index++) {
-      const unit = this.#text.charCodeAt(this.#index);
-      if (unit === 0x22) break;
-      if (Number.isNaN(unit)) throw this.#fault("the string does not end", start);
-      if (unit < 0x20) throw this.#fault("a control character in a string must be escaped");
-      if (unit === 0x5c) {
-        escaped = true;
-        this.#index++;
-      }
-    }
-    const end = this.#index++;
-    const value = escaped ? this.#unescape(start) : this.#text.slice(start + 1, end);
-    if (!value.isWellFormed()) throw this.#fault("the string holds an unpaired surrogate", start);
-    return value;
-  }
-
-  #unescape(start: number): string {
-    try {
-      return JSON.parse(this.#text.slice(start, this.#index));
-    } catch {
-      throw this.#fault("the string holds an invalid escape", start);
-    }
-  }
-
-  #number(): JsonValue {
-    NUMBER.lastIndex = this.#index;
-    const match = NUMBER.exec(this.#text);
-    if (match === null) throw this.#fault("expected a value");
-    const [digits, fraction, exponent] = match;
-    const double = Number(digits);
-    if (!Number.isFinite(double)) throw this.#fault("the number is out of range");
-    this.#index += digits.length;
-    if (!this.#build) return null;
-    if (fraction === undefined && exponent === undefined && digits !== "-0") {
-      if (Number.isSafeInteger(double)) return double;
-      const integer = BigInt(digits);
-      if (integer >= -(1n << 63n) && integer < 1n << 64n) return integer;
-    }
-    return new JsonFloat(formatFloat(double));
-  }
-
-  #take(mark: string): boolean {
-    if (this.#peek() !== mark) return false;
-    this.#index++;
-    return true;
-  }
-
-  #peek(): string | undefined {
-    for (; ; this.#index++) {
-      const next = this.#text[this.#index];
-      if (next !== " " && next !== "\n" && next !== "\r" && next !== "\t") return next;
-    }
-  }
-
-  #fault(reason: string, index: number = this.#index): ValueError {
-    let line = 1;
-    let lineStart = 0;
-    for (let i = 0; i < index; i++) {
-      if (this.#text.charCodeAt(i) !== 0x0a) continue;
-      line++;
-      lineStart = i + 1;
-    }
-    return new ValueError(`Invalid JSON at line ${line}, column ${index - lineStart + 1}: ${reason}`);
+    const start = this.#scanner.string();
+    return this.#build ? stringFrom(this.#scanner.since(start)) : "";
   }
 }
