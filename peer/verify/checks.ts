@@ -1,19 +1,52 @@
-import { isUsableKey, type PublicKey, verifySignature } from "../../data-model/index.js";
+import { type Algorithm, algorithmOf, isUsableKey, type PublicKey, verifySignature } from "../../data-model/index.js";
 
-/** The curve arithmetic that decoding one signed message calls for. */
-export interface Checks {
+export interface SignatureCheck {
   readonly signer: PublicKey;
   readonly message: Uint8Array;
   readonly signature: Uint8Array;
+}
+
+/** The curve arithmetic that decoding one signed message calls for, or a slice of it. */
+export interface Checks {
+  readonly signed?: SignatureCheck;
   /** The other keys that it names. */
   readonly keys: readonly PublicKey[];
 }
 
 export type Verdict = "valid" | "bad-signature" | "bad-key";
 
-export function runChecks({ signer, message, signature, keys }: Checks): Verdict {
-  // The signature comes first, so that junk costs one check. It does not vouch for the signer's
-  // key: one with a small-order part can sign, though no account can be registered for it.
-  if (!verifySignature(signer, message, signature)) return isUsableKey(signer) ? "bad-signature" : "bad-key";
-  return isUsableKey(signer) && keys.every(isUsableKey) ? "valid" : "bad-key";
+// What checking one key costs, in Ed25519 keys, each of which takes about 0.1 ms.
+const KEY_COSTS: Readonly<Record<Algorithm, number>> = { ed25519: 1, secp256k1: 4, bls_normal: 32, bls_small: 32 };
+
+/** The most that the keys of one slice cost. */
+export const SLICE_COST = 128;
+
+export function keyCost(key: PublicKey): number {
+  return KEY_COSTS[algorithmOf(key)];
+}
+
+/** Cuts the work into pieces that hold a thread only briefly. The first has the signature. */
+export function* slices({ signed, keys }: Checks): Generator<Checks> {
+  let slice: Checks & { keys: PublicKey[] } = { signed, keys: [] };
+  let cost = 0;
+  for (const key of keys) {
+    if (cost + keyCost(key) > SLICE_COST) {
+      yield slice;
+      [slice, cost] = [{ keys: [] }, 0];
+    }
+    slice.keys.push(key);
+    cost += keyCost(key);
+  }
+  yield slice;
+}
+
+export function runChecks({ signed, keys }: Checks): Verdict {
+  // The signature comes first, so that junk costs no check of its other keys. It does not vouch for
+  // the signer's key: one with a small-order part can sign, though no account can be registered for it.
+  if (signed !== undefined) {
+    const isValid = verifySignature(signed.signer, signed.message, signed.signature);
+    if (!isUsableKey(signed.signer)) return "bad-key";
+    if (!isValid) return "bad-signature";
+  }
+  return keys.every(isUsableKey) ? "valid" : "bad-key";
 }

@@ -3,43 +3,70 @@ import {
   type Codec,
   DecodeError,
   INVALID_QUERY_SIGNATURE,
+  INVALID_READ_PROOF_SIGNATURE,
   INVALID_TRANSACTION_SIGNATURE,
   NOT_A_KEY,
   type PublicKey,
+  ReadProof,
   SignedQuery,
   SignedTransaction,
 } from "../../data-model/index.js";
 import { Overloaded } from "../torii/backend.js";
-import { type Checks, runChecks, type Verdict } from "./checks.js";
+import { type Checks, keyCost, runChecks, type SignatureCheck, SLICE_COST, slices, type Verdict } from "./checks.js";
 
-/** The most list and map items in one transaction or query. Each becomes an object, so this bounds memory. */
-export const MAX_ITEMS = 262_144;
+/** The most list and map items in one transaction, and in one query. Each becomes objects, so this bounds memory. */
+export const MAX_TRANSACTION_ITEMS = 131_072;
+export const MAX_QUERY_ITEMS = 16_384;
 /** The most distinct keys in one transaction or query, and the most of those that are not Ed25519. */
 export const MAX_KEYS = 32_768;
 export const MAX_SLOW_KEYS = 4096;
 /** How much may wait for the worker threads before clients and gossip are refused. */
 export const MAX_WAITING_CHECKS = 1024;
 export const MAX_WAITING_BYTES = 64 * 1024 * 1024;
+/** Past this cost of waiting keys, only messages whose keys fit one slice are taken. */
+export const MAX_WAITING_COST = 131_072;
 
 // So many Ed25519 keys take about a millisecond, which the main thread can spare.
 const INLINE_KEYS = 16;
 // No algorithm's signature is longer, so a cut one fails just as the whole would.
 const SIGNATURE_CUT = 128;
 
-/** Where checks run that would hold up the main thread. `urgent` ones go first. */
+/** Where checks run that would hold up the main thread. `urgent` ones go first, and the rest in turn. */
 export interface SlowLane {
   run(checks: Checks, urgent: boolean): Promise<Verdict>;
 }
+
+interface SignedType<T> {
+  readonly codec: Codec<T>;
+  readonly maxItems: number;
+  readonly badSignature: string;
+}
+
+const TRANSACTION = {
+  codec: SignedTransaction,
+  maxItems: MAX_TRANSACTION_ITEMS,
+  badSignature: INVALID_TRANSACTION_SIGNATURE,
+};
+const QUERY = { codec: SignedQuery, maxItems: MAX_QUERY_ITEMS, badSignature: INVALID_QUERY_SIGNATURE };
+const READ_PROOF = { codec: ReadProof, maxItems: 0, badSignature: INVALID_READ_PROOF_SIGNATURE };
 
 function isSlow(key: PublicKey): boolean {
   return algorithmOf(key) !== "ed25519";
 }
 
-function decodeUnchecked<T>(codec: Codec<T>, bytes: Uint8Array): [T, Checks] {
+function refusal({ codec }: SignedType<unknown>, reason: string): DecodeError {
+  return new DecodeError(reason).within(`${codec.name}::V1.0`);
+}
+
+function requireValid(type: SignedType<unknown>, verdict: Verdict): void {
+  if (verdict !== "valid") throw refusal(type, verdict === "bad-key" ? NOT_A_KEY : type.badSignature);
+}
+
+function decodeUnchecked<T>({ codec, maxItems }: SignedType<T>, bytes: Uint8Array): [T, Required<Checks>] {
   const keys = new Set<PublicKey>();
-  let signed: Omit<Checks, "keys"> | undefined;
+  let signed: SignatureCheck | undefined;
   const value = codec.decode(bytes, {
-    maxItems: MAX_ITEMS,
+    maxItems,
     crypto: {
       key(key) {
         if (keys.add(key).size > MAX_KEYS) throw new DecodeError(`More than ${MAX_KEYS} different keys`);
@@ -53,7 +80,7 @@ function decodeUnchecked<T>(codec: Codec<T>, bytes: Uint8Array): [T, Checks] {
   });
   if (signed === undefined) throw new Error(`${codec.name} holds no signature`);
   keys.delete(signed.signer);
-  return [value, { ...signed, keys: [...keys] }];
+  return [value, { signed, keys: [...keys] }];
 }
 
 /** Decodes signed messages from outside. Ordinary Ed25519 ones are checked at once, and the rest off the main thread. */
@@ -61,6 +88,7 @@ export class Verifier {
   readonly #lane: SlowLane;
   #waitingChecks = 0;
   #waitingBytes = 0;
+  #waitingCost = 0;
 
   constructor(lane: SlowLane) {
     this.#lane = lane;
@@ -68,35 +96,47 @@ export class Verifier {
 
   /** Rejects with a `DecodeError`, or with `Overloaded` unless `urgent`, which is for a proposed block's. */
   transaction(bytes: Uint8Array, urgent = false): Promise<SignedTransaction> {
-    return this.#decode(SignedTransaction, bytes, INVALID_TRANSACTION_SIGNATURE, urgent);
+    return this.#decode(TRANSACTION, bytes, urgent);
   }
 
   query(bytes: Uint8Array): Promise<SignedQuery> {
-    return this.#decode(SignedQuery, bytes, INVALID_QUERY_SIGNATURE, false);
+    return this.#decode(QUERY, bytes, false);
   }
 
-  async #decode<T>(codec: Codec<T>, bytes: Uint8Array, badSignature: string, urgent: boolean): Promise<T> {
-    const [value, checks] = decodeUnchecked(codec, bytes);
-    const refuse = (reason: string): DecodeError => new DecodeError(reason).within(`${codec.name}::V1.0`);
+  readProof(bytes: Uint8Array): Promise<ReadProof> {
+    return this.#decode(READ_PROOF, bytes, false);
+  }
+
+  async #decode<T>(type: SignedType<T>, bytes: Uint8Array, urgent: boolean): Promise<T> {
+    const [value, checks] = decodeUnchecked(type, bytes);
     const slowKeys = checks.keys.filter(isSlow).length;
-    if (slowKeys > MAX_SLOW_KEYS) throw refuse(`More than ${MAX_SLOW_KEYS} different secp256k1 and BLS keys`);
-    const quick = slowKeys === 0 && checks.keys.length <= INLINE_KEYS && !isSlow(checks.signer);
-    const verdict = quick ? runChecks(checks) : await this.#offload(checks, bytes.length, urgent);
-    if (verdict !== "valid") throw refuse(verdict === "bad-key" ? NOT_A_KEY : badSignature);
+    if (slowKeys > MAX_SLOW_KEYS) throw refusal(type, `More than ${MAX_SLOW_KEYS} different secp256k1 and BLS keys`);
+    if (slowKeys > 0 || checks.keys.length > INLINE_KEYS || isSlow(checks.signed.signer)) {
+      return this.#offload(type, bytes, checks, urgent);
+    }
+    requireValid(type, runChecks(checks));
     return value;
   }
 
-  async #offload(checks: Checks, size: number, urgent: boolean): Promise<Verdict> {
-    if (!urgent && (this.#waitingChecks >= MAX_WAITING_CHECKS || this.#waitingBytes >= MAX_WAITING_BYTES)) {
-      throw new Overloaded("Too many signatures are waiting to be checked: try again shortly");
-    }
+  // Only the bytes wait, and are decoded again: their value can take thirty times the memory.
+  async #offload<T>(type: SignedType<T>, bytes: Uint8Array, checks: Checks, urgent: boolean): Promise<T> {
+    const cost = checks.keys.reduce((sum, key) => sum + keyCost(key), 0);
+    const isFull =
+      this.#waitingChecks >= MAX_WAITING_CHECKS ||
+      this.#waitingBytes >= MAX_WAITING_BYTES ||
+      (this.#waitingCost >= MAX_WAITING_COST && cost > SLICE_COST);
+    if (isFull && !urgent) throw new Overloaded("Too many signatures are waiting to be checked: try again shortly");
     this.#waitingChecks++;
-    this.#waitingBytes += size;
+    this.#waitingBytes += bytes.length;
+    this.#waitingCost += cost;
     try {
-      return await this.#lane.run(checks, urgent);
+      // One slice at a time, so that a message with thousands of keys holds up no other.
+      for (const slice of slices(checks)) requireValid(type, await this.#lane.run(slice, urgent));
     } finally {
       this.#waitingChecks--;
-      this.#waitingBytes -= size;
+      this.#waitingBytes -= bytes.length;
+      this.#waitingCost -= cost;
     }
+    return type.codec.decode(bytes, { trusted: true });
   }
 }

@@ -12,6 +12,13 @@ interface Job {
   reject(error: unknown): void;
 }
 
+// Posting a view would clone the whole buffer behind it.
+function detached({ signed, keys }: Checks): Checks {
+  if (signed === undefined) return { keys };
+  const { signer, message, signature } = signed;
+  return { signed: { signer, message: Uint8Array.from(message), signature: Uint8Array.from(signature) }, keys };
+}
+
 /** Runs slow checks on threads, which start only when the first such check comes. */
 export class WorkerPool implements SlowLane {
   readonly #size = Math.min(MAX_WORKERS, Math.max(1, availableParallelism() - 1));
@@ -40,9 +47,7 @@ export class WorkerPool implements SlowLane {
       const worker = idle ?? this.#spawn();
       const job = (this.#urgent.shift() ?? this.#ordinary.shift()) as Job;
       this.#workers.set(worker, job);
-      // Copied, because posting a view would clone the whole buffer behind it.
-      const { message, signature } = job.checks;
-      worker.postMessage({ ...job.checks, message: Uint8Array.from(message), signature: Uint8Array.from(signature) });
+      worker.postMessage(detached(job.checks));
     }
   }
 
@@ -51,7 +56,8 @@ export class WorkerPool implements SlowLane {
     worker.on("message", (verdict: Verdict) => {
       this.#workers.get(worker)?.resolve(verdict);
       this.#workers.set(worker, undefined);
-      this.#dispatch();
+      // Later, so that the next slice of an urgent message is in the queue by then.
+      setImmediate(() => this.#dispatch());
     });
     worker.on("error", (error) => {
       this.#workers.get(worker)?.reject(error);
