@@ -2,7 +2,7 @@ import { type Peer, type PeerId, SocketAddr } from "../../data-model/index.js";
 
 const MAX_HOST_LENGTH = 253;
 
-function isDialable({ kind, value }: SocketAddr): boolean {
+export function isDialable({ kind, value }: SocketAddr): boolean {
   return value.port > 0 && (kind !== "Host" || (value.host.length <= MAX_HOST_LENGTH && /^[\w.-]+$/.test(value.host)));
 }
 
@@ -27,6 +27,11 @@ export class AddressBook {
   report(source: PeerId, peers: readonly Peer[]): void {
     const dialable = peers.filter(({ address }) => isDialable(address));
     this.#reports.set(source, new Map(dialable.map(({ id, address }) => [id, address])));
+  }
+
+  /** Drops what a peer has reported, once it is no longer registered. */
+  forget(source: PeerId): void {
+    this.#reports.delete(source);
   }
 
   /** Without repeats, the most trusted first. */

@@ -1,7 +1,8 @@
 // After Noise has set up the encryption: the caller sends a `Hello`, the answerer sends its own only if
-// it accepts that one, and the caller confirms with `Welcome`. A stranger so learns nothing.
+// that one proves a registered key, and the caller confirms with `Welcome`. A stranger so learns nothing.
 import {
   ChainId,
+  DecodeError,
   digest,
   Hash,
   hashOf,
@@ -28,6 +29,8 @@ const Greeting = scale.struct("Greeting", {
   address: SocketAddr,
   /** Differs with each start of the process, which tells a restart from a second connection. */
   boot: scale.u64,
+  /** Each side sends keep-alives often enough for the less patient of the two. */
+  idleTimeoutMs: scale.u32,
 });
 export type Greeting = Infer<typeof Greeting>;
 
@@ -37,6 +40,21 @@ export type Hello = Infer<typeof Hello>;
 /** The messages that the network keeps to itself. */
 export const Control = scale.enumeration("Control", { Hello, Welcome: null, Addresses: scale.vec(Peer) });
 export type Control = Infer<typeof Control>;
+
+/** The largest control message, which is room for the addresses of a thousand peers. */
+export const MAX_CONTROL_BYTES = 512 * 1024;
+
+// Keys in control messages are only compared with keys that the ledger has checked.
+const CONTROL_DECODING = { trusted: true, maxItems: 4096 };
+
+export function decodeControl(bytes: Uint8Array): Control | undefined {
+  try {
+    return bytes.length > MAX_CONTROL_BYTES ? undefined : Control.decode(bytes, CONTROL_DECODING);
+  } catch (error) {
+    if (error instanceof DecodeError) return undefined;
+    throw error;
+  }
+}
 
 const Proof = scale.struct("HelloProof", {
   purpose: scale.text,
@@ -55,6 +73,7 @@ export interface Self {
   readonly genesisKey: PublicKey;
   readonly keyPair: KeyPair;
   readonly publicAddress: SocketAddr;
+  readonly idleTimeoutMs: number;
 }
 
 export function greet(self: Self, boot: bigint, tip: { height: number; genesisHash: Hash | null }): Greeting {
@@ -67,6 +86,7 @@ export function greet(self: Self, boot: bigint, tip: { height: number; genesisHa
     key: self.keyPair.publicKey,
     address: self.publicAddress,
     boot,
+    idleTimeoutMs: self.idleTimeoutMs,
   };
 }
 

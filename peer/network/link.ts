@@ -1,18 +1,22 @@
 import type { Socket } from "node:net";
-import { DecodeError, type KeyPair, type Peer, type PeerId } from "../../data-model/index.js";
+import type { KeyPair, Peer, PeerId } from "../../data-model/index.js";
 import { Channel } from "./channel.js";
-import { Control, disagreement, type Greeting, type Hello, isProven, signHello } from "./handshake.js";
+import { Control, decodeControl, disagreement, type Greeting, type Hello, isProven, signHello } from "./handshake.js";
 
 /** How long a connection may take to prove a key. */
 export const HANDSHAKE_TIMEOUT_MS = 10_000;
 
-// Keys in control messages are only compared with keys that the ledger has checked.
-const CONTROL_DECODING = { trusted: true, maxItems: 4096 };
+const SHORTEST_IDLE_TIMEOUT_MS = 1000;
+const LONGEST_KEEP_ALIVE_MS = 5000;
+const REFUSED = "it refused this peer: check that this peer's key is registered there";
 
 export interface LinkHost {
   readonly keyPair: KeyPair;
   greeting(): Greeting;
-  admits(key: PeerId, height: number): boolean;
+  /** Why the peer that a hello names, as yet without proof, may have no link. */
+  objection(link: Link, claimed: Greeting): string | undefined;
+  /** A hello's signature was false. */
+  forged(link: Link): void;
   up(link: Link, remote: Greeting): void;
   message(from: PeerId, bytes: Uint8Array): void;
   addresses(from: PeerId, peers: readonly Peer[]): void;
@@ -27,15 +31,17 @@ export class Link {
   /** Set once the other side has proved its key. */
   remote: Greeting | undefined;
   readonly #host: LinkHost;
-  readonly #deadline: NodeJS.Timeout;
+  /** The handshake's deadline, and then the watch for silence. */
+  #timer: NodeJS.Timeout;
   #session: Uint8Array = new Uint8Array();
+  #disagreement: string | undefined;
   #heard = false;
   #up = false;
 
   constructor(socket: Socket, dialled: PeerId | undefined, host: LinkHost) {
     this.dialled = dialled;
     this.#host = host;
-    this.#deadline = setTimeout(() => this.channel.close("the handshake timed out"), HANDSHAKE_TIMEOUT_MS);
+    this.#timer = setTimeout(() => this.close("the handshake timed out"), HANDSHAKE_TIMEOUT_MS);
     this.channel = new Channel(socket, dialled !== undefined, {
       open: (session) => {
         this.#session = session;
@@ -43,8 +49,9 @@ export class Link {
       },
       message: (bytes, control) => this.#receive(bytes, control),
       close: (reason) => {
-        clearTimeout(this.#deadline);
-        host.closed(this, reason);
+        clearTimeout(this.#timer);
+        const refused = dialled !== undefined && this.answered && !this.#heard;
+        host.closed(this, this.#disagreement ?? (refused ? REFUSED : reason));
       },
     });
   }
@@ -54,13 +61,17 @@ export class Link {
     return this.#session.length > 0;
   }
 
-  /** For a link that has closed: whether the other side hung up on this side's hello. */
-  get wasRefused(): boolean {
-    return this.answered && !this.#heard;
+  /** Whether it is past the encryption handshake, and nothing yet speaks against it. */
+  get isPromising(): boolean {
+    return this.answered && this.#disagreement === undefined;
   }
 
   sendControl(message: Control): void {
     this.channel.send(Control.encode(message), true);
+  }
+
+  close(reason: string): void {
+    this.channel.close(reason);
   }
 
   #sendHello(): void {
@@ -75,50 +86,59 @@ export class Link {
       this.#host.message(remote.key, bytes);
       return;
     }
-    const message = control ? decodeControl(bytes) : undefined;
+    const message = control && this.#disagreement === undefined ? decodeControl(bytes) : undefined;
     if (message?.kind === "Hello" && remote === undefined) this.#onHello(message.value);
     else if (message?.kind === "Welcome" && remote !== undefined && !this.#up) this.#open(remote);
     else if (message?.kind === "Addresses" && remote !== undefined && this.#up) {
       this.#host.addresses(remote.key, message.value);
-    } else this.channel.close("it sent a message that does not belong there");
+    } else this.close("it sent a message that does not belong there");
   }
 
   #onHello(hello: Hello): void {
-    const fault = this.#helloFault(hello);
-    if (fault !== undefined) {
-      this.channel.close(fault);
-      return;
-    }
-    this.channel.trust();
+    const { greeting } = hello;
+    if (!this.#accepts(hello)) return;
+    this.remote = greeting;
+    this.#disagreement = disagreement(this.#host.greeting(), greeting);
+    if (this.#disagreement === undefined) this.channel.trust();
+    // A registered caller gets this side's hello even if they disagree, so that its own log can name the cause.
     if (this.dialled === undefined) this.#sendHello();
+    else if (this.#disagreement !== undefined) this.close(this.#disagreement);
     else {
       this.sendControl(Control.Welcome);
-      this.#open(hello.greeting);
+      this.#open(greeting);
     }
   }
 
-  #helloFault(hello: Hello): string | undefined {
-    const { key, height } = hello.greeting;
-    if (this.dialled !== undefined && key !== this.dialled) return `that address belongs to ${key}`;
+  #accepts(hello: Hello): boolean {
+    const { key } = hello.greeting;
+    const isOther = this.dialled !== undefined && key !== this.dialled;
     // Before the signature, so that a stranger costs no check.
-    if (!this.#host.admits(key, Number(height))) return "it is not a registered peer";
-    if (!isProven(hello, this.#session, this.dialled === undefined)) return "it did not prove its key";
-    this.remote = hello.greeting;
-    return disagreement(this.#host.greeting(), hello.greeting);
+    const objection = isOther ? `that address belongs to ${key}` : this.#host.objection(this, hello.greeting);
+    if (objection === undefined && isProven(hello, this.#session, this.dialled === undefined)) return true;
+    this.close(objection ?? "it did not prove its key");
+    if (objection === undefined) this.#host.forged(this);
+    return false;
   }
 
   #open(remote: Greeting): void {
     this.#up = true;
-    clearTimeout(this.#deadline);
+    clearTimeout(this.#timer);
+    this.#timer = this.#watch(remote);
     this.#host.up(this, remote);
   }
-}
 
-function decodeControl(bytes: Uint8Array): Control | undefined {
-  try {
-    return Control.decode(bytes, CONTROL_DECODING);
-  } catch (error) {
-    if (error instanceof DecodeError) return undefined;
-    throw error;
+  // Silence is counted in ticks, so that a pause of this process is not blamed on the other side.
+  #watch(remote: Greeting): NodeJS.Timeout {
+    const patienceMs = ({ idleTimeoutMs }: Greeting): number => Math.max(idleTimeoutMs, SHORTEST_IDLE_TIMEOUT_MS);
+    const ownMs = patienceMs(this.#host.greeting());
+    const periodMs = Math.min(ownMs / 3, patienceMs(remote) / 3, LONGEST_KEEP_ALIVE_MS);
+    let bytesRead = 0;
+    let silentMs = 0;
+    return setInterval(() => {
+      silentMs = this.channel.bytesRead === bytesRead ? silentMs + periodMs : 0;
+      bytesRead = this.channel.bytesRead;
+      if (silentMs >= ownMs) this.close("it has been silent for network.idle_timeout_ms");
+      else this.channel.keepAlive();
+    }, periodMs);
   }
 }

@@ -1,24 +1,27 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { connect, createServer, type Server, type Socket } from "node:net";
-import { type Hash, hostAndPort, type Peer, type PeerId, SocketAddr } from "../../data-model/index.js";
+import { createServer, type Server, type Socket } from "node:net";
+import { type Hash, hostAndPort, type Peer, type PeerId, type SocketAddr } from "../../data-model/index.js";
 import type { Log } from "../log.js";
-import { AddressBook } from "./address-book.js";
+import { AddressBook, isDialable } from "./address-book.js";
+import { Allowance } from "./allowance.js";
+import { Dialler } from "./dialler.js";
 import { Control, type Greeting, greet, type Self } from "./handshake.js";
 import { Link, type LinkHost } from "./link.js";
+import { LinkLog } from "./link-log.js";
+import type { Lookup } from "./resolver.js";
+import { Strangers } from "./strangers.js";
 
-/** Incoming connections that have not yet proved a key. One more pushes out the oldest. */
-export const MAX_HANDSHAKES = 128;
-
-const FIRST_RETRY_MS = 50;
-const LONGEST_RETRY_MS = 1000;
-const LONGEST_KEEP_ALIVE_MS = 5000;
+/** New links with one peer: this many at once, and then one a second. Misbehaviour uses up as many. */
+export const LINK_BURST = 8;
+const LINK_REFILL_MS = 1000;
 
 export interface NetworkOptions extends Self {
   readonly address: SocketAddr;
   readonly trustedPeers: readonly Peer[];
-  readonly idleTimeoutMs: number;
   readonly log: Log;
+  /** Replaces the system's lookup of host names. */
+  readonly lookup?: Lookup;
 }
 
 /** The peer, as the network sees it. */
@@ -36,13 +39,12 @@ export interface NetworkUser {
 interface Established {
   readonly link: Link;
   readonly remote: Greeting;
-  heard: { bytes: number; silentMs: number };
 }
 
-interface Dialling {
-  attempts: number;
-  busy: boolean;
-  timer?: NodeJS.Timeout;
+/** What is remembered of a registered or configured peer from one link to the next. */
+interface History {
+  readonly links: Allowance;
+  readonly log: LinkLog;
 }
 
 /** Keeps one encrypted link to each other peer. */
@@ -50,18 +52,26 @@ export class Network {
   readonly #options: NetworkOptions;
   readonly #boot = randomBytes(8).readBigUInt64LE();
   readonly #book: AddressBook;
+  readonly #dialler: Dialler;
   readonly #server: Server = createServer((socket) => this.#accept(socket));
+  readonly #strangers = new Strangers();
   readonly #all = new Set<Link>();
-  readonly #handshakes = new Set<Link>();
   readonly #established = new Map<PeerId, Established>();
-  readonly #dialling = new Map<PeerId, Dialling>();
-  readonly #lastFault = new Map<PeerId, string>();
+  readonly #histories = new Map<PeerId, History>();
   #user: NetworkUser | undefined;
-  #watchdog: NodeJS.Timeout | undefined;
 
   constructor(options: NetworkOptions) {
     this.#options = options;
     this.#book = new AddressBook(options.trustedPeers);
+    this.#dialler = new Dialler(
+      this.#book,
+      {
+        wants: (peer) => !this.#established.has(peer) && this.#admits(peer, Number.POSITIVE_INFINITY),
+        barredMs: (peer) => this.#history(peer).links.waitMs,
+        opened: (socket, peer) => this.#open(socket, peer),
+      },
+      options.lookup,
+    );
   }
 
   /** Rejects with the socket's own error if the address cannot be bound. */
@@ -72,16 +82,14 @@ export class Network {
 
   start(user: NetworkUser): void {
     this.#user = user;
-    const period = Math.max(1, Math.min(this.#options.idleTimeoutMs / 3, LONGEST_KEEP_ALIVE_MS));
-    this.#watchdog = setInterval(() => this.#watch(period), period);
     this.refresh();
   }
 
   async close(): Promise<void> {
     this.#user = undefined;
-    clearInterval(this.#watchdog);
-    for (const { timer } of this.#dialling.values()) clearTimeout(timer);
-    for (const link of this.#all) link.channel.close("this peer is stopping");
+    this.#dialler.close();
+    this.#established.clear();
+    for (const link of this.#all) link.close("this peer is stopping");
     if (this.#server.listening) await once(this.#server.close(), "close");
   }
 
@@ -101,19 +109,24 @@ export class Network {
     return this.#established.get(peer)?.link.channel.backlog ?? 0;
   }
 
+  /** Drops a peer that misbehaved. It then waits for its next link: up to a second at first, and nine if it goes on. */
   disconnect(peer: PeerId, reason: string): void {
-    this.#established.get(peer)?.link.channel.close(reason);
+    const link = this.#established.get(peer)?.link;
+    if (link === undefined || link.channel.isClosed) return;
+    this.#history(peer).links.spend(LINK_BURST);
+    link.close(reason);
   }
 
   /** Brings the links in line with the registered peers. */
   refresh(): void {
     const user = this.#user;
     if (user === undefined) return;
-    for (const [peer, { remote }] of this.#established) {
-      const height = user.heightOf(peer) ?? Number(remote.height);
-      if (!this.#admits(peer, height)) this.disconnect(peer, "it is no longer a registered peer");
+    for (const [peer, { link, remote }] of this.#established) {
+      if (this.#admits(peer, user.heightOf(peer) ?? Number(remote.height))) continue;
+      this.#book.forget(peer);
+      link.close("it is no longer a registered peer");
     }
-    for (const peer of [...user.members(), ...this.#book.configuredPeers]) this.#dial(peer);
+    for (const peer of [...user.members(), ...this.#book.configuredPeers]) this.#dialler.dial(peer);
   }
 
   // A configured peer that this one's ledger does not list may have joined in a block that it has yet to fetch.
@@ -123,11 +136,26 @@ export class Network {
     return this.#user.members().includes(peer) || (this.#book.isConfigured(peer) && (own === 0 || height > own));
   }
 
+  #objection(link: Link, { key, height }: Greeting): string | undefined {
+    if (!this.#admits(key, Number(height))) return "it is not a registered peer";
+    return link.dialled === undefined && this.#history(key).links.waitMs > 0 ? "it reconnects too often" : undefined;
+  }
+
+  #history(peer: PeerId): History {
+    const history = this.#histories.get(peer) ?? {
+      links: new Allowance(LINK_BURST, LINK_REFILL_MS),
+      log: new LinkLog(peer, this.#options.log),
+    };
+    this.#histories.set(peer, history);
+    return history;
+  }
+
   #open(socket: Socket, dialled?: PeerId): Link {
     const host: LinkHost = {
       keyPair: this.#options.keyPair,
       greeting: () => greet(this.#options, this.#boot, this.#user?.tip() ?? { height: 0, genesisHash: null }),
-      admits: (peer, height) => this.#admits(peer, height),
+      objection: (link, claimed) => this.#objection(link, claimed),
+      forged: (link) => this.#strangers.forged(link),
       up: (link, remote) => this.#up(link, remote),
       message: (peer, bytes) => this.#user?.receive(peer, bytes),
       addresses: (source, peers) => this.#learn(source, peers),
@@ -139,98 +167,70 @@ export class Network {
   }
 
   #accept(socket: Socket): void {
-    if (this.#user === undefined) {
-      socket.destroy();
-      return;
-    }
-    const [oldest] = this.#handshakes;
-    if (this.#handshakes.size >= MAX_HANDSHAKES) oldest?.channel.close("too many handshakes at once");
-    this.#handshakes.add(this.#open(socket));
-  }
-
-  #dial(peer: PeerId): void {
-    const state = this.#dialling.get(peer) ?? { attempts: 0, busy: false };
-    if (state.busy || this.#established.has(peer) || !this.#admits(peer, Number.POSITIVE_INFINITY)) return;
-    const candidates = this.#book.candidates(peer);
-    const address = candidates[state.attempts % candidates.length];
-    if (address === undefined) return;
-    clearTimeout(state.timer);
-    this.#dialling.set(peer, { attempts: state.attempts + 1, busy: true });
-    this.#open(connect({ ...hostAndPort(address), autoSelectFamily: true }), peer);
-  }
-
-  #redial(peer: PeerId): void {
-    const state = this.#dialling.get(peer) ?? { attempts: 0, busy: false };
-    clearTimeout(state.timer);
-    state.timer = setTimeout(() => this.#dial(peer), Math.min(FIRST_RETRY_MS * 2 ** state.attempts, LONGEST_RETRY_MS));
-    this.#dialling.set(peer, state);
+    const address = socket.remoteAddress;
+    if (this.#user === undefined || address === undefined || !this.#strangers.mayCall(address)) socket.destroy();
+    else this.#strangers.add(this.#open(socket), address);
   }
 
   #up(link: Link, remote: Greeting): void {
     const peer = remote.key;
-    this.#handshakes.delete(link);
+    const history = this.#history(peer);
+    this.#strangers.delete(link);
+    // The handshake may have begun before the peer was removed or barred.
+    const objection = this.#objection(link, remote);
     const existing = this.#established.get(peer);
-    // When both sides dial at once, both keep the connection that the lower key began.
-    const preferred = (link.dialled !== undefined) === this.#options.keyPair.publicKey < peer;
-    const sameDirection = (existing?.link.dialled !== undefined) === (link.dialled !== undefined);
-    if (existing?.remote.boot === remote.boot && !preferred && !sameDirection) {
-      link.channel.close("a second connection");
+    if (objection !== undefined || (existing !== undefined && this.#prefers(existing, { link, remote }))) {
+      link.close(objection ?? "a second connection");
       return;
     }
-    this.#established.set(peer, { link, remote, heard: { bytes: 0, silentMs: 0 } });
-    this.#lastFault.delete(peer);
-    if (existing === undefined) {
-      this.#options.log.info({ peer, address: SocketAddr.format(remote.address) }, "Peer connected");
-    } else existing.link.channel.close("a newer connection replaces it");
+    history.links.spend(1);
+    history.log.connected(remote.address);
+    this.#established.set(peer, { link, remote });
+    this.#dialler.linked(peer);
+    existing?.link.close("a newer connection replaces it");
     const self = { id: this.#options.keyPair.publicKey, address: this.#options.publicAddress };
-    link.sendControl(Control.Addresses([self, ...this.connected()]));
+    link.sendControl(Control.Addresses([self, ...this.connected()].filter(({ address }) => isDialable(address))));
     this.#user?.linkUp(peer);
+  }
+
+  // When both sides dial at once, both keep the connection that the lower key began. Otherwise the newer one wins.
+  #prefers(existing: Established, newer: Established): boolean {
+    const isLower = this.#options.keyPair.publicKey < newer.remote.key;
+    const lowerBegan = ({ link }: Established): boolean => (link.dialled !== undefined) === isLower;
+    return existing.remote.boot === newer.remote.boot && lowerBegan(existing) && !lowerBegan(newer);
   }
 
   // Addresses are kept for any key, as one may be registered in a block that this peer has yet to fetch,
   // but only registered and configured peers are ever dialled.
   #learn(source: PeerId, peers: readonly Peer[]): void {
     this.#book.report(source, peers);
-    for (const { id } of peers) if (!this.#dialling.has(id)) this.#dial(id);
+    for (const { id } of peers) this.#dialler.dial(id);
   }
 
   #closed(link: Link, reason: string): void {
     this.#all.delete(link);
-    this.#handshakes.delete(link);
-    const peer = link.dialled ?? link.remote?.key;
-    if (this.#user === undefined || peer === undefined) return;
-    const state = this.#dialling.get(peer);
-    if (state !== undefined && link.dialled !== undefined) state.busy = false;
-    const current = this.#established.get(peer)?.link;
-    if (current === link) {
-      this.#established.delete(peer);
-      if (state !== undefined) state.attempts = 0;
-      this.#options.log.warn({ peer, reason }, "Peer disconnected");
-      this.#user.linkDown(peer);
-    } else if (current === undefined) this.#reportFault(peer, link, reason);
-    if (!this.#established.has(peer)) this.#redial(peer);
-  }
-
-  // Once for each new reason, so that a peer that stays away does not fill the log.
-  #reportFault(peer: PeerId, link: Link, cause: string): void {
-    const reason = link.wasRefused
-      ? "it refused this peer: check that this key is registered, and read its log"
-      : cause;
-    const kind = link.answered ? reason : "unreachable";
-    if (this.#lastFault.get(peer) === kind) return;
-    this.#lastFault.set(peer, kind);
-    if (link.answered) this.#options.log.warn({ peer, reason }, "Cannot link with a peer");
-    else this.#options.log.info({ peer, reason }, "Waiting for a peer");
-  }
-
-  // Silence is counted in ticks, so that a pause of this process is not blamed on the others.
-  #watch(periodMs: number): void {
-    for (const entry of this.#established.values()) {
-      const { channel } = entry.link;
-      const silentMs = channel.bytesRead === entry.heard.bytes ? entry.heard.silentMs + periodMs : 0;
-      entry.heard = { bytes: channel.bytesRead, silentMs };
-      if (silentMs >= this.#options.idleTimeoutMs) channel.close("it has been silent for network.idle_timeout_ms");
-      else channel.keepAlive();
+    this.#strangers.delete(link);
+    const user = this.#user;
+    if (user === undefined) return;
+    const peer = peerOf(link);
+    if (peer === undefined) {
+      this.#options.log.debug({ reason }, "Refused a connection");
+      return;
     }
+    const wasCurrent = this.#established.get(peer)?.link === link;
+    if (wasCurrent) this.#established.delete(peer);
+    // After two dials at once, the other side may close the spare connection before this side has the lasting one.
+    const handingOver = wasCurrent && link.channel.endedByRemote && this.#isLinking(peer);
+    if (!this.#established.has(peer) && !handingOver) this.#history(peer).log.lost(reason, link.answered);
+    if (wasCurrent) user.linkDown(peer);
+    this.#dialler.ended(peer, link.dialled !== undefined);
   }
+
+  #isLinking(peer: PeerId): boolean {
+    return [...this.#all].some((link) => peerOf(link) === peer && link.isPromising);
+  }
+}
+
+function peerOf(link: Link): PeerId | undefined {
+  return link.dialled ?? link.remote?.key;
 }
