@@ -9,7 +9,7 @@ export const READY_TIMEOUT_MS = 60_000;
 const POLL_MS = 25;
 const REPLY_TIMEOUT_MS = 5000;
 
-async function ask(url: string): Promise<Record<string, unknown>> {
+async function ask(url: string): Promise<Record<string, unknown> | "closed"> {
   const options = {
     agent: false,
     headers: { accept: "application/json" },
@@ -18,15 +18,25 @@ async function ask(url: string): Promise<Record<string, unknown>> {
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
     get(url, options, resolve).on("error", reject);
   });
+  if (response.statusCode === 401) {
+    response.resume();
+    return "closed";
+  }
   return (await json(response)) as Record<string, unknown>;
 }
 
 /** What the peer still lacks, if anything. */
 async function shortfall({ name, url, publicKey }: LocalPeer, links: number): Promise<string[]> {
   try {
+    const [settings, status] = [await ask(`${url}/configuration`), await ask(`${url}/status`)];
+    // With `torii.read_access = "accounts"`, a peer tells a stranger only whether it is ready.
+    if (settings === "closed" || status === "closed") {
+      const health = await ask(`${url}/health/ready`);
+      return links === 0 || (health !== "closed" && health.ready === true) ? [] : [`${name} is not ready`];
+    }
     // Whoever took the port first would answer as well.
-    if ((await ask(`${url}/configuration`)).public_key !== publicKey) return [`${url} is not served by ${name}`];
-    const { blocks, peers } = await ask(`${url}/status`);
+    if (settings.public_key !== publicKey) return [`${url} is not served by ${name}`];
+    const { blocks, peers } = status;
     if (!(Number(blocks) > 0)) return [`${name} has no genesis block`];
     return Number(peers) >= links ? [] : [`${name} sees ${peers} of ${links} other peers`];
   } catch {
