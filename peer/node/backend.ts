@@ -33,6 +33,7 @@ export function toriiBackend(replica: Replica, env: Environment, connectedPeers:
   return {
     decodeTransaction: (bytes) => env.verifier.transaction(bytes),
     decodeQuery: (bytes) => env.verifier.query(bytes),
+    decodeReadProof: (bytes) => env.verifier.readProof(bytes),
     submit: (transaction) => replica.submit(transaction),
     pending: (hash) => replica.pool.queue.stateOf(hash),
     snapshot: () => env.store.snapshot(),

@@ -31,7 +31,12 @@ export function exceedsBlockLimits(transactions: readonly Uint8Array[]): boolean
 }
 
 /** The checks that need no decoded transaction, and so come before the signature checks. */
-export function bodyFault(chain: Chain, { header, signature }: Body, hashes: readonly Hash[]): string | undefined {
+export function bodyFault(
+  chain: Chain,
+  { header, signature }: Body,
+  hashes: readonly Hash[],
+  isQueued: (hash: Hash) => boolean,
+): string | undefined {
   const height = chain.height + 1;
   if (header.height !== BigInt(height) || header.prev_block_hash !== chain.last?.hash) {
     return "it does not follow this peer's last block";
@@ -43,7 +48,8 @@ export function bodyFault(chain: Chain, { header, signature }: Body, hashes: rea
   const author = chain.peers[leaderOf(height, header.view_change_index, chain.peers.length)] as string;
   if (!verifySignature(author, digest(BlockHeader.encode(header)), signature)) return "its leader did not sign it";
   if (new Set(hashes).size < hashes.length) return "it holds a transaction twice";
-  const applied = hashes.find((hash) => chain.contains(hash));
+  // A commit takes its transactions out of the queue, so the store need not be asked about those that are in it.
+  const applied = hashes.find((hash) => !isQueued(hash) && chain.contains(hash));
   return applied && `transaction ${applied} is already applied`;
 }
 

@@ -1,7 +1,6 @@
 import { DecodeError, type Hash, hashOf, type PeerId, type SignedTransaction } from "../../data-model/index.js";
 import { MAX_TRANSACTION_BYTES } from "../queue/admission.js";
 import { Overloaded } from "../torii/backend.js";
-import type { Chain } from "./chain.js";
 import { breathe } from "./clock.js";
 import { type Environment, Misbehaviour } from "./environment.js";
 import { MAX_GOSSIP_BATCH } from "./gossip.js";
@@ -10,6 +9,9 @@ import type { Pool } from "./pool.js";
 /** Gossip from one peer that may wait to be checked. More is dropped, and comes again if it still matters. */
 export const MAX_GOSSIP_WAITING_BYTES = 2 * MAX_TRANSACTION_BYTES;
 const LEAST_MESSAGE_BYTES = 1024;
+
+/** Gossip that a block has overtaken is recognised for at least this many transactions. */
+const REMEMBERED_COMMITS = 2048;
 
 // So many checks, or bytes, take some 15 ms. Then other work gets a turn.
 const CHECKS_PER_TURN = 128;
@@ -34,19 +36,18 @@ class Turn {
 /** Checks the transactions that other peers send, each once, whether it comes by gossip, in a block, or both. */
 export class Intake {
   readonly #env: Environment;
-  readonly #chain: Chain;
   readonly #pool: Pool;
   readonly #dropped: () => void;
   /** Gossiped transactions whose check is under way. */
   readonly #checking = new Map<Hash, Promise<SignedTransaction>>();
   /** The transactions of the latest proposal that were not queued. */
   #proposed = new Map<Hash, Promise<SignedTransaction>>();
+  #justCommitted: [Set<Hash>, Set<Hash>] = [new Set(), new Set()];
   /** Each peer's gossip is taken in order, one message at a time. */
   readonly #lanes = new Map<PeerId, { bytes: number; last: Promise<unknown> }>();
 
-  constructor(env: Environment, chain: Chain, pool: Pool, dropped: () => void) {
+  constructor(env: Environment, pool: Pool, dropped: () => void) {
     this.#env = env;
-    this.#chain = chain;
     this.#pool = pool;
     this.#dropped = dropped;
   }
@@ -103,8 +104,20 @@ export class Intake {
     }
   }
 
-  committed(): void {
+  isQueued(hash: Hash): boolean {
+    return this.#pool.queue.get(hash) !== undefined;
+  }
+
+  committed(transactions: readonly SignedTransaction[]): void {
     this.#proposed = new Map();
+    if (this.#justCommitted[0].size >= REMEMBERED_COMMITS) this.#justCommitted = [new Set(), this.#justCommitted[0]];
+    for (const { hash } of transactions) this.#justCommitted[0].add(hash);
+  }
+
+  // Only to spare a signature check. The pool asks the store about whatever gets past this.
+  #isKnown(hash: Hash): boolean {
+    if (this.#pool.queue.stateOf(hash) !== undefined || this.#checking.has(hash)) return true;
+    return this.#justCommitted.some((hashes) => hashes.has(hash));
   }
 
   async #admitAll(batch: readonly Uint8Array[], admissions: Promise<unknown>[]): Promise<void> {
@@ -116,8 +129,7 @@ export class Intake {
     for (const bytes of batch) {
       if (failed) return;
       const hash = hashOf(bytes);
-      if (this.#pool.queue.stateOf(hash) !== undefined || this.#checking.has(hash) || this.#chain.contains(hash))
-        continue;
+      if (this.#isKnown(hash)) continue;
       const admission = this.#admit(bytes, hash);
       admission.catch(noteFailure);
       admissions.push(admission);

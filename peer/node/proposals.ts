@@ -93,7 +93,8 @@ export class Proposals {
   async validate({ proposal, hashes }: Held, isCurrent: () => boolean): Promise<Settled | string | undefined> {
     const { body, commitment } = proposal;
     const transactions =
-      bodyFault(this.#chain, body, hashes) ?? (await this.#intake.resolve(body.transactions, hashes, isCurrent));
+      bodyFault(this.#chain, body, hashes, (hash) => this.#intake.isQueued(hash)) ??
+      (await this.#intake.resolve(body.transactions, hashes, isCurrent));
     if (transactions === undefined || !isCurrent()) return undefined;
     if (typeof transactions === "string") return transactions;
     return executeProposed(this.#chain, this.#env.settings, { ...body, transactions }, commitment);

@@ -82,7 +82,7 @@ export class Replica {
     });
     this.#gossip = new Gossip(env, this.pool.queue, () => [...this.#linked]);
     this.#attendance = new Attendance(env);
-    this.#intake = new Intake(env, this.chain, this.pool, () => this.droppedMessages++);
+    this.#intake = new Intake(env, this.pool, () => this.droppedMessages++);
     this.#outbox = new Outbox(env);
     this.#wake = new Alarm(env.clock, () => this.#wakeIfDue());
     this.#announce = new Alarm(env.clock, () => this.#announceHeight());
@@ -201,7 +201,7 @@ export class Replica {
     const { header, transactions, results } = block;
     const commitTimeMs = header.height === 1n ? 0 : Math.max(0, this.#env.clock.now() - this.chain.timeMs);
     this.pool.committed(transactions);
-    this.#intake.committed();
+    this.#intake.committed(transactions);
     this.#announceHeight();
     const fields = { height: this.chain.height, hash: block.commitment.header_hash, transactions: transactions.length };
     this.#log[transactions.length > 0 ? "info" : "debug"](fields, "Block committed");
