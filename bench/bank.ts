@@ -68,6 +68,30 @@ export async function approvedOnAll(peers: readonly TestPeer[], count: bigint): 
   }
 }
 
+/** Holds back the n-th transaction from now on until at most `limit` before it are uncommitted. */
+export async function inFlightLimit(
+  client: Client,
+  limit: number,
+): Promise<(index: number) => Promise<void> | undefined> {
+  const approved = async (): Promise<number> => Number((await client.status()).txs_approved);
+  const signal = AbortSignal.timeout(COMMIT_DEADLINE_MS);
+  const before = await approved();
+  let allowed = limit;
+  let polling: Promise<void> | undefined;
+  const poll = async (): Promise<void> => {
+    await pause(20, undefined, { signal });
+    allowed = (await approved()) - before + limit;
+    polling = undefined;
+  };
+  const wait = async (index: number): Promise<void> => {
+    while (index >= allowed) {
+      polling ??= poll();
+      await polling;
+    }
+  };
+  return (index) => (index < allowed ? undefined : wait(index));
+}
+
 export async function assertBalanced({ client }: TestNetwork, holders: readonly Holder[]): Promise<void> {
   let sum = 0n;
   for await (const { id, value } of client.find.assets()) if (id.startsWith("coin#")) sum += value.mantissa;

@@ -12,7 +12,7 @@ import {
 } from "../data-model/index.js";
 import { startNetwork, type TestNetwork } from "../testing/index.js";
 import { holder } from "./bank.js";
-import { Poster } from "./http.js";
+import { Connection, post } from "./http.js";
 import { describeMachine, judge, millisecondsOf, percentile, report } from "./measure.js";
 
 const SMALL = 1000;
@@ -43,14 +43,13 @@ function findAccount({ client, keyPair }: TestNetwork, id: AccountId): Uint8Arra
 }
 
 /** Times the `n`-th query, for an account far from the previous one. */
-function sampler(network: TestNetwork, size: number): (n: number) => Promise<number> {
-  const poster = new Poster(network.peers[0].url);
+function sampler(network: TestNetwork, size: number, connection: Connection): (n: number) => Promise<number> {
   return async (n) => {
     const { id } = holder((n * 611_953) % size);
-    const body = findAccount(network, id);
+    const request = post("/query", findAccount(network, id));
     let reply: Uint8Array = new Uint8Array();
     const elapsed = await millisecondsOf(async () => {
-      reply = await poster.post("/query", body);
+      reply = Buffer.concat(await connection.exchange([request]));
     });
     const { kind, value } = QueryResponse.decode(reply, { trusted: true });
     const column = kind === "Iterable" ? value.batch.tuple[0] : undefined;
@@ -64,7 +63,8 @@ const [small, large] = await Promise.all([startNetwork(), startNetwork()]);
 try {
   await populate(small, SMALL);
   await populate(large, LARGE);
-  const [sampleSmall, sampleLarge] = [sampler(small, SMALL), sampler(large, LARGE)];
+  const sampleSmall = sampler(small, SMALL, await Connection.open(small.peers[0].url));
+  const sampleLarge = sampler(large, LARGE, await Connection.open(large.peers[0].url));
   const [smallTimes, largeTimes]: [number[], number[]] = [[], []];
   // In turn, so that whatever else the machine does affects both alike.
   for (let n = 0; n < WARM_UP + SAMPLES; n++) {

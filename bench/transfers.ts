@@ -8,28 +8,32 @@ import {
   clientOf,
   type Holder,
   holder,
+  inFlightLimit,
   openAccounts,
   payment,
   signPayments,
 } from "./bank.js";
-import { postAll } from "./http.js";
+import { post, sendAll } from "./http.js";
 import { describeMachine, judge, millisecondsOf, percentile, report, verificationsPerSecond } from "./measure.js";
 
 const PEERS = 4;
 const ACCOUNTS = 1000;
-const WARM_UP = 5000;
-const MEASURED = 30_000;
-const CONNECTIONS_PER_PEER = 32;
+const WARM_UP = 20_000;
+const MEASURED = 60_000;
+const CONNECTIONS_PER_PEER = 4;
+const PIPELINE = 16;
+const IN_FLIGHT = 1536;
 const LATENCY_SAMPLES = 200;
 const IDLE_MS = 30;
 
 /** From the first POST until every peer has committed the last transaction. */
 async function transfersPerSecond(network: TestNetwork, holders: readonly Holder[], count: number): Promise<number> {
-  const bodies = signPayments(network.chain, holders, count);
+  const requests = signPayments(network.chain, holders, count).map((body) => post("/transaction", body));
   const before = (await network.client.status()).txs_approved;
   const urls = network.peers.map(({ url }) => url);
+  const turn = await inFlightLimit(network.client, IN_FLIGHT);
   const elapsed = await millisecondsOf(async () => {
-    await postAll(urls, "/transaction", bodies, CONNECTIONS_PER_PEER);
+    await sendAll(urls, requests, { connections: CONNECTIONS_PER_PEER, pipeline: PIPELINE, turn });
     await approvedOnAll(network.peers, before + BigInt(count));
   });
   return (count * 1000) / elapsed;
