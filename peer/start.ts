@@ -82,7 +82,14 @@ export async function startPeer(
   const stopped = new Promise<void>((resolve) => {
     requestStop = resolve;
   }).then(async () => {
-    for (const step of undo.reverse()) await step();
+    for (const step of undo.reverse()) {
+      try {
+        await step();
+      } catch (error) {
+        // The first cause is the one to report, and the store must still be let go of.
+        failure ??= { error };
+      }
+    }
     if (failure !== undefined) throw failure.error;
   });
   stopped.catch(() => undefined);
@@ -96,9 +103,9 @@ export async function startPeer(
   };
 
   try {
-    const engine = openLmdb(storeDir, Math.min(config.torii.queryStoreCapacity + SPARE_VIEWS, MAX_VIEWS));
+    const engine = openLmdb(storeDir, Math.min(config.torii.queryStoreCapacity + SPARE_VIEWS, MAX_VIEWS), halt);
     undo.push(() => engine.close());
-    const store = new Store(engine, { chain, genesisKey: genesis.publicKey }, storeDir);
+    const store = new Store(engine, { chain, genesisKey: genesis.publicKey }, storeDir, halt);
     const clock = systemClock(halt);
     const workers = new WorkerPool();
     const settings = { ...config.network, chain, keyPair, genesisKey: genesis.publicKey, queue: config.queue };

@@ -1,6 +1,6 @@
 import { type Hash, Receipt, SignedBlock } from "../../data-model/index.js";
 import type { ChainReader, Key } from "../ledger/storage.js";
-import { StoreError, type TableName, type View } from "./engine.js";
+import type { ReportDamage, TableName, View } from "./engine.js";
 import { count, hashKey, heightKey, Leaves, Location, leavesKey, Summary } from "./records.js";
 
 const STORED = { trusted: true };
@@ -9,12 +9,14 @@ const STORED = { trusted: true };
 export class StoredChain implements ChainReader {
   readonly height: number;
   readonly #view: View;
+  readonly #report: ReportDamage;
   #receipts: { readonly height: number; readonly leaves: readonly Uint8Array[] } | undefined;
 
-  constructor(view: View) {
+  constructor(view: View, report: ReportDamage) {
     const height = view.get("meta", "height");
     this.height = height === undefined ? 0 : count.decode(height);
     this.#view = view;
+    this.#report = report;
   }
 
   summary(height: number): Summary {
@@ -36,9 +38,7 @@ export class StoredChain implements ChainReader {
   receipt(height: number, index: number): Receipt {
     // Clients tend to ask after the transactions of one block together.
     if (this.#receipts?.height !== height) this.#receipts = { height, leaves: this.leaves(height, "receipts") };
-    const bytes = this.#receipts.leaves[index];
-    if (bytes === undefined) throw damaged(height);
-    return Receipt.decode(bytes, STORED);
+    return Receipt.decode(this.#receipts.leaves[index] ?? this.#missing(height), STORED);
   }
 
   heightOf(blockHash: Hash): number | undefined {
@@ -52,12 +52,12 @@ export class StoredChain implements ChainReader {
   }
 
   #read(table: TableName, key: Key, height: number): Uint8Array {
-    const bytes = this.#view.get(table, key);
-    if (bytes === undefined) throw damaged(height);
-    return bytes;
+    return this.#view.get(table, key) ?? this.#missing(height);
   }
-}
 
-function damaged(height: number): StoreError {
-  return new StoreError(`The store is damaged: a part of block ${height} is missing`);
+  #missing(height: number): never {
+    // A reader's mistake must not stop the peer.
+    if (!(height >= 1 && height <= this.height)) throw new RangeError(`There is no block ${height}`);
+    return this.#report(`a part of block ${height} is missing`);
+  }
 }

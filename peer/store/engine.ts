@@ -30,3 +30,23 @@ export interface Engine {
 export class StoreError extends Error {
   override readonly name = "StoreError";
 }
+
+/** `place` is the store's folder. */
+export function damaged(place: string, detail: string): StoreError {
+  return new StoreError(
+    `The store in ${place} is damaged: ${detail}. Check the disk, move the folder aside and start the peer again: ` +
+      "it fetches the chain from the other peers. A peer that has no others needs a backup of the folder",
+  );
+}
+
+/** Says what is wrong with the store, to its owner and by throwing. */
+export type ReportDamage = (detail: string) => never;
+
+/** The owner must hear of damage directly: whoever was reading, a query for one, may catch the error and go on. */
+export function damageReporter(place: string, onDamage?: (error: StoreError) => void): ReportDamage {
+  return (detail) => {
+    const error = damaged(place, detail);
+    onDamage?.(error);
+    throw error;
+  };
+}

@@ -1,124 +1,190 @@
-import { mkdirSync } from "node:fs";
-import { type Database, open, type RootDatabase, type Transaction } from "lmdb";
-import type { Key } from "../ledger/storage.js";
-import { type Engine, StoreError, TABLES, type TableName, type View } from "./engine.js";
+import { realpathSync, statfsSync } from "node:fs";
+import { open, type RootDatabase } from "lmdb";
+import { CHECKSUM_BYTES, withChecksum } from "./checksum.js";
+import {
+  damaged,
+  damageReporter,
+  type Engine,
+  MAX_ENGINE_KEY,
+  StoreError,
+  TABLES,
+  type TableName,
+  type View,
+  type Write,
+} from "./engine.js";
+import { createFolder, ensureDataFile, reserveReaders } from "./folder.js";
+import { CAN_INSPECT, inspect, START_UP_BYTES } from "./inspect.js";
+import { isDamage, LmdbView, type Source, type Table, type Tables, toBytes } from "./lmdb-view.js";
 
-type Table = Database<Uint8Array, Uint8Array>;
-type Tables = Readonly<Record<TableName, Table>>;
+const OPTIONS = {
+  maxDbs: 32,
+  // With overlapping syncs, a write would resolve before it is on disk.
+  overlappingSync: false,
+  // With it, a failed commit rejects a promise that nobody can catch. The thresholds keep its effect:
+  // the batches of one turn of the event loop become one transaction.
+  eventTurnBatching: false,
+  txnStartThreshold: Number.POSITIVE_INFINITY,
+  batchStartThreshold: Number.POSITIVE_INFINITY,
+};
+const SPARE_READERS = 16;
+const PID = String(process.pid);
+const OWNER = toBytes("owner");
 
-// A scan reads a page and closes its cursor, so that an abandoned one holds nothing.
-const FIRST_PAGE = 8;
-const LARGEST_PAGE = 512;
-const PAGE_BYTES = 1 << 20;
-
-const OWNER = Buffer.from("owner");
-
-function toBytes(key: Key): Buffer {
-  return Buffer.from(key, "latin1");
+function openTables(root: RootDatabase): Tables {
+  const table = (name: TableName): Table => root.openDB(name, { encoding: "binary", keyEncoding: "binary" });
+  return Object.fromEntries(TABLES.map((name) => [name, table(name)])) as Tables;
 }
 
-function readPage(table: Table, transaction: Transaction, prefix: Key, start: Key, limit: number): [Key, Uint8Array][] {
-  const page: [Key, Uint8Array][] = [];
-  let size = 0;
-  for (const entry of table.getRange({ start: toBytes(start || "\x00"), transaction })) {
-    const key = Buffer.from(entry.key).toString("latin1");
-    if (!key.startsWith(prefix)) break;
-    page.push([key, entry.value]);
-    size += entry.value.length;
-    if (page.length >= limit || size >= PAGE_BYTES) break;
+function createEmpty(path: string): void {
+  const root = open({ ...OPTIONS, path, noSubdir: true });
+  try {
+    openTables(root);
+  } finally {
+    // With no batch pending, it closes at once.
+    void root.close();
   }
-  return page;
 }
 
-function openView(root: RootDatabase, tables: Tables): View {
-  root.resetReadTxn();
-  const transaction = root.useReadTransaction();
-  const options = { transaction };
-  return {
-    get: (table, key) => tables[table].get(toBytes(key), options),
-    *scan(table, prefix, start) {
-      for (let from = start, limit = FIRST_PAGE; ; limit = Math.min(limit * 4, LARGEST_PAGE)) {
-        const page = readPage(tables[table], transaction, prefix, from, limit);
-        yield* page;
-        const last = page.at(-1);
-        if (last === undefined) return;
-        from = `${last[0]}\x00`;
-      }
-    },
-    close: () => transaction.done(),
-  };
+function isReader(root: RootDatabase, pid: string): boolean {
+  const lines = root.readerList().split("\n");
+  return pid !== "" && lines.some((line) => line.trim().split(" ")[0] === pid);
 }
 
-// Two peers on one store would each sign votes that the other has no record of. A running peer
-// always has a view open, so LMDB's table of readers tells whether the last owner still lives.
-function claim(root: RootDatabase, meta: Table, directory: string): void {
+function inUse(directory: string, pid: string): StoreError {
+  return new StoreError(`The store in ${directory} is in use by process ${pid}: stop that peer first`);
+}
+
+// Two peers on one store would each sign votes that the other has no record of. An engine always
+// has a view open, so LMDB's table of readers tells whether the last owner still lives.
+function claim({ root, tables: { meta } }: Source, directory: string): void {
   root.transactionSync(() => {
     root.readerCheck();
-    const owner = Buffer.from(meta.get(OWNER) ?? []).toString();
-    const readers = root.readerList().split("\n");
-    if (owner !== String(process.pid) && readers.some((line) => owner !== "" && line.trim().split(" ")[0] === owner)) {
-      throw new StoreError(`The store in ${directory} is in use by process ${owner}: stop that peer first`);
-    }
-    meta.putSync(OWNER, Buffer.from(String(process.pid)));
+    const owner = Buffer.from(meta.get(OWNER)?.subarray(0, -CHECKSUM_BYTES) ?? []).toString();
+    if (owner !== PID && isReader(root, owner)) throw inUse(directory, owner);
+    meta.putSync(OWNER, withChecksum("meta", OWNER, Buffer.from(PID)));
   });
 }
 
-// A failed commit rejects with a general error, and gives the real one through a second promise.
-async function causeOf(error: unknown): Promise<string> {
-  const detail = await Promise.resolve((error as { commitError?: Promise<never> }).commitError).catch((cause) => cause);
-  return ((detail ?? error) as Error).message;
+// A full disk often shows only as a short write, which LMDB calls an I/O error. So the free space is given too.
+function diskFault(directory: string, action: string, cause: unknown): StoreError {
+  if (cause instanceof StoreError) return cause;
+  if (isDamage(cause)) return damaged(directory, cause.message);
+  const reason = (cause as Error).message.replace(/: Attempting to write page.*/s, "");
+  let advice = "Check the folder and its disk";
+  try {
+    const { bavail, bsize } = statfsSync(directory);
+    advice = `Its disk has ${Math.floor((bavail * bsize) / 1024)} KiB free: make room or remove the fault`;
+  } catch {
+    // The reason says what is wrong with the folder.
+  }
+  const message = `Cannot ${action} the store in ${directory}: ${reason}. ${advice}, then start the peer again`;
+  return new StoreError(message, { cause });
+}
+
+function commit({ root, tables }: Source, writes: readonly Write[]): Promise<unknown> {
+  // Before the batch begins: if that threw halfway, its first half would be committed.
+  const prepared = writes.map(([table, key, value]) => {
+    if (key === "" || key.length > MAX_ENGINE_KEY) throw new RangeError(`A key cannot have ${key.length} bytes`);
+    const bytes = toBytes(key);
+    return [tables[table], bytes, value && withChecksum(table, bytes, value)] as const;
+  });
+  const batch = root.batch(() => {
+    for (const [table, key, stored] of prepared) void (stored === null ? table.remove(key) : table.put(key, stored));
+  });
+  // A failed commit rejects with a general error, and gives the real one through a second promise.
+  return batch.catch((error: { commitError?: Promise<never> }) => error.commitError ?? Promise.reject(error));
+}
+
+/**
+ * Each write builds on those before it, so none may succeed after one has failed. Those that come while a
+ * transaction is being synced wait for it, and then share the next.
+ */
+function inOrder(write: Engine["write"]): Engine["write"] {
+  let all: Promise<unknown> = Promise.resolve();
+  let gate: Promise<unknown> | undefined;
+  return (writes) => {
+    gate ??= all.then(() => {
+      setImmediate(() => {
+        gate = undefined;
+      });
+    });
+    const written = gate.then(() => write(writes));
+    all = Promise.all([all, written]).then(() => undefined);
+    all.catch(() => undefined);
+    return written;
+  };
+}
+
+function connect(directory: string, maxViews: number, report: Source["report"]): [Source, View] {
+  const maxReaders = maxViews + SPARE_READERS;
+  reserveReaders(directory, maxReaders);
+  ensureDataFile(directory, createEmpty);
+  if (CAN_INSPECT) inspect(directory, START_UP_BYTES);
+  const root = open({ ...OPTIONS, path: directory, noSubdir: false, maxReaders });
+  let view: View | undefined;
+  try {
+    // This engine has not read yet, so that is a process with the same id in another container.
+    if (isReader(root, PID)) throw inUse(directory, PID);
+    const source = { root, tables: openTables(root), report, checked: new Set<string>() };
+    view = new LmdbView(source);
+    claim(source, directory);
+    return [source, view];
+  } catch (error) {
+    view?.close();
+    void root.close();
+    throw error;
+  }
 }
 
 const openHere = new Set<string>();
 
-/** `maxViews` is how many views may be open at once. */
-export function openLmdb(directory: string, maxViews: number): Engine {
-  if (openHere.has(directory)) throw new StoreError(`The store in ${directory} is already open in this process`);
-  let root: RootDatabase;
-  let tables: Tables;
-  let presence: View;
-  try {
-    mkdirSync(directory, { recursive: true });
-    // With overlapping syncs, a write would resolve before it is on disk.
-    root = open({ path: directory, noSubdir: false, overlappingSync: false, maxDbs: 32, maxReaders: maxViews + 16 });
-    const table = (name: TableName): Table => root.openDB(name, { encoding: "binary", keyEncoding: "binary" });
-    tables = Object.fromEntries(TABLES.map((name) => [name, table(name)])) as Tables;
-    presence = openView(root, tables);
-  } catch (cause) {
-    throw new StoreError(`Cannot open the store in ${directory}: ${(cause as Error).message}`, { cause });
-  }
-  try {
-    claim(root, tables.meta, directory);
-  } catch (error) {
-    presence.close();
-    void root.close();
-    throw error;
-  }
-  openHere.add(directory);
-  let claimed: View | undefined = presence;
+function openEngine(directory: string, maxViews: number, onDamage?: (error: StoreError) => void): Engine {
+  createFolder(directory);
+  const realPath = realpathSync(directory);
+  if (openHere.has(realPath)) throw new StoreError(`The store in ${directory} is already open in this process`);
+  let failure: StoreError | undefined;
+  const report = damageReporter(directory, (error) => {
+    failure ??= error;
+    onDamage?.(error);
+  });
+  const [source, first] = connect(directory, maxViews, report);
+  openHere.add(realPath);
+  let presence = first;
+  let last: Promise<unknown> = Promise.resolve();
+  const write = inOrder(async (writes) => {
+    try {
+      if (failure !== undefined) throw failure;
+      await commit(source, writes);
+    } catch (cause) {
+      failure ??= diskFault(directory, "write to", cause);
+      throw failure;
+    }
+    // It moves on, as an old view keeps LMDB from reusing pages.
+    const previous = presence;
+    presence = new LmdbView(source);
+    previous.close();
+  });
   return {
-    view() {
-      const view = openView(root, tables);
-      claimed?.close();
-      claimed = undefined;
-      return view;
-    },
-    async write(writes) {
-      try {
-        await root.batch(() => {
-          for (const [table, key, value] of writes) {
-            if (value === null) void tables[table].remove(toBytes(key));
-            else void tables[table].put(toBytes(key), value);
-          }
-        });
-      } catch (cause) {
-        throw new StoreError(`Cannot write to the store in ${directory}: ${await causeOf(cause)}`, { cause });
-      }
+    view: () => new LmdbView(source),
+    write(writes) {
+      const written = write(writes);
+      last = written.catch(() => undefined);
+      return written;
     },
     async close() {
-      claimed?.close();
-      await root.close();
-      openHere.delete(directory);
+      await last;
+      presence.close();
+      await source.root.close();
+      openHere.delete(realPath);
     },
   };
+}
+
+/** `maxViews` is how many views may be open at once. `onDamage` hears of damage that a read finds. */
+export function openLmdb(directory: string, maxViews: number, onDamage?: (error: StoreError) => void): Engine {
+  try {
+    return openEngine(directory, maxViews, onDamage);
+  } catch (cause) {
+    throw diskFault(directory, "open", cause);
+  }
 }

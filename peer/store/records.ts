@@ -1,4 +1,4 @@
-// How blocks are kept. docs/architecture.md describes the format; changing it needs a new `FORMAT` and a migration.
+// How blocks are kept. docs/store.md describes the format; changing it needs a new `FORMAT` and a migration.
 import {
   BlockHeader,
   Certificate,

@@ -1,7 +1,7 @@
 import { quote, SignedBlock, scale } from "../../data-model/index.js";
 import type { Diff, Snapshot, StateReader } from "../ledger/storage.js";
 import { StoredChain } from "./chain-reader.js";
-import { type Engine, StoreError, type View, type Write } from "./engine.js";
+import { damageReporter, type Engine, type ReportDamage, StoreError, type View, type Write } from "./engine.js";
 import { count, FORMAT, hashKey, heightKey, Identity, Leaves, Location, leavesKey, Summary } from "./records.js";
 import { worldReader, worldWrites } from "./world.js";
 
@@ -22,21 +22,22 @@ interface Shared {
   users: number;
 }
 
-function share(view: View): Shared {
-  return { view, chain: new StoredChain(view), state: worldReader(() => view), users: 1 };
+function share(view: View, report: ReportDamage): Shared {
+  return { view, chain: new StoredChain(view, report), state: worldReader(() => view), users: 1 };
 }
 
 function release(shared: Shared): void {
   if (--shared.users === 0) shared.view.close();
 }
 
-function refusal(view: View, wanted: Identity): string | undefined {
-  const format = view.get("meta", "format");
-  const identity = view.get("meta", "identity");
-  if (format === undefined || identity === undefined) return undefined;
-  const version = scale.u32.decode(format);
-  if (version > FORMAT)
+function refusal(view: View, wanted: Identity, report: ReportDamage): string | undefined {
+  const [format, identity, height] = ["format", "identity", "height"].map((key) => view.get("meta", key));
+  if (!(format || identity || height)) return undefined;
+  const version = format === undefined ? 0 : scale.u32.decode(format);
+  if (version > FORMAT) {
     return `has format ${version}, and this version of Hifumi reads up to ${FORMAT}: upgrade Hifumi`;
+  }
+  if (!(format && identity && height)) return report("its format, chain or height is missing");
   const { chain, genesisKey } = Identity.decode(identity, { trusted: true });
   const advice = "correct the configuration, or set kura.store_dir to an empty folder";
   if (chain !== wanted.chain) return `holds chain ${quote(chain)}, but \`chain\` is ${quote(wanted.chain)}: ${advice}`;
@@ -50,21 +51,28 @@ export class Store {
   readonly state: StateReader = worldReader(() => this.#latest.view);
   readonly #engine: Engine;
   readonly #identity: Identity;
+  readonly #report: ReportDamage;
   #latest: Shared;
   #journal: ReadonlyMap<string, Uint8Array>;
 
-  /** Throws a `StoreError`, which calls the store `place`, if it is of a newer format or of another chain. */
-  constructor(engine: Engine, identity: Identity, place: string) {
-    const view = engine.view();
-    const fault = refusal(view, identity);
-    if (fault !== undefined) {
-      view.close();
-      throw new StoreError(`The store in ${place} ${fault}`);
-    }
+  /**
+   * Throws a `StoreError`, which calls the store `place`, if it is of a newer format or of another chain.
+   * `onDamage` hears of a missing record, whoever has read it.
+   */
+  constructor(engine: Engine, identity: Identity, place: string, onDamage?: (error: StoreError) => void) {
     this.#engine = engine;
     this.#identity = identity;
-    this.#latest = share(view);
-    this.#journal = new Map(view.scan("journal", "", ""));
+    this.#report = damageReporter(place, onDamage);
+    const view = engine.view();
+    try {
+      const fault = refusal(view, identity, this.#report);
+      if (fault !== undefined) throw new StoreError(`The store in ${place} ${fault}`);
+      this.#latest = share(view, this.#report);
+      this.#journal = new Map(view.scan("journal", "", ""));
+    } catch (error) {
+      view.close();
+      throw error;
+    }
   }
 
   get chain(): StoredChain {
@@ -120,9 +128,9 @@ export class Store {
     await this.#engine.write(writes);
     return () => {
       const previous = this.#latest;
-      this.#latest = share(this.#engine.view());
+      this.#latest = share(this.#engine.view(), this.#report);
       release(previous);
-      if (this.chain.height !== height) throw new StoreError(`The store does not show block ${height} after its write`);
+      if (this.chain.height !== height) this.#report(`it does not show block ${height} after its write`);
     };
   }
 
