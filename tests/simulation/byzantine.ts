@@ -115,7 +115,7 @@ export const STRATEGIES = {
         [Uint8Array.from(fresh).with(10, fresh[10] ^ 1)],
         [simulation.payment(USERS[1], { aheadMs: -60_000, ttlMs: 1 }).bytes],
       ];
-      const [commitment, body] = withTransactions(peer, proposal, choices[(proposal.height + proposal.round) % 4]);
+      const [commitment, body] = withTransactions(peer, proposal, choices[Math.floor(proposal.height / 4) % 4]);
       return campaign(proposal, poison(commitment), body);
     });
   },
