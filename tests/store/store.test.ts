@@ -1,11 +1,12 @@
 import { join } from "node:path";
 import { log } from "hifumi/client";
-import { Executable, hashOf, KeyPair, signTransaction } from "hifumi/data-model";
+import { DEFAULT_PARAMETERS, Executable, hashOf, KeyPair, signTransaction } from "hifumi/data-model";
 import { loadConfig, startPeer } from "hifumi/peer";
 import { expect, test, vi } from "vitest";
 import { createLocalnet } from "../../kagami/localnet/create.js";
 import { heightKey } from "../../peer/store/records.js";
 import { Store } from "../../peer/store/store.js";
+import { NO_EMPTY_BLOCKS } from "../processes/harness.js";
 import { asText, damageIn, folder, text, withEngine } from "./fixture.js";
 
 const ANY_PORT = { host: "127.0.0.1", port: 0 };
@@ -14,7 +15,9 @@ const bytes = (it) => Buffer.from(it);
 /** A store that holds a real genesis. */
 async function founded() {
   const dir = folder();
-  createLocalnet(dir, [{ api: ANY_PORT, p2p: ANY_PORT }], { config: { logger: { level: "ERROR" } } });
+  const sumeragi = { ...DEFAULT_PARAMETERS.sumeragi, ...NO_EMPTY_BLOCKS.sumeragi };
+  const custom = { parameters: { ...DEFAULT_PARAMETERS, sumeragi }, config: { logger: { level: "ERROR" } } };
+  createLocalnet(dir, [{ api: ANY_PORT, p2p: ANY_PORT }], custom);
   const { config } = loadConfig({ file: join(dir, "peer0.toml"), env: {} });
   await (await startPeer(config)).stop();
   const { storeDir, chain, genesis } = config;
