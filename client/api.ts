@@ -41,6 +41,7 @@ export {
   splitAssetId,
   TriggerId,
 } from "../data-model/index.js";
+export type { LogSettings } from "./admin.js";
 export type { BlocksOptions, Client } from "./client.js";
 export type { RequestOptions } from "./deadline.js";
 export { ClientError, type ErrorCode, type Outcome, QueryError, TransactionError } from "./errors.js";

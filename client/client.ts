@@ -7,6 +7,7 @@ import {
   Status,
   type TransactionReport,
 } from "../data-model/index.js";
+import { type LogSettings, readLogSettings, writeLogSettings } from "./admin.js";
 import type { RequestOptions } from "./deadline.js";
 import type { EventOf } from "./events/filters.js";
 import {
@@ -112,6 +113,17 @@ export interface Client {
   /** The peer's counts of blocks, transactions and connected peers. */
   status(options?: RequestOptions): Promise<Status>;
 
+  /** The level and the filter of the peer's log. */
+  logSettings(options?: RequestOptions): Promise<LogSettings>;
+
+  /**
+   * Replaces them until the peer restarts. Needs `adminToken` if the peer has one, and otherwise the peer's own machine.
+   *
+   * @example
+   * await client.setLogSettings({ level: "INFO", filter: "consensus=debug" });
+   */
+  setLogSettings(settings: LogSettings, options?: RequestOptions): Promise<void>;
+
   /**
    * A client for another account, with the same peer and settings.
    *
@@ -124,7 +136,7 @@ export interface Client {
 export function clientFor(session: Session): Client {
   const { torii, account, chain } = session;
   const status = async (options?: RequestOptions): Promise<Status> =>
-    readScale(torii, Status, expectOk(torii, await call(torii, "status", { ...options, accept: SCALE })));
+    readScale(torii, Status, expectOk(torii, await call(torii, "status", { ...options, headers: { accept: SCALE } })));
   return {
     account,
     chain,
@@ -141,6 +153,8 @@ export function clientFor(session: Session): Client {
       return subscribeToBlocks(torii, first, options);
     },
     status,
-    as: (identity) => clientFor({ ...session, ...identify(identity) }),
+    logSettings: (options = {}) => readLogSettings(session, options),
+    setLogSettings: (settings, options = {}) => writeLogSettings(session, settings, options),
+    as: (identity) => clientFor({ ...session, ...identify(identity, chain, torii) }),
   };
 }

@@ -4,6 +4,7 @@
  * @module
  */
 import { type Client, clientFor } from "./client.js";
+import { invalid } from "./input.js";
 import { type ClientOptions, openSession } from "./session.js";
 import { webTransport } from "./transport/web.js";
 
@@ -17,5 +18,6 @@ export * from "./api.js";
  * await client.submit(register.domain("looking_glass"));
  */
 export function createClient<D extends string>(options: ClientOptions<D>): Client {
+  if (options.ca !== undefined) throw invalid("Only Node takes a ca", "Have the browser or the system trust it.");
   return clientFor(openSession(options, webTransport));
 }

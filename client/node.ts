@@ -4,6 +4,8 @@
  * @module
  */
 import { type Client, clientFor } from "./client.js";
+import { checked } from "./input.js";
+import { parseAuthorities } from "./node/authorities.js";
 import { readClientConfig } from "./node/config.js";
 import { nodeTransport } from "./node/transport.js";
 import { type ClientOptions, openSession } from "./session.js";
@@ -19,7 +21,10 @@ export * from "./api.js";
  * await client.submit(register.domain("looking_glass"));
  */
 export function createClient<D extends string>(options: ClientOptions<D>): Client {
-  return clientFor(openSession(options, nodeTransport));
+  const { ca } = options;
+  const hint = "Give the contents of the authority's PEM file, not its path.";
+  const authorities = ca === undefined ? undefined : checked("ca", hint, () => parseAuthorities(ca));
+  return clientFor(openSession(options, nodeTransport(authorities)));
 }
 
 /**

@@ -3,6 +3,7 @@ import { abortable, parseTimeout } from "./deadline.js";
 import { ClientError, messageOf } from "./errors.js";
 import type { DomainText } from "./id-text.js";
 import { invalid, parseId, parseInteger } from "./input.js";
+import { createProofs } from "./transport/proofs.js";
 import type { Torii } from "./transport/torii.js";
 import type { BasicAuth, Transport } from "./transport/transport.js";
 
@@ -22,6 +23,10 @@ export interface ClientOptions<D extends string = string> extends Identity<D> {
   /** The network's chain id. */
   readonly chain: string;
   readonly basicAuth?: BasicAuth | undefined;
+  /** The peer's `torii.admin_token`. It is sent with `logSettings` and `setLogSettings` only. */
+  readonly adminToken?: string | undefined;
+  /** On Node: the PEM certificates of the authorities to trust for an `https` URL, in place of the usual ones. */
+  readonly ca?: string | Uint8Array | undefined;
   /** The deadline of each request, and of waiting for a transaction. The default is 15,000. */
   readonly timeoutMs?: number | undefined;
   /** How long a signed transaction stays valid. The default is 100,000. */
@@ -39,6 +44,7 @@ export interface Session {
   readonly chain: string;
   readonly account: AccountId;
   readonly signer: Signer;
+  readonly adminToken: string | undefined;
   readonly timeToLiveMs: bigint;
   readonly nonce: boolean;
 }
@@ -65,11 +71,23 @@ export function parseLogin(login: string): string {
   throw invalid("A login must be text without a colon", "Give the login and the password apart.");
 }
 
-export function identify<D extends string>({ domain, signer }: Identity<D>): Pick<Session, "account" | "signer"> {
+function parseToken(token: string): string {
+  if (typeof token === "string" && /^[!-~]+$/.test(token.trim())) return token.trim();
+  throw invalid("The admin token must be printable ASCII without spaces", "Copy `torii.admin_token` from the peer.");
+}
+
+/** The parts of a session that depend on who signs. */
+export function identify<D extends string>(
+  { domain, signer }: Identity<D>,
+  chain: string,
+  peer: Omit<Torii, "proofs">,
+): Pick<Session, "account" | "signer" | "torii"> {
   if (typeof signer?.sign !== "function") {
     throw invalid("The signer has no sign function", "Give a KeyPair, such as KeyPair.fromPrivateKey(text).");
   }
-  return { account: accountId(parseId("PublicKey", signer.publicKey), parseId("DomainId", domain)), signer };
+  const account = accountId(parseId("PublicKey", signer.publicKey), parseId("DomainId", domain));
+  const proofs = createProofs(chain, account, (message) => signMessage({ signer }, message));
+  return { account, signer, torii: { ...peer, proofs } };
 }
 
 export function openSession<D extends string>(options: ClientOptions<D>, transport: Transport): Session {
@@ -77,17 +95,24 @@ export function openSession<D extends string>(options: ClientOptions<D>, transpo
   if (typeof chain !== "string") throw invalid("The chain id must be text", "Copy `chain` from the peer's settings.");
   const { url, auth } = parseUrl(options.url);
   const login = basicAuth && { login: parseLogin(basicAuth.login), password: basicAuth.password };
+  if (options.ca !== undefined && !url.startsWith("https:")) {
+    throw invalid("A ca is given, but the URL is not https, so nothing would be encrypted", "Use an https:// URL.");
+  }
   return {
-    torii: { url, auth: login ?? auth, timeoutMs: parseTimeout(timeoutMs), transport },
     chain,
-    ...identify(options),
+    ...identify(options, chain, { url, auth: login ?? auth, timeoutMs: parseTimeout(timeoutMs), transport }),
+    adminToken: options.adminToken === undefined ? undefined : parseToken(options.adminToken),
     timeToLiveMs: parseInteger("timeToLiveMs", timeToLiveMs, 1n),
     nonce: options.nonce ?? true,
   };
 }
 
 /** Signing has no deadline, because a wallet may be asking a person. */
-export function signMessage({ signer }: Session, message: Uint8Array, signal?: AbortSignal): Promise<Signature> {
+export function signMessage(
+  { signer }: Pick<Session, "signer">,
+  message: Uint8Array,
+  signal?: AbortSignal,
+): Promise<Signature> {
   return abortable(signal, async () => {
     try {
       const signature = await signer.sign(message);

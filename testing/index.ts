@@ -5,6 +5,7 @@
  */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { type Client, createClient } from "../client/node.js";
 import {
   DEFAULT_PARAMETERS,
@@ -17,7 +18,7 @@ import { SAMPLE_CHAIN, WONDERLAND } from "../kagami/genesis/wonderland.js";
 import type { GenesisAccounts } from "../kagami/localnet/create.js";
 import { CLIENT_CONFIG, type LocalPeer, MAX_PEERS } from "../kagami/localnet/layout.js";
 import type { PeerProcess } from "../kagami/localnet/process.js";
-import { startPeers } from "../kagami/localnet/start.js";
+import { READY_TIMEOUT_MS, startPeers } from "../kagami/localnet/start.js";
 import { startTemporary, type TemporaryNetwork } from "../kagami/localnet/temporary.js";
 import type { TomlTable } from "../kagami/localnet/toml.js";
 
@@ -94,6 +95,19 @@ function takingTurns(): InTurn {
   };
 }
 
+const POLL_MS = 25;
+
+// To all but an account, a peer with `torii.read_access = "accounts"` does not show its blocks and links.
+async function untilLinked({ client, url }: TestPeer, links: number): Promise<void> {
+  const deadline = performance.now() + READY_TIMEOUT_MS;
+  for (;;) {
+    const status = await client.status().catch(() => undefined);
+    if (status !== undefined && status.blocks > 0n && status.peers >= links) return;
+    if (performance.now() > deadline) throw new Error(`The peer at ${url} lacks genesis, or a link to another peer`);
+    await sleep(POLL_MS);
+  }
+}
+
 function testPeer(network: TemporaryNetwork, index: number, stopped: AbortSignal): TestPeer {
   const peer = network.peers[index] as LocalPeer;
   const current = (): PeerProcess => network.processes[index] as PeerProcess;
@@ -144,6 +158,10 @@ export async function startNetwork(options: NetworkOptions = {}): Promise<TestNe
     await Promise.all(peers.map((peer) => peer.stop()));
     await network.dispose();
   };
+  await Promise.all(peers.map((peer) => untilLinked(peer, count - 1))).catch(async (error: unknown) => {
+    await stop();
+    throw error;
+  });
   return {
     client: peers[0].client,
     clientConfigPath: join(network.dir, CLIENT_CONFIG),

@@ -1,5 +1,6 @@
 // Reads client.toml. No error quotes a value or the parser's message, because either may hold a secret.
 import { createReadStream } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 import { parse } from "toml";
@@ -8,6 +9,7 @@ import { MAX_TIMEOUT_MS } from "../deadline.js";
 import { ClientError, messageOf } from "../errors.js";
 import { withoutKeys } from "../input.js";
 import { type ClientOptions, DEFAULT_TIME_TO_LIVE_MS, DEFAULT_TIMEOUT_MS, parseLogin, parseUrl } from "../session.js";
+import { parseAuthorities } from "./authorities.js";
 
 const MAX_FILE_BYTES = 1 << 20;
 
@@ -39,6 +41,7 @@ const READERS = {
   "account.private_key": (value: unknown) => KeyPair.fromPrivateKey(text(value)),
   "basic_auth.web_login": (value: unknown) => parseLogin(text(value)),
   "basic_auth.password": text,
+  "tls.ca_file": text,
   "transaction.time_to_live_ms": milliseconds,
   "transaction.status_timeout_ms": milliseconds,
   "transaction.nonce": flag,
@@ -56,14 +59,27 @@ function configError(file: string, faults: readonly string[], hint: string): Cli
   return new ClientError("INVALID_CONFIG", faults.map((fault) => `${file}: ${fault}`).join("\n"), { hint });
 }
 
+async function readSmallFile(path: string): Promise<string> {
+  const bytes = await buffer(createReadStream(path, { end: MAX_FILE_BYTES }));
+  if (bytes.length > MAX_FILE_BYTES) throw new ValueError(`it is larger than ${MAX_FILE_BYTES} bytes`);
+  return decodeTextFile(bytes);
+}
+
 async function readText(file: string): Promise<string> {
   try {
-    const bytes = await buffer(createReadStream(file, { end: MAX_FILE_BYTES }));
-    if (bytes.length > MAX_FILE_BYTES) throw new ValueError(`it is larger than ${MAX_FILE_BYTES} bytes`);
-    return decodeTextFile(bytes);
+    return await readSmallFile(file);
   } catch (error) {
     const hint = "Give the path of a client.toml. `kagami localnet` writes one into its folder.";
     throw configError(file, [`cannot read the file: ${messageOf(error)}`], hint);
+  }
+}
+
+async function readAuthorities(file: string, path: string | undefined, faults: string[]): Promise<string | undefined> {
+  try {
+    return path === undefined ? undefined : parseAuthorities(await readSmallFile(resolve(dirname(file), path)));
+  } catch (error) {
+    faults.push(`cannot use the file in \`tls.ca_file\`: ${messageOf(error)}`);
+    return undefined;
   }
 }
 
@@ -137,6 +153,7 @@ export async function readClientConfig(path: string | URL, toriiUrl: string | un
   const faults: string[] = [];
   const found = readSettings(parseToml(file, await readText(file)), toriiUrl, faults);
   crossCheck(found, faults);
+  const ca = await readAuthorities(file, found["tls.ca_file"], faults);
   if (faults.length > 0) throw configError(file, faults, `Correct the file. Its keys are ${KEYS.join(", ")}.`);
   const settings = found as Settings & Required<Pick<Settings, (typeof REQUIRED)[number]>>;
   const { "basic_auth.web_login": login, "basic_auth.password": password = "" } = settings;
@@ -146,6 +163,7 @@ export async function readClientConfig(path: string | URL, toriiUrl: string | un
     domain: settings["account.domain"],
     signer: settings["account.private_key"],
     basicAuth: login === undefined ? undefined : { login, password },
+    ca,
     timeToLiveMs: settings["transaction.time_to_live_ms"],
     timeoutMs: Math.min(
       Number(settings["transaction.status_timeout_ms"] ?? DEFAULT_TIMEOUT_MS),

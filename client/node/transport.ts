@@ -10,20 +10,24 @@ const MAX_CONNECTIONS = 128;
 /** A socket that brings nothing for one such period, not even the answer to a ping, is dead. */
 const HEARTBEAT_MS = 30_000;
 
-const connector = buildConnector({});
-
 // Idle connections do not keep the process alive. Deadlines are the caller's, so undici's own are off.
-const agent = new Agent({
-  connections: MAX_CONNECTIONS,
-  maxResponseSize: MAX_REPLY_BYTES,
-  headersTimeout: 0,
-  bodyTimeout: 0,
-  connect: (options, done) =>
-    connector(options, (...result) => {
-      const [cause] = result;
-      return cause ? done(new ConnectError(messageOf(cause), { cause }), null) : done(...result);
-    }),
-});
+function createAgent(ca: string | undefined): Agent {
+  const connector = buildConnector({ ca });
+  return new Agent({
+    connections: MAX_CONNECTIONS,
+    maxResponseSize: MAX_REPLY_BYTES,
+    headersTimeout: 0,
+    bodyTimeout: 0,
+    connect: (options, done) =>
+      connector(options, (...result) => {
+        const [cause] = result;
+        return cause ? done(new ConnectError(messageOf(cause), { cause }), null) : done(...result);
+      }),
+  });
+}
+
+/** Clients that trust the same authorities share their connections. */
+const agents = new Map<string | undefined, Agent>();
 
 function watchHeartbeat(socket: WebSocket, onSilence: () => void): void {
   let heard = true;
@@ -39,32 +43,37 @@ function watchHeartbeat(socket: WebSocket, onSilence: () => void): void {
   socket.on("close", () => clearInterval(timer));
 }
 
-/** `undici` and `ws`. */
-export const nodeTransport: Transport = {
-  async request({ url, headers, body, signal }) {
-    const method = body === undefined ? "GET" : "POST";
-    const reply = await agent.request({ origin: url.origin, path: url.pathname, method, headers, body, signal });
-    return { status: reply.statusCode, body: new Uint8Array(await reply.body.arrayBuffer()) };
-  },
+/** `undici` and `ws`. With `ca`, only the authorities in that PEM text are trusted. */
+export function nodeTransport(ca: string | undefined): Transport {
+  const agent = agents.get(ca) ?? createAgent(ca);
+  agents.set(ca, agent);
+  return {
+    async request({ url, headers, body, signal }) {
+      const method = body === undefined ? "GET" : "POST";
+      const reply = await agent.request({ origin: url.origin, path: url.pathname, method, headers, body, signal });
+      const challenge = reply.headers["www-authenticate"]?.toString();
+      return { status: reply.statusCode, challenge, body: new Uint8Array(await reply.body.arrayBuffer()) };
+    },
 
-  connect({ url, auth, subscription, onSent, onMessage, onEnd }) {
-    const options = { headers: authHeaders(auth), maxPayload: MAX_REPLY_BYTES, perMessageDeflate: false };
-    const socket = new WebSocket(url, options);
-    socket.on("open", () => {
-      // Nothing acknowledges a subscription, but a peer answers a ping only after reading what came before it.
-      socket.send(subscription);
-      socket.ping();
-      watchHeartbeat(socket, () => onEnd(new Error(`the peer did not answer a ping in ${HEARTBEAT_MS} ms`)));
-    });
-    socket.once("pong", () => onSent(true));
-    socket.on("message", (data: Buffer, isBinary) => isBinary && onMessage(data));
-    socket.on("unexpected-response", (_, { statusCode }) => onEnd(new Error(`HTTP ${statusCode}`), statusCode));
-    socket.on("error", (error) => onEnd(error));
-    socket.on("close", (code, reason) => onEnd(closeError(code, reason.toString())));
-    return () => {
-      // Waiting for the peer's half of the goodbye would let a silent peer keep the process alive.
-      if (socket.readyState === WebSocket.OPEN) socket.close(1000);
-      socket.terminate();
-    };
-  },
-};
+    connect({ url, auth, protocols, subscription, onSent, onMessage, onEnd }) {
+      const options = { ca, headers: authHeaders(auth), maxPayload: MAX_REPLY_BYTES, perMessageDeflate: false };
+      const socket = new WebSocket(url, protocols, options);
+      socket.on("open", () => {
+        // Nothing acknowledges a subscription, but a peer answers a ping only after reading what came before it.
+        socket.send(subscription);
+        socket.ping();
+        watchHeartbeat(socket, () => onEnd(new Error(`the peer did not answer a ping in ${HEARTBEAT_MS} ms`)));
+      });
+      socket.once("pong", () => onSent(true));
+      socket.on("message", (data: Buffer, isBinary) => isBinary && onMessage(data));
+      socket.on("unexpected-response", (_, { statusCode }) => onEnd(new Error(`HTTP ${statusCode}`), statusCode));
+      socket.on("error", (error) => onEnd(error));
+      socket.on("close", (code, reason) => onEnd(closeError(code, reason.toString())));
+      return () => {
+        // Waiting for the peer's half of the goodbye would let a silent peer keep the process alive.
+        if (socket.readyState === WebSocket.OPEN) socket.close(1000);
+        socket.terminate();
+      };
+    },
+  };
+}

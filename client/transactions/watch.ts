@@ -7,6 +7,7 @@ import {
   TransactionReport,
 } from "../../data-model/index.js";
 import { backoff, pause, type RequestOptions, SLOWEST_RETRY_MS } from "../deadline.js";
+import { ClientError, type ErrorCode } from "../errors.js";
 import { on } from "../events/filters.js";
 import { createFind } from "../query/find.js";
 import type { Session } from "../session.js";
@@ -20,7 +21,7 @@ export type Fate = Pick<TransactionReport, "status" | "block_height" | "reason">
 export interface Watch {
   /** Resolves when events can no longer be missed, or when it is no use waiting for that. */
   readonly ready: Promise<void>;
-  /** Resolves once the transaction has left the queue. Never rejects. */
+  /** Resolves once the transaction has left the queue. Rejects only if this client may not learn of it. */
   readonly fate: Promise<Fate>;
 }
 
@@ -32,7 +33,7 @@ export async function fetchReport(
   hash: Hash,
   options: RequestOptions,
 ): Promise<TransactionReport | null> {
-  const reply = await call(torii, `v1/transactions/${hash}`, { ...options, accept: "application/json" });
+  const reply = await call(torii, `v1/transactions/${hash}`, { ...options, headers: { accept: "application/json" } });
   return reply.status === 404 ? null : readJson(torii, TransactionReport, expectOk(torii, reply));
 }
 
@@ -58,9 +59,14 @@ interface Vigil {
   readonly progress: Progress;
   readonly signal: AbortSignal;
   settle(fate: Fate): void;
+  giveUp(error: unknown): void;
   subscribed: boolean;
   /** Whether the verdict may have come while no subscription was in place. */
   missed: boolean;
+}
+
+function hasCode(error: unknown, code: ErrorCode): boolean {
+  return error instanceof ClientError && error.code === code;
 }
 
 // Iroha sends a verdict before its peers have agreed on the block, so it counts only once that block is applied.
@@ -91,6 +97,8 @@ async function follow(vigil: Vigil, onAttempted: () => void): Promise<void> {
     const failure = await new Promise((onEnd) =>
       listen(session.torii, "events", subscription, signal, { onReady, onMessage: eventReader(vigil), onEnd }),
     );
+    // A person who has declined to sign a read proof is not asked again and again.
+    if (hasCode(failure, "SIGNING_FAILED")) return vigil.giveUp(failure);
     progress.setback ??= failure;
     vigil.subscribed = false;
     onAttempted();
@@ -120,6 +128,8 @@ async function poll(vigil: Vigil): Promise<void> {
       const fate = await ask(vigil, delay === SLOWEST_RETRY_MS);
       if (fate !== null && fate.status !== "queued") return vigil.settle(fate);
     } catch (error) {
+      const barred = hasCode(error, "UNAUTHORIZED") || hasCode(error, "SIGNING_FAILED");
+      if (barred && !vigil.subscribed) return vigil.giveUp(error);
       vigil.progress.setback = error;
     }
   }
@@ -130,8 +140,8 @@ export function watch(session: Session, hash: Hash, progress: Progress, signal: 
   const ready = new Promise<void>((resolve) => {
     release = resolve;
   });
-  const fate = new Promise<Fate>((settle) => {
-    const vigil = { session, hash, progress, signal, settle, subscribed: false, missed: false };
+  const fate = new Promise<Fate>((settle, giveUp) => {
+    const vigil = { session, hash, progress, signal, settle, giveUp, subscribed: false, missed: false };
     void follow(vigil, release);
     void pause(SUBSCRIBE_GRACE_MS, signal).then(release);
     void ready.then(() => poll(vigil));

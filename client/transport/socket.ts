@@ -17,13 +17,21 @@ function closed({ url }: Torii, cause: Error): ClientError {
   });
 }
 
-/** Subscribes on a WebSocket route until the signal aborts. */
-export function listen(
-  torii: Torii,
-  route: string,
-  subscription: Uint8Array,
-  signal: AbortSignal,
-  listener: Listener,
+/** The peer, or something before it, did not let the socket open. `status` is known on Node only. */
+type OnRefused = (error: ClientError, status: number | undefined) => void;
+
+interface Dial {
+  readonly torii: Torii;
+  readonly route: string;
+  readonly subscription: Uint8Array;
+  readonly signal: AbortSignal;
+  readonly listener: Listener;
+}
+
+function open(
+  { torii, route, subscription, signal, listener }: Dial,
+  proof: string | undefined,
+  onRefused: OnRefused,
 ): void {
   if (signal.aborted) return;
   const life = new AbortController();
@@ -33,15 +41,17 @@ export function listen(
     life.abort("done");
     close();
   };
-  const end = (error: unknown): void => {
+  const end = (report: () => void): void => {
     if (life.signal.aborted) return;
     stop();
-    listener.onEnd(error);
+    report();
   };
   const ready = (): void => void (life.signal.aborted || listener.onReady());
   const close = torii.transport.connect({
     url: new URL(route, torii.url.replace(/^http/, "ws")),
     auth: torii.auth,
+    // The one header that a browser lets a page set. Unlike a URL, it stays out of access logs.
+    protocols: proof === undefined ? [] : ["hifumi", `hifumi.read-proof.${proof}`],
     subscription,
     onSent(read) {
       sent = true;
@@ -53,13 +63,44 @@ export function listen(
       try {
         if (!life.signal.aborted) listener.onMessage(bytes);
       } catch (error) {
-        end(error);
+        end(() => listener.onEnd(error));
       }
     },
-    onEnd(cause, status) {
-      if (status !== undefined) end(unexpected(torii, { status, body: new Uint8Array() }));
-      else end(sent ? closed(torii, cause) : unreachable(torii, cause));
-    },
+    onEnd: (cause, status) =>
+      end(() => {
+        if (sent) listener.onEnd(closed(torii, cause));
+        else if (status === undefined) onRefused(unreachable(torii, cause), status);
+        else onRefused(unexpected(torii, { status, body: new Uint8Array() }), status);
+      }),
   });
   signal.addEventListener("abort", stop);
+}
+
+// A refused socket tells little, and in a browser nothing. A plain request to its route tells whether a proof is wanted.
+async function proofAfterRefusal({ torii, route, signal }: Dial): Promise<string | undefined> {
+  const reply = await call(torii, route, { signal });
+  if (reply.status === 401 || reply.status === 403) throw unexpected(torii, reply);
+  return torii.proofs.current(signal);
+}
+
+async function dial(request: Dial): Promise<never> {
+  const refusalOf = (proof: string | undefined): Promise<Parameters<OnRefused>> =>
+    new Promise((resolve) => open(request, proof, (...refusal) => resolve(refusal)));
+  const shown = await request.torii.proofs.current(request.signal);
+  const [error, status = 401] = await refusalOf(shown);
+  const proof = status === 401 || status === 403 ? await proofAfterRefusal(request) : shown;
+  throw proof === shown ? error : (await refusalOf(proof))[0];
+}
+
+/** Subscribes on a WebSocket route until the signal aborts. */
+export function listen(
+  torii: Torii,
+  route: string,
+  subscription: Uint8Array,
+  signal: AbortSignal,
+  listener: Listener,
+): void {
+  dial({ torii, route, subscription, signal, listener }).catch((error: unknown) => {
+    if (!signal.aborted) listener.onEnd(error);
+  });
 }

@@ -1,42 +1,55 @@
 // One peer's API: routes, deadlines and the errors that any route can give.
-import { type Codec, DecodeError, parseJson, quote, ValueError } from "../../data-model/index.js";
+import { type Codec, DecodeError, type JsonObject, parseJson, quote, ValueError } from "../../data-model/index.js";
 import { type RequestOptions, withDeadline } from "../deadline.js";
 import { ClientError, messageOf } from "../errors.js";
+import type { Proofs } from "./proofs.js";
 import { authHeaders, type BasicAuth, type HttpReply, type Transport } from "./transport.js";
 
 export interface Torii {
   /** Ends in `/`, and holds no login. */
   readonly url: string;
   readonly auth: BasicAuth | undefined;
+  readonly proofs: Proofs;
   readonly timeoutMs: number;
   readonly transport: Transport;
 }
 
 interface Call extends RequestOptions {
   readonly body?: Uint8Array;
-  readonly accept?: string;
+  readonly headers?: Readonly<Record<string, string>>;
 }
 
 export const SCALE = "application/x-parity-scale";
 
 const CHECK_URL = "Check that the client's URL (torii_url in client.toml) is a peer's API address.";
+const PROOF_CHALLENGE = /\bHifumi-Read-Proof\b/i;
 
 export function unreachable({ url }: Torii, cause: unknown): ClientError {
-  return new ClientError("PEER_UNREACHABLE", `No answer from ${url}: ${messageOf(cause)}`, {
-    cause,
-    hint: "Start the peer, or correct the client's URL (torii_url in client.toml).",
-  });
+  const hint = /certificate/i.test(messageOf(cause))
+    ? "Check the peer's certificate. If your own authority signed it, give that one's as ca (tls.ca_file in client.toml)."
+    : "Start the peer, or correct the client's URL (torii_url in client.toml).";
+  return new ClientError("PEER_UNREACHABLE", `No answer from ${url}: ${messageOf(cause)}`, { cause, hint });
 }
 
 export function replyText({ body }: HttpReply): string {
   return new TextDecoder().decode(body.subarray(0, 4096));
 }
 
+function wantsProof({ status, challenge }: HttpReply): boolean {
+  return status === 401 && PROOF_CHALLENGE.test(challenge ?? "");
+}
+
+function accessHint(reply: HttpReply): string {
+  if (wantsProof(reply)) return "Check the client's chain, this machine's clock, and that the signer has its key.";
+  if (replyText(reply).includes("registered accounts")) return "Have the domain's owner register the signer's account.";
+  return "Check basicAuth ([basic_auth] in client.toml).";
+}
+
 /** For a reply that the route does not give when all is well. */
 export function unexpected({ url }: Torii, reply: HttpReply): ClientError {
   const message = `${url} answered HTTP ${reply.status} ${quote(replyText(reply).trim(), 300)}`;
   if (reply.status === 401 || reply.status === 403) {
-    return new ClientError("UNAUTHORIZED", message, { hint: "Check basicAuth ([basic_auth] in client.toml)." });
+    return new ClientError("UNAUTHORIZED", message, { hint: accessHint(reply) });
   }
   const busy = reply.status === 429 || reply.status >= 500;
   return new ClientError("UNEXPECTED_REPLY", message, { hint: busy ? "Try again shortly." : CHECK_URL });
@@ -50,16 +63,25 @@ export function bounded<T>(
   return withDeadline(torii.url, { signal, timeoutMs }, work);
 }
 
-/** A GET, or a POST if there is a body. Resolves with whatever status the peer answers. */
-export function call(torii: Torii, route: string, { body, accept, ...options }: Call): Promise<HttpReply> {
-  const headers = { ...authHeaders(torii.auth), ...(accept && { accept }) };
-  return bounded(torii, options, async (signal) => {
+function exchange(torii: Torii, route: string, request: Call, proof?: string): Promise<HttpReply> {
+  const headers = { ...authHeaders(torii.auth), ...request.headers, ...(proof && { "hifumi-read-proof": proof }) };
+  return bounded(torii, request, async (signal) => {
     try {
-      return await torii.transport.request({ url: new URL(route, torii.url), headers, body, signal });
+      return await torii.transport.request({ url: new URL(route, torii.url), headers, body: request.body, signal });
     } catch (cause) {
       throw unreachable(torii, cause);
     }
   });
+}
+
+/** A GET, with a read proof if the peer wants one; or a POST, if there is a body. Resolves whatever the status is. */
+export async function call(torii: Torii, route: string, request: Call): Promise<HttpReply> {
+  if (request.body !== undefined) return exchange(torii, route, request);
+  const proof = await torii.proofs.current(request.signal);
+  const reply = await exchange(torii, route, request, proof);
+  if (!wantsProof(reply)) return reply;
+  torii.proofs.refused(proof);
+  return exchange(torii, route, request, await torii.proofs.current(request.signal));
 }
 
 /** The body of a successful reply. */
@@ -86,6 +108,10 @@ export function readScale<T>(torii: Torii, codec: Codec<T>, bytes: Uint8Array): 
   return readAs(torii, codec, () => codec.decode(bytes, { trusted: true }));
 }
 
-export function readJson<T>(torii: Torii, codec: Codec<T>, bytes: Uint8Array): T {
-  return readAs(torii, codec, () => codec.fromJSON(parseJson(new TextDecoder().decode(bytes))));
+/** Reads a JSON document, or one member of it. */
+export function readJson<T>(torii: Torii, codec: Codec<T>, bytes: Uint8Array, member?: string): T {
+  return readAs(torii, codec, () => {
+    const document = parseJson(new TextDecoder().decode(bytes));
+    return codec.fromJSON(member === undefined ? document : ((document as JsonObject | null)?.[member] ?? null));
+  });
 }

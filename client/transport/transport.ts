@@ -17,12 +17,16 @@ export interface HttpRequest {
 
 export interface HttpReply {
   readonly status: number;
+  /** The header `WWW-Authenticate`. */
+  readonly challenge?: string | undefined;
   readonly body: Uint8Array;
 }
 
 export interface SocketRequest {
   readonly url: URL;
   readonly auth: BasicAuth | undefined;
+  /** The subprotocols to offer. */
+  readonly protocols: string[];
   /** The first and only message to send. */
   readonly subscription: Uint8Array;
   /** The subscription is sent. `read` tells whether the peer is also known to have read it. */

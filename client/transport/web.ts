@@ -7,17 +7,18 @@ export const webTransport: Transport = {
   async request({ url, headers, body, signal }) {
     const method = body === undefined ? "GET" : "POST";
     const reply = await fetch(url, { method, headers, body: body as Bytes | undefined, signal, redirect: "manual" });
-    return { status: reply.status, body: new Uint8Array(await reply.arrayBuffer()) };
+    const challenge = reply.headers.get("www-authenticate") ?? undefined;
+    return { status: reply.status, challenge, body: new Uint8Array(await reply.arrayBuffer()) };
   },
 
-  connect({ url, auth, subscription, onSent, onMessage, onEnd }) {
+  connect({ url, auth, protocols, subscription, onSent, onMessage, onEnd }) {
     // A browser's WebSocket takes no headers, but answers a challenge with the login in its URL.
     const target = new URL(url);
     target.username = encodeURIComponent(auth?.login ?? "");
     target.password = encodeURIComponent(auth?.password ?? "");
     let socket: WebSocket;
     try {
-      socket = new WebSocket(target);
+      socket = new WebSocket(target, protocols);
     } catch {
       // That error may quote the URL, password and all.
       queueMicrotask(() => onEnd(new Error("this page or runtime may not open that WebSocket")));

@@ -2,9 +2,10 @@ import { resolve } from "node:path";
 import { crossCheck, genesisSourceFault, readGenesis } from "./cross-checks.js";
 import { ConfigError } from "./faults.js";
 import { merge } from "./merge.js";
-import type { PeerConfig } from "./peer-config.js";
+import type { PeerConfig, TlsIdentity } from "./peer-config.js";
 import { KEYS, type Key, type Settings, traitsOf } from "./schema.js";
 import { readSources } from "./sources.js";
+import { readTls } from "./tls.js";
 
 export { ConfigError } from "./faults.js";
 export type { PeerConfig } from "./peer-config.js";
@@ -26,7 +27,7 @@ function missingFault(key: Key, file: string | undefined): string {
   return `missing parameter: \`${key}\`; set it in ${where}, or with the variable ${traitsOf(key).env}`;
 }
 
-function assemble(settings: Settings, block: Uint8Array | null): PeerConfig {
+function assemble(settings: Settings, block: Uint8Array | null, tls: TlsIdentity | null): PeerConfig {
   return {
     chain: settings.chain,
     keyPair: settings.private_key,
@@ -47,7 +48,10 @@ function assemble(settings: Settings, block: Uint8Array | null): PeerConfig {
       queryIdleTimeMs: settings["torii.query_idle_time_ms"],
       queryStoreCapacity: settings["torii.query_store_capacity"],
       queryStoreCapacityPerUser: settings["torii.query_store_capacity_per_user"],
+      readAccess: settings["torii.read_access"],
       adminToken: settings["torii.admin_token"] ?? null,
+      allowedOrigins: settings["torii.allowed_origins"],
+      tls,
     },
     queue: {
       capacity: settings["queue.capacity"],
@@ -67,14 +71,16 @@ export function loadConfig({ file, env }: ConfigSources): LoadedConfig {
   if (!sources.complete) throw new ConfigError(faults);
 
   const genesis = readGenesis(merged);
+  const { tls, faults: tlsFaults } = readTls(merged);
   faults.push(
     ...merged.missing.map((key) => missingFault(key, file)),
     ...crossCheck(merged),
+    ...tlsFaults,
     ...[genesis.fault ?? genesisSourceFault(merged) ?? []].flat(),
   );
   if (faults.length > 0) throw new ConfigError(faults);
   return {
-    config: assemble(merged.values as Settings, genesis.block),
+    config: assemble(merged.values as Settings, genesis.block, tls),
     ignored: KEYS.filter((key) => traitsOf(key).ignored && merged.values[key] !== undefined),
   };
 }

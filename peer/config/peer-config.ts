@@ -1,4 +1,12 @@
+import type { KeyObject, X509Certificate } from "node:crypto";
 import type { ChainId, KeyPair, Level, Peer, PublicKey, SocketAddr } from "../../data-model/index.js";
+
+/** What Torii shows to clients over TLS. */
+export interface TlsIdentity {
+  /** Its own certificate first, then those of the authorities above it. */
+  readonly certificates: readonly X509Certificate[];
+  readonly key: KeyObject;
+}
 
 /** A peer's settings, checked and with defaults filled in. Paths are absolute. */
 export interface PeerConfig {
@@ -26,8 +34,12 @@ export interface PeerConfig {
     readonly queryIdleTimeMs: number;
     readonly queryStoreCapacity: number;
     readonly queryStoreCapacityPerUser: number;
-    /** Guards `POST /configuration`. Without one, only loopback may post. */
+    readonly readAccess: "open" | "accounts";
+    /** Guards `POST /configuration`, and opens the operator's routes. Without one, only loopback may post. */
     readonly adminToken: string | null;
+    /** Each as a browser writes it in `Origin`, or `*`. */
+    readonly allowedOrigins: readonly string[];
+    readonly tls: TlsIdentity | null;
   };
   readonly queue: {
     readonly capacity: number;

@@ -74,6 +74,17 @@ const filter = parsed((source) => {
   return source === "" ? null : source;
 });
 
+function parseOrigin(source: string): string {
+  if (source === "*") return source;
+  const url = URL.canParse(source) ? new URL(source) : undefined;
+  // Not `url.origin`, which is "null" for the schemes of extensions and apps.
+  const origin = `${url?.protocol}//${url?.host}`;
+  if (url?.host && !url.host.includes("*") && url.href.replace(/\/$/, "") === origin) return origin;
+  throw new ValueError('expected a scheme and a host with nothing more, such as "https://wallet.example", or "*"');
+}
+
+const origins = z.array(parsed(parseOrigin), 'expected an array such as ["https://wallet.example"]');
+
 /** Every setting, by its dotted key. */
 export const Settings = z.object({
   chain: setting(filled, { env: "CHAIN" }),
@@ -94,7 +105,11 @@ export const Settings = z.object({
   "torii.query_idle_time_ms": duration.default(10_000),
   "torii.query_store_capacity": count.default(128),
   "torii.query_store_capacity_per_user": count.default(128),
+  "torii.read_access": oneOf("open", "accounts").default("open"),
   "torii.admin_token": setting(token.optional(), { secret: true }),
+  "torii.allowed_origins": origins.default([]),
+  "torii.tls.certificate_file": setting(filled.optional(), { path: true }),
+  "torii.tls.key_file": setting(filled.optional(), { path: true }),
   "queue.capacity": count.default(65_536),
   "queue.capacity_per_user": count.default(65_536),
   "queue.transaction_time_to_live_ms": duration.default(86_400_000),

@@ -1,9 +1,10 @@
-import pino, { type DestinationStream, type Logger } from "pino";
+import pino, { type Logger } from "pino";
 import type { Log } from "../log.js";
 import type { LogControl, LogSettings } from "../torii/backend.js";
 import { plainFields } from "./fields.js";
 import { type Directive, parseFilter, thresholdFor } from "./filter.js";
 import { type Format, layOut } from "./formats.js";
+import { standardOutput } from "./output.js";
 
 export interface Logging {
   /** The log of one part of the peer. `logger.filter` picks targets by the start of their name. */
@@ -15,17 +16,6 @@ export interface LoggingOptions {
   readonly colors: boolean;
   /** Takes each finished line, in place of stdout. */
   readonly output?: { write(line: string): void };
-}
-
-/** Writes before it returns, so no exit loses a line. A failed write loses its own line and nothing more. */
-function standardOutput(): DestinationStream {
-  // After a failure such as a full disk the stream would hoard every later line, so a new one takes its place.
-  const open = (): DestinationStream =>
-    pino.destination({ dest: 1, sync: true }).on("error", (error: NodeJS.ErrnoException) => {
-      if (error.code !== "EPIPE") stream = open();
-    });
-  let stream = open();
-  return { write: (line) => stream.write(line) };
 }
 
 function directivesOf({ level, filter }: LogSettings): Directive[] {
@@ -48,14 +38,17 @@ function logTo(logger: Logger): Log {
 }
 
 export function createLogging(config: LogSettings & { readonly format: Format }, options: LoggingOptions): Logging {
-  const root = pino(
+  // Whatever the level is: a gap in the log must show.
+  const reportDropped = (lines: number): void =>
+    logTo(root.child({ target: "peer" })).warn({ lines }, "Lines were dropped, because the log's reader fell behind");
+  const root: Logger = pino(
     {
       base: null,
       timestamp: () => `,"timestamp":"${new Date().toISOString()}"`,
       formatters: { level: (label) => ({ level: label.toUpperCase() }) },
       hooks: { streamWrite: (line) => layOut(line, config.format, options.colors) },
     },
-    options.output ?? standardOutput(),
+    options.output ?? standardOutput(reportDropped),
   );
   const loggers = new Map<string, Logger>();
   let settings: LogSettings = { level: config.level, filter: config.filter };

@@ -5,6 +5,7 @@ import type {
   Level,
   Peer,
   PeerId,
+  ReadProof,
   SignedQuery,
   SignedTransaction,
   Status,
@@ -54,6 +55,8 @@ export interface Backend {
   decodeTransaction(bytes: Uint8Array): Promise<SignedTransaction>;
   /** As `decodeTransaction`. */
   decodeQuery(bytes: Uint8Array): Promise<SignedQuery>;
+  /** As `decodeTransaction`. */
+  decodeReadProof(bytes: Uint8Array): Promise<ReadProof>;
   /** Queues a transaction and passes it to the other peers, or says why not. */
   submit(transaction: SignedTransaction): Refusal | undefined;
   /** The state of a transaction that is in no block. Expired ones are remembered for a while only. */

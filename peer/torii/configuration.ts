@@ -9,7 +9,7 @@ import {
   quote,
   ValueError,
 } from "../../data-model/index.js";
-import { adminRefusal } from "./admin.js";
+import { adminRefusal } from "./access/admin.js";
 import type { LogSettings } from "./backend.js";
 import type { BytePool } from "./byte-pool.js";
 import type { Context } from "./context.js";

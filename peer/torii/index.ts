@@ -1,7 +1,9 @@
 import { once, setMaxListeners } from "node:events";
-import type { Server } from "node:http";
+import type { RequestListener, Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { hostAndPort } from "../../data-model/index.js";
+import { withCors } from "./access/origins.js";
+import { Readers } from "./access/readers.js";
 import { bytePool } from "./byte-pool.js";
 import type { Context } from "./context.js";
 import { SMALL_MESSAGE_BYTES } from "./http/buffers.js";
@@ -34,13 +36,15 @@ async function listen(context: Context): Promise<Server> {
     ["/transaction", submitRoute(context)],
     ["/query", queryRoute(context)],
   ]);
-  const others = await router(context, pool, routes(context, pool), [...signed.keys()]);
-  const server = httpServer(context, (request, response) => {
+  const readers = new Readers(context);
+  const others = await router(context, pool, routes(context, pool, readers), [...signed.keys()]);
+  const serve: RequestListener = (request, response) => {
     const route = request.method === "POST" ? signed.get(pathOf(request)) : undefined;
     if (route === undefined) others(request, response);
     else void serveSigned(context, pool, route, response);
-  });
-  server.on("upgrade", webSockets(context));
+  };
+  const server = httpServer(context, withCors(context.config.torii.allowedOrigins, serve));
+  server.on("upgrade", webSockets(context, readers));
 
   const { host, port } = hostAndPort(context.config.torii.address);
   // `localhost` may resolve to `::1` first, which clients that dial 127.0.0.1 would not reach.

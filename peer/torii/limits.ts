@@ -1,7 +1,7 @@
 const KIB = 1024;
 const MIB = 1024 * KIB;
 
-/** The bounds that no setting changes. `docs/api.md` lists each with its refusal. */
+/** The bounds that no setting changes. `docs/limits.md` lists each with its refusal. */
 export const LIMITS = {
   connections: 10_000,
   /** The URL and the headers together. */
@@ -15,6 +15,11 @@ export const LIMITS = {
   bodyBytes: 2 * MIB,
   /** Large bodies and replies on their way, over all connections. */
   bufferedHttpBytes: 64 * MIB,
+
+  /** How far ahead a read proof may expire. The SDK asks for half, which leaves as much for a wrong clock. */
+  readProofMs: 600_000,
+  /** Beyond these, a proof's signature is checked again. */
+  rememberedProofs: 1024,
 
   /** WebSockets of both kinds. */
   streams: 8192,

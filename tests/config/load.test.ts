@@ -1,8 +1,10 @@
+import { X509Certificate } from "node:crypto";
 import { join, resolve } from "node:path";
 import fc from "fast-check";
 import { KeyPair, Peer, SignedBlock, SocketAddr, signGenesis } from "hifumi/data-model";
 import { describe, expect, test } from "vitest";
 import { ConfigError, loadConfig } from "../../peer/config/index.js";
+import { certificates } from "./certificates.js";
 import { folderWith, SAVED_FORMS } from "./fixture.js";
 
 const [self, other, genesis] = ["self", "other", "genesis"].map((seed) => KeyPair.fromSeed(seed));
@@ -200,5 +202,59 @@ describe("a bad configuration", () => {
       expect(found.join()).not.toContain(secret.slice(6));
     });
     fc.assert(property, { seed: 1, numRuns: 150 });
+  });
+});
+
+describe("access", () => {
+  test("origins are spelled as browsers send them", () => {
+    const list = '["HTTPS://Wallet.example:443/", " http://localhost:5173 ", "capacitor://localhost", "*"]';
+    expect(load(over(`[torii]\nread_access = "Accounts"\nallowed_origins = ${list}`)).config.torii).toMatchObject({
+      readAccess: "accounts",
+      allowedOrigins: ["https://wallet.example", "http://localhost:5173", "capacitor://localhost", "*"],
+    });
+  });
+
+  test.each([
+    "wallet.example",
+    "localhost:5173",
+    "https://a.example/app",
+    "https://*.example",
+    "https://u:p@a.example",
+    "null",
+  ])("%s is no origin", (origin) => {
+    const found = faults(over(`torii.allowed_origins = ["${origin}"]`));
+    expect(found).toEqual([expect.stringContaining("item 1: expected a scheme and a host")]);
+  });
+});
+
+describe("TLS files", () => {
+  const { ca, chain, key, privateKey } = certificates();
+  const both = over('[torii.tls]\ncertificate_file = "c.pem"\nkey_file = "k.pem"');
+  const encrypted = privateKey.export({ type: "pkcs8", format: "pem", cipher: "aes-128-cbc", passphrase: "tea" });
+
+  test.each(Object.entries(SAVED_FORMS))("may be saved with %s, or as one", (_, save) => {
+    const { tls } = load({ ...both, "c.pem": save(key + chain), "k.pem": save(chain + key) }).config.torii;
+    expect([tls?.certificates.join(""), tls?.key.equals(privateKey)]).toEqual([chain, true]);
+  });
+
+  test.each([
+    [{ "c.pem": key }, "holds a private key and no certificate"],
+    [{ "c.pem": "" }, "holds no certificate"],
+    [{ "c.pem": chain.slice(0, -100) }, "damaged or cut short"],
+    [{ "c.pem": new X509Certificate(chain).raw }, "convert it to PEM"],
+    [{ "c.pem": ca + chain }, "are not a pair"],
+    [{ "k.pem": chain }, "holds no private key"],
+    [{ "k.pem": key.slice(0, 100) }, "key is damaged"],
+    [{ "k.pem": encrypted }, "needs a passphrase"],
+    [over('torii.tls.key_file = "k.pem"'), "needs `torii.tls.certificate_file` too"],
+    [
+      over('[torii.tls]\ncertificate_file = "c.pem"\nkey_file = "no.pem"'),
+      "no.pem, which cannot be read: no such file",
+    ],
+    [over(`[torii.tls]\ncertificate_file = "c.pem"\nkey_file = """${key}"""`), "must be a path, not PEM text"],
+  ])("fault %# is named, and the key is not shown", (files, fault) => {
+    const found = faults({ ...both, "c.pem": chain, "k.pem": key, ...files });
+    expect(found).toEqual([expect.stringContaining(fault)]);
+    expect(found[0]).not.toContain(key.split("\n")[1].slice(0, 20));
   });
 });

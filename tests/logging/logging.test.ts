@@ -101,3 +101,21 @@ test("a closed stdout does not end the process", async () => {
   child.stdout.destroy();
   expect(await once(child, "exit")).toEqual([42, null]);
 });
+
+test("a reader that stops reading holds nothing up, and is told what it missed", async () => {
+  const flood = `for (let i = 0; i < 2000; i++) log.info({ i: "x".repeat(8000) }, "a line");
+    process.stderr.write("went on");`;
+  const child = logInChild(`${flood} process.stdin.resume();`);
+  await once(child.stderr, "data");
+  const output = text(child.stdout);
+  child.stdin.end();
+  const lines = (await output).trimEnd().split("\n");
+  const dropped = Number(/Lines were dropped.* lines=(\d+)$/.exec(lines.pop())?.[1]);
+  expect(dropped).toBeGreaterThan(0);
+  expect(lines.filter((line) => /^\S+ +INFO t: a line i=\w+$/.test(line))).toHaveLength(7000 - dropped);
+});
+
+test("nor does it keep the process from ending", async () => {
+  const child = logInChild("process.exit(42)");
+  expect(await once(child, "exit")).toEqual([42, null]);
+});

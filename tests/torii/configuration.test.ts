@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { adminRefusal } from "../../peer/torii/admin.js";
+import { adminRefusal } from "../../peer/torii/access/admin.js";
 import { peerKey, type Running, said, start } from "./harness.js";
 
 const AS_JSON = { "content-type": "application/json" };

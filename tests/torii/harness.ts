@@ -6,6 +6,7 @@ import {
   type Hash,
   type Peer,
   PipelineEventBox,
+  ReadProof,
   SignedQuery,
   SignedTransaction,
   SocketAddr,
@@ -14,9 +15,9 @@ import {
   ValueError,
 } from "hifumi/data-model";
 import { onTestFinished } from "vitest";
-import { WebSocket } from "ws";
+import { type ClientOptions, WebSocket } from "ws";
 import type { PeerConfig } from "../../peer/config/peer-config.js";
-import type { Backend, CommitNotice, LogSettings, Refusal } from "../../peer/torii/backend.js";
+import type { Backend, CommitNotice, LogSettings, Readiness, Refusal } from "../../peer/torii/backend.js";
 import { startTorii } from "../../peer/torii/index.js";
 import type { Limits } from "../../peer/torii/limits.js";
 import { FakeLedger, type Outcome, person } from "../query/fake-ledger.js";
@@ -40,7 +41,7 @@ export function statusEvent(hash: Hash, status: TransactionStatus, block_height:
 }
 
 export class FakeBackend implements Backend {
-  readonly ledger = new FakeLedger();
+  ledger = new FakeLedger();
   readonly states = new Map<Hash, "queued" | "expired">();
   readonly eventListeners = new Set<(events: readonly EventBox[]) => void>();
   readonly commitListeners = new Set<(notice: CommitNotice) => void>();
@@ -49,11 +50,14 @@ export class FakeBackend implements Backend {
 
   decodeTransaction = async (bytes: Uint8Array) => SignedTransaction.decode(bytes);
   decodeQuery = async (bytes: Uint8Array) => SignedQuery.decode(bytes);
+  decodeReadProof = async (bytes: Uint8Array) => ReadProof.decode(bytes);
   pending = (hash: Hash) => this.states.get(hash);
   snapshot = () => this.ledger.snapshot();
   status = () => STATUS;
   connectedPeers = () => this.peers;
   droppedMessages = () => 7;
+  equivocations = () => 2;
+  readiness = (): Readiness => ({ ready: true, reason: null, missing: [] });
 
   submit({ hash }: SignedTransaction) {
     if (this.refusal === undefined) this.states.set(hash, "queued");
@@ -99,21 +103,22 @@ function configWith(torii: Partial<PeerConfig["torii"]> = {}): PeerConfig {
   const address = SocketAddr.parse("127.0.0.1:0");
   const gossip = { blockGossipSize: 4, blockGossipPeriodMs: 10_000, transactionGossipSize: 500 };
   const cursors = { queryIdleTimeMs: 600_000, queryStoreCapacity: 128, queryStoreCapacityPerUser: 128 };
+  const access = { readAccess: "open", adminToken: null, allowedOrigins: [], tls: null } as const;
   return {
     chain: "test",
     keyPair: peerKey,
     trustedPeers: [],
     genesis: { publicKey: peerKey.publicKey, block: null },
     network: { address, publicAddress: address, ...gossip, transactionGossipPeriodMs: 1000, idleTimeoutMs: 60_000 },
-    torii: { address, maxContentLength: 1 << 24, adminToken: null, ...cursors, ...torii },
+    torii: { address, maxContentLength: 1 << 24, ...access, ...cursors, ...torii },
     queue: { capacity: 65_536, capacityPerUser: 65_536, transactionTimeToLiveMs: 86_400_000 },
     storeDir: "/nowhere",
     logger: { level: "INFO", filter: null, format: "full" },
   };
 }
 
-async function openStream(port: number, path: string, request?: Uint8Array) {
-  const socket = new WebSocket(`ws://127.0.0.1:${port}${path}`);
+async function openStream(port: number, path: string, request?: Uint8Array, options?: ClientOptions) {
+  const socket = new WebSocket(`ws://127.0.0.1:${port}${path}`, options);
   const messages: Buffer[] = [];
   socket.on("message", (message: Buffer) => messages.push(message));
   const closed = new Promise<{ code: number; reason: string }>((resolve) =>
@@ -173,7 +178,8 @@ export async function start(options: { torii?: Partial<PeerConfig["torii"]>; lim
     errors,
     request,
     post: (path: string, body: Uint8Array | string, headers = {}) => request(path, { method: "POST", body, headers }),
-    stream: (path: string, subscription?: Uint8Array) => openStream(torii.port, path, subscription),
+    stream: (path: string, subscription?: Uint8Array, options?: ClientOptions) =>
+      openStream(torii.port, path, subscription, options),
     raw: (sent: string | Uint8Array) => openRaw(torii.port, sent),
   };
 }

@@ -16,7 +16,7 @@ function balance(kind: "Added" | "Removed", amount: string) {
 test("every figure has Iroha's name, before genesis too", async () => {
   const lines = await scrape(await start());
   const figures = `txs{type="accepted"} 31, txs{type="rejected"} 3, txs{type="total"} 34, block_height 5,
-    block_height_non_empty 3, dropped_messages 7, last_commit_time_ms 130, connected_peers 4, domains 0,
+    block_height_non_empty 3, dropped_messages 7, equivocations 2, last_commit_time_ms 130, connected_peers 4, domains 0,
     uptime_since_genesis_ms 5937, view_changes 2, queue_size 18, commit_time_ms_count 0, tx_amount_count 0`;
   expect(lines).toEqual(expect.arrayContaining([...figures.split(/,\s+/), "# TYPE block_height counter"]));
 });

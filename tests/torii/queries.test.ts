@@ -66,9 +66,14 @@ test("a wrong signature, endless nesting and a large body are refused in words",
   const forged = signed(domainNames({}), { ...bob, id: alice.id });
   expect(await said(post("/query", forged))).toEqual([400, expect.stringMatching(/signature is not valid\n$/)]);
   const request = find("FindDomains");
-  const predicate = Array.from({ length: 500 }).reduce(not, any());
-  const deep = { ...request, query: { ...request.query, value: { ...request.query.value, predicate } } };
-  const nested = await said(post("/query", signed(QueryRequest.Start(deep), alice)));
+  const [none, once] = [any(), not(any())].map((predicate) => {
+    const query = { ...request.query, value: { ...request.query.value, predicate } };
+    return signed(QueryRequest.Start({ ...request, query }), alice);
+  });
+  // No encoder writes it, so the byte that says `Not` is repeated by hand.
+  const at = once.findIndex((byte, i) => i > 100 && byte !== none[i]);
+  const deep = Buffer.concat([once.subarray(0, at), Buffer.alloc(500, once[at]), once.subarray(at)]);
+  const nested = await said(post("/query", deep));
   expect(nested).toEqual([400, expect.stringContaining("Nested more than 64 levels deep")]);
   expect((await post("/query", new Uint8Array((2 << 20) + 1))).status).toBe(413);
 });

@@ -38,8 +38,8 @@ export function text(status: number, message: string, extra?: HeaderValues): Rep
   return content(status, "text/plain; charset=utf-8", Buffer.from(message), extra);
 }
 
-export function json(value: JsonValue): Reply {
-  return content(200, "application/json", Buffer.from(stringifyJson(value)));
+export function json(value: JsonValue, status = 200): Reply {
+  return content(status, "application/json", Buffer.from(stringifyJson(value)));
 }
 
 /** RFC 9457 problem details, the error form of the routes under `/v1`. */

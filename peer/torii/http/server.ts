@@ -1,6 +1,15 @@
-import { createServer, IncomingMessage, type RequestListener, type Server, STATUS_CODES } from "node:http";
+import {
+  createServer,
+  IncomingMessage,
+  type RequestListener,
+  type Server,
+  type ServerOptions,
+  STATUS_CODES,
+} from "node:http";
+import { createServer as createTlsServer } from "node:https";
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
+import type { TlsIdentity } from "../../config/peer-config.js";
 import { type Context, onClosing } from "../context.js";
 import type { Limits } from "../limits.js";
 import { busy, type Reply, text } from "./replies.js";
@@ -53,9 +62,22 @@ function malformed({ code, rawPacket }: ParseError, limits: Limits): Reply {
   return text(lineEnd < 0 ? 414 : 431, `The URL and the headers may take ${limits.headBytes} bytes together`);
 }
 
-/** An HTTP server that keeps to the limits on connections, and drops them all when Torii closes. */
+function tlsServer({ limits, log }: Context, { certificates, key }: TlsIdentity, options: ServerOptions): Server {
+  // No reason to stay down: consensus does not need the certificate.
+  for (const { subject, validFrom, validTo } of certificates) {
+    if (Date.now() >= Date.parse(validFrom) && Date.now() <= Date.parse(validTo)) continue;
+    log.warn({ subject, validFrom, validTo }, "A certificate in `torii.tls.certificate_file` is not valid today");
+  }
+  const identity = { cert: certificates.join(""), key: key.export({ type: "pkcs8", format: "pem" }) };
+  return createTlsServer({ ...options, ...identity, minVersion: "TLSv1.2", handshakeTimeout: limits.headTimeoutMs })
+    .prependListener("tlsClientError", (_error, socket) => socket.destroy())
+    .on("secureConnection", (socket) => socket.setMaxListeners(0));
+}
+
+/** An HTTP or HTTPS server that keeps to the limits on connections, and drops them all when Torii closes. */
 export function httpServer(context: Context, listener: RequestListener): Server {
   const { limits } = context;
+  const { tls } = context.config.torii;
   const options = {
     IncomingMessage: Request,
     maxHeaderSize: limits.headBytes,
@@ -67,13 +89,15 @@ export function httpServer(context: Context, listener: RequestListener): Server 
     keepAlive: true,
     keepAliveInitialDelay: 60_000,
   };
-  const server: Server = createServer(options, listener);
+  const server: Server = tls === null ? createServer(options) : tlsServer(context, tls, options);
+  server.on("request", listener);
   server.timeout = limits.idleConnectionMs;
 
   const sockets = new Set<Socket>();
   server.on("connection", (socket: Socket) => {
     if (sockets.size >= limits.connections) {
-      refuseConnection(socket, busy(`it has ${limits.connections} connections open`));
+      // Over TLS, a reply would cost a handshake.
+      if (tls === null) refuseConnection(socket, busy(`it has ${limits.connections} connections open`));
       socket.destroy();
       return;
     }

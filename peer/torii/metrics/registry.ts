@@ -8,6 +8,7 @@ export type HistogramName = "commit_time_ms" | "tx_amount";
 export interface Readings {
   readonly status: Status;
   readonly droppedMessages: number;
+  readonly equivocations: number;
   readonly domains: number;
   readonly accountsByDomain: ReadonlyMap<string, number>;
 }
@@ -19,7 +20,7 @@ export interface Metrics {
 
 const AMOUNTS = [10, 1e3, 1e5, 1e7, 1e9];
 
-function current({ status, droppedMessages, domains, accountsByDomain }: Readings): Registry {
+function current({ status, droppedMessages, equivocations, domains, accountsByDomain }: Readings): Registry {
   const registry = new Registry();
   const registers = [registry];
   const counter = (name: string, help: string, value: number | bigint): void =>
@@ -34,6 +35,7 @@ function current({ status, droppedMessages, domains, accountsByDomain }: Reading
   counter("block_height", "Blocks in the chain", status.blocks);
   counter("block_height_non_empty", "Blocks that hold a transaction", status.blocks_non_empty);
   counter("dropped_messages", "Messages from other peers that were refused or discarded", droppedMessages);
+  counter("equivocations", "Times that a peer signed two votes or proposals for one step", equivocations);
 
   const uptimeMs = Number(status.uptime.secs) * 1000 + Math.floor(status.uptime.nanos / 1e6);
   gauge("last_commit_time_ms", "From the last block's creation to its commit here", status.commit_time_ms);

@@ -83,7 +83,8 @@ export function metricsRoute(context: Context): () => Promise<Reply> {
   const scrape = async (): Promise<Reply> => {
     const { render } = await load();
     const counts = await finish(pace, census(context), stillOpen);
-    return text(200, await render({ ...counts, status: backend.status(), droppedMessages: backend.droppedMessages() }));
+    const faults = { droppedMessages: backend.droppedMessages(), equivocations: backend.equivocations() };
+    return text(200, await render({ ...counts, ...faults, status: backend.status() }));
   };
   // Scrapes that overlap share one census.
   let running: Promise<Reply> | undefined;

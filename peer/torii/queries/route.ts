@@ -15,7 +15,7 @@ import {
 } from "../../ledger/query/index.js";
 import type { Snapshot } from "../../ledger/storage.js";
 import { storedRows } from "../../ledger/world/reader.js";
-import { accounts } from "../../ledger/world/tables.js";
+import { isRegistered, notRegistered } from "../access/readers.js";
 import type { Backend } from "../backend.js";
 import { type Context, withSnapshot } from "../context.js";
 import { content, SCALE_TYPE, SHUTTING_DOWN } from "../http/replies.js";
@@ -35,8 +35,8 @@ function viewOf({ state, chain }: Snapshot): View {
   return { world: storedRows(state), chain };
 }
 
-function ownerOf({ state }: Snapshot, authority: AccountId): Owner {
-  return state.get(accounts.storedKey(authority)) === undefined ? null : authority;
+function ownerOf(snapshot: Snapshot, authority: AccountId): Owner {
+  return isRegistered(snapshot, authority) ? authority : null;
 }
 
 function* start(backend: Backend, cursors: Cursors, authority: AccountId, request: QueryWithParams): Work<Uint8Array> {
@@ -64,16 +64,21 @@ function* resume(cursors: Cursors, authority: AccountId, request: ForwardCursor)
 
 /** `POST /query` */
 export function queryRoute(context: Context): SignedRoute {
-  const { backend, closing, limits } = context;
+  const { backend, closing, config, limits } = context;
   // In this order, so that on closing the scans stop before the cursors release the snapshots under them.
   const scans = new Scans(context);
   const cursors = new Cursors(context);
 
   const run = async ({ authority, request }: QueryRequestWithAuthority, isGone: () => boolean): Promise<Uint8Array> => {
     const { kind, value } = request;
+    const owner = (): Owner => withSnapshot(backend, (now) => ownerOf(now, authority));
+    // The query's own signature is the proof: Iroha's SDKs can send no other.
+    if (config.torii.readAccess === "accounts" && owner() === null) {
+      throw new QueryFailure(ValidationFail.NotPermitted(notRegistered(authority)));
+    }
     if (kind === "Singular") return withSnapshot(backend, ({ state }) => answerSingular(storedRows(state), value));
     const work = kind === "Start" ? start(backend, cursors, authority, value) : resume(cursors, authority, value);
-    return scans.run(work, { owner: () => withSnapshot(backend, (now) => ownerOf(now, authority)), isGone });
+    return scans.run(work, { owner, isGone });
   };
   return {
     bodyBytes: limits.bodyBytes,

@@ -1,16 +1,21 @@
 import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import type { WebSocket } from "ws";
-import { DecodeError } from "../../../data-model/index.js";
+import { type AccountId, DecodeError } from "../../../data-model/index.js";
+import { originRefusal } from "../access/origins.js";
+import { type Readers, SUBPROTOCOL } from "../access/readers.js";
 import { bytePool, type Lease } from "../byte-pool.js";
 import { type Context, onClosing } from "../context.js";
-import { busy } from "../http/replies.js";
+import { busy, failure } from "../http/replies.js";
 import { pathOf, refuseConnection } from "../http/server.js";
 import { WebSocketServer } from "../libraries.js";
 import { pacer } from "../pacer.js";
 import { blockFeeds } from "./blocks.js";
 import { eventFeeds } from "./event-hub.js";
 import { CLOSE, type Feed, Stream } from "./stream.js";
+import { endWithAccounts } from "./tenure.js";
+
+type Upgrade = (request: IncomingMessage, connection: Duplex, head: Buffer) => void;
 
 /** Turns a client's first message into its feed. Throws a `DecodeError` or a `BadSubscription`. */
 type Subscribe = (request: Uint8Array, stream: Stream) => Feed;
@@ -59,8 +64,8 @@ function awaitSubscription(socket: WebSocket, stream: Stream, subscribe: Subscri
   });
 }
 
-/** The listener for upgrades on `/events` and `/block/stream`. */
-export function webSockets(context: Context): (request: IncomingMessage, connection: Duplex, head: Buffer) => void {
+/** Gives what opens streams for an account, or (`null`) for anyone. */
+function streamOpener(context: Context): (account: AccountId | null) => Upgrade {
   const { limits, log } = context;
   const server = new WebSocketServer({
     noServer: true,
@@ -68,24 +73,27 @@ export function webSockets(context: Context): (request: IncomingMessage, connect
     maxPayload: limits.subscriptionBytes,
     maxFragments: 256,
     maxBufferedChunks: 1024,
+    // The default would echo the first one offered, which may be a proof.
+    handleProtocols: (offered) => offered.has(SUBPROTOCOL) && SUBPROTOCOL,
   });
   const events = eventFeeds(context);
   const blocks = blockFeeds(context);
   const pool = bytePool(limits.heldSubscriptionBytes, SMALL_SUBSCRIPTION_BYTES);
   const pace = pacer();
-  const streams = new Set<Stream>();
+  const streams = new Map<Stream, AccountId | null>();
+  if (context.config.torii.readAccess === "accounts") endWithAccounts(context, streams);
   onClosing(context, () => {
-    for (const stream of streams) stream.close(CLOSE.goingAway, "The peer is shutting down");
+    for (const stream of streams.keys()) stream.close(CLOSE.goingAway, "The peer is shutting down");
   });
 
-  return (request, connection, head) => {
+  return (account) => (request, connection, head) => {
     if (streams.size >= limits.streams) {
       refuseConnection(connection, busy(`it has ${limits.streams} WebSockets open`));
       return;
     }
     server.handleUpgrade(request, connection, head, (socket) => {
       const stream = new Stream(socket, connection, pace, log);
-      streams.add(stream);
+      streams.set(stream, account);
       socket.once("close", () => streams.delete(stream));
       meterInput(socket, connection, pool.lease(), () => {
         stream.close(CLOSE.tryLater, "The peer holds too many large subscriptions");
@@ -93,5 +101,22 @@ export function webSockets(context: Context): (request: IncomingMessage, connect
       });
       awaitSubscription(socket, stream, pathOf(request) === "/events" ? events : blocks, limits.subscribeTimeoutMs);
     });
+  };
+}
+
+/** The listener for upgrades on `/events` and `/block/stream`. */
+export function webSockets(context: Context, readers: Readers): Upgrade {
+  const { allowedOrigins, readAccess } = context.config.torii;
+  const openFor = streamOpener(context);
+  return (request, connection, head) => {
+    const refusal = originRefusal(allowedOrigins, request);
+    if (refusal !== undefined) return refuseConnection(connection, refusal);
+    if (readAccess === "open") return openFor(null)(request, connection, head);
+    // Node has taken its own listener off, and the proof may take a while.
+    connection.on("error", () => connection.destroy());
+    readers.accountOf(request).then(
+      (account) => openFor(account)(request, connection, head),
+      (error: unknown) => refuseConnection(connection, failure(error, pathOf(request), context.log)),
+    );
   };
 }
