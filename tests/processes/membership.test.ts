@@ -26,7 +26,7 @@ test("a new peer joins from an empty store, knowing one address, and its vote co
   const { peers, client } = network;
   await eachCommits(peers);
   const joiner = await newcomer(network, [contactOf(peers[1])]);
-  await joiner.says("check that this key is registered");
+  await joiner.says("it refused this peer");
   expect(await joiner.client.status()).toMatchObject({ blocks: 0n, peers: 0n });
 
   await client.submit(register.peer(joiner.publicKey), PATIENT);
@@ -65,7 +65,7 @@ test("the leader and an offline peer are removed, lose their links, and can be r
 
   // It still believes that it is a member.
   await offline.start();
-  await expect.poll(offline.log).toContain("check that this key is registered");
+  await expect.poll(offline.log).toContain("it refused this peer");
   await Promise.all([linked(rest), linked([offline])]);
   await offline.stop();
   await leader.client.submit(register.peer(offline.publicKey), PATIENT);
