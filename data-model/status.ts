@@ -37,7 +37,8 @@ const report = struct("TransactionReport", {
   status: tags("TransactionState", ["queued", "approved", "rejected", "expired"]),
   block_height: option(u64),
   reason: option(TransactionRejectionReason),
-  events: vec(EventBox),
+  /** `null` if they are too large to report. */
+  events: option(vec(EventBox)),
 });
 /** The reply of `GET /v1/transactions/{hash}`, in its JSON form. */
 export interface TransactionReport extends Infer<typeof report> {}
