@@ -15,7 +15,11 @@ import type { Key } from "../ledger/storage.js";
 export const FORMAT = 1;
 
 /** A `u64` that stays far below 2^53. */
-export const count: Codec<number> = scale.convert(scale.u64, Number, BigInt);
+export const count: Codec<number> = scale.convert(
+  scale.constrain(scale.u64, (value) => (value > Number.MAX_SAFE_INTEGER ? "A count must be below 2^53" : undefined)),
+  Number,
+  BigInt,
+);
 
 export const Identity = scale.struct("Identity", { chain: ChainId, genesisKey: PublicKey });
 export type Identity = Infer<typeof Identity>;
