@@ -37,7 +37,7 @@ function required<T>(value: T | undefined, expected: string, source: string): T 
 
 function splitPort(source: string): { host: string; port: number } {
   const [, host, port] = /^(\[[^\]]*\]|[^:\s/]+):(\d{1,5})$/.exec(source) ?? [];
-  if (host === undefined || Number(port) > 65_535) {
+  if (!host?.isWellFormed() || Number(port) > 65_535) {
     throw mismatch("an address as `host:port`, `1.2.3.4:port` or `[::1]:port`, with a port up to 65535", source);
   }
   return { host, port: Number(port) };

@@ -1,6 +1,6 @@
 import { BlockHeader } from "./block-header.js";
 import { fromHex, toHex } from "./bytes.js";
-import { alias, type Codec, constrain, type Infer } from "./codec/codec.js";
+import { alias, type Codec, constrain, customise, type Infer } from "./codec/codec.js";
 import { sortedMap, vec } from "./codec/collections.js";
 import { versioned } from "./codec/enum.js";
 import { nonZero, u64 } from "./codec/primitives.js";
@@ -58,7 +58,7 @@ function blockFault(block: SignedBlock): string | undefined {
 
 // Checked when read only: a peer writes just the blocks that it has validated.
 const checked = constrain<SignedBlock>(content, blockFault);
-export const SignedBlock: Codec<SignedBlock> = versioned("SignedBlock", { ...checked, write: content.write });
+export const SignedBlock: Codec<SignedBlock> = versioned("SignedBlock", customise(checked, { write: content.write }));
 
 /** The first message on `/block/stream`: the first height wanted. */
 export const BlockSubscriptionRequest: Codec<bigint> = alias("BlockSubscriptionRequest", nonZero(u64));

@@ -40,7 +40,9 @@ const commitment = struct("Commitment", {
   /** See `bodyHash`. */
   body_hash: Hash,
   previous: option(Hash),
+  receipt_count: u32,
   receipts_root: Hash,
+  diff_count: u32,
   diff_root: Hash,
   next_peers_hash: Hash,
 });

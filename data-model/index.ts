@@ -30,7 +30,7 @@ export * from "./finality.js";
 export * from "./genesis.js";
 export * from "./ids.js";
 export * from "./instructions.js";
-export { Json, type PlainJson, toJsonText } from "./json/json.js";
+export { Json, type PlainJson } from "./json/json.js";
 export { parseJson } from "./json/parse.js";
 export { type StringifyOptions, stringifyJson } from "./json/stringify.js";
 export * from "./json/value.js";

@@ -83,21 +83,6 @@ function of(value: unknown): Json {
   return value instanceof JsonText ? value : fromText(stringifyJson(tree(value, 0), { sortKeys: true }));
 }
 
-let printing = false;
-
-/**
- * A value's JSON form as one line of text, with each `Json` in it as it is stored. Unlike `toJSON`, it builds
- * no tree for those, which can take many times the memory of their text.
- */
-export function toJsonText<T>(codec: Codec<T>, value: T): string {
-  printing = true;
-  try {
-    return stringifyJson(codec.toJSON(value));
-  } finally {
-    printing = false;
-  }
-}
-
 /** A JSON value as the ledger holds it: as text. */
 export type Json = JsonText;
 
@@ -121,8 +106,7 @@ export const Json: Codec<Json> & {
       if (!(json instanceof JsonText)) throw mismatch("a Json, as made by Json.of", json);
       writer.text(json.text);
     },
-    // `stringifyJson` copies a float's text unread.
-    toJSON: (json) => (printing ? new JsonFloat(json.text) : parseJson(json.text)),
+    toJSON: (json) => parseJson(json.text),
     fromJSON: of,
   }),
   of,
