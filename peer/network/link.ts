@@ -8,7 +8,7 @@ export const HANDSHAKE_TIMEOUT_MS = 10_000;
 
 const SHORTEST_IDLE_TIMEOUT_MS = 1000;
 const LONGEST_KEEP_ALIVE_MS = 5000;
-const REFUSED = "it refused this peer: check that this peer's key is registered there";
+const REFUSED = "it refused this peer: check that this peer's key is registered there, and read its log";
 
 export interface LinkHost {
   readonly keyPair: KeyPair;
@@ -35,7 +35,6 @@ export class Link {
   #timer: NodeJS.Timeout;
   #session: Uint8Array = new Uint8Array();
   #disagreement: string | undefined;
-  #heard = false;
   #up = false;
 
   constructor(socket: Socket, dialled: PeerId | undefined, host: LinkHost) {
@@ -50,8 +49,7 @@ export class Link {
       message: (bytes, control) => this.#receive(bytes, control),
       close: (reason) => {
         clearTimeout(this.#timer);
-        const refused = dialled !== undefined && this.answered && !this.#heard;
-        host.closed(this, this.#disagreement ?? (refused ? REFUSED : reason));
+        host.closed(this, this.#disagreement ?? (this.#wasRefused() ? REFUSED : reason));
       },
     });
   }
@@ -74,6 +72,12 @@ export class Link {
     this.channel.close(reason);
   }
 
+  // Whether the other side hung up on this side's hello.
+  #wasRefused(): boolean {
+    const sentHello = this.dialled === undefined ? this.remote !== undefined : this.answered;
+    return sentHello && !this.#up && this.channel.endedByRemote;
+  }
+
   #sendHello(): void {
     const hello = signHello(this.#host.greeting(), this.#host.keyPair, this.#session, this.dialled !== undefined);
     this.sendControl(Control.Hello(hello));
@@ -81,7 +85,6 @@ export class Link {
 
   #receive(bytes: Uint8Array, control: boolean): void {
     const { remote } = this;
-    this.#heard = true;
     if (this.#up && remote !== undefined && !control) {
       this.#host.message(remote.key, bytes);
       return;

@@ -109,7 +109,7 @@ export class Network {
     return this.#established.get(peer)?.link.channel.backlog ?? 0;
   }
 
-  /** Drops a peer that misbehaved. It then waits for its next link: up to a second at first, and nine if it goes on. */
+  /** Drops a peer that misbehaved. Its next link waits about two seconds at first, and nine if it goes on. */
   disconnect(peer: PeerId, reason: string): void {
     const link = this.#established.get(peer)?.link;
     if (link === undefined || link.channel.isClosed) return;

@@ -1,0 +1,156 @@
+import * as model from "hifumi/data-model";
+import { afterAll, describe, expect, test } from "vitest";
+import { Overloaded } from "../../peer/torii/backend.js";
+import { runChecks, SLICE_COST } from "../../peer/verify/checks.js";
+import * as limits from "../../peer/verify/verifier.js";
+import { WorkerPool } from "../../peer/verify/worker-pool.js";
+import { alice, LOG, nestedInstruction, signedQuery, transaction } from "../data-model/fixtures.js";
+
+const { Verifier } = limits;
+const { KeyPair, InstructionBox, NOT_A_KEY } = model;
+
+const secp = KeyPair.fromSeed("k", "secp256k1");
+const FIND_PARAMETERS = model.QueryRequest.Singular(model.SingularQueryBox.FindParameters(null));
+const SMALL_ORDER = `ed012001${"00".repeat(31)}`;
+
+const naming = (keys, fields) =>
+  transaction(
+    keys.map((object) => InstructionBox.Register(model.RegisterBox.Peer({ object }))),
+    fields,
+  ).bytes;
+const realKeys = (count) => Array.from({ length: count }, (_, i) => KeyPair.fromSeed(`key${i}`).publicKey);
+/** Well-formed, but hardly on a curve. */
+const fakeKeys = (count, prefix, length) =>
+  Array.from({ length: count }, (_, i) => prefix + `${i}`.padStart(2 * length, "0"));
+const blsKeys = (count) => fakeKeys(count, "ea0130", 48);
+
+/** A verifier whose slow checks wait until the test answers them. */
+function held() {
+  const jobs = [];
+  const lane = { run: (checks, urgent) => new Promise((answer) => jobs.push({ checks, urgent, answer })) };
+  return { jobs, verifier: new Verifier(lane) };
+}
+
+describe("on worker threads", () => {
+  const pool = new WorkerPool();
+  const verifier = new Verifier(pool);
+  afterAll(() => pool.close());
+
+  test.each(model.ALGORITHMS)("%s signs transactions, queries and read proofs", async (algorithm) => {
+    const pair = KeyPair.fromSeed("signer", algorithm);
+    const signed = transaction([LOG], {}, pair);
+    expect(await verifier.transaction(signed.bytes)).toEqual(signed);
+    expect((await verifier.query(signedQuery(FIND_PARAMETERS, pair))).payload.request).toEqual(FIND_PARAMETERS);
+    const payload = { chain: "c", authority: signed.payload.authority, expires_at_ms: 1n };
+    const proof = { signature: pair.sign(model.readProofMessage(payload)), payload };
+    expect(await verifier.readProof(model.ReadProof.encode(proof))).toEqual(proof);
+
+    const padded = model.concatBytes([signed.signature, new Uint8Array(500)]);
+    for (const signature of [proof.signature, padded, new Uint8Array()]) {
+      await expect(verifier.transaction(model.sealTransaction({ ...signed, signature }).bytes)).rejects.toMatchObject({
+        reason: "Transaction signature is invalid",
+        path: ["SignedTransaction::V1.0"],
+      });
+    }
+    const stolen = signedQuery(FIND_PARAMETERS, { publicKey: pair.publicKey, sign: () => signed.signature });
+    await expect(verifier.query(stolen)).rejects.toThrow("Query request signature is not valid");
+  });
+
+  test.each([0, 16, 300])("a bad key is found after %i good ones", async (count) => {
+    const keys = realKeys(count);
+    await expect(verifier.transaction(naming([...keys, secp.publicKey]))).resolves.toHaveProperty("hash");
+    for (const bad of [SMALL_ORDER, ...blsKeys(1)]) {
+      await expect(verifier.transaction(naming([...keys, bad]))).rejects.toThrow(NOT_A_KEY);
+    }
+  });
+
+  test("an authority that is no key is named as such", async () => {
+    await expect(verifier.transaction(naming([alice.publicKey], { authority: `${SMALL_ORDER}@w` }))).rejects.toThrow(
+      NOT_A_KEY,
+    );
+  });
+
+  test("an urgent check passes those that wait", async () => {
+    const { bytes } = transaction([LOG], {}, secp);
+    const order = [];
+    const run = (name) => verifier.transaction(bytes, name === "urgent").then(() => order.push(name));
+    await Promise.all([...Array(60).fill("ordinary"), "urgent"].map(run));
+    expect(order.indexOf("urgent")).toBeLessThan(30);
+  });
+
+  test("a check that crashes its thread fails alone", async () => {
+    const outcomes = await Promise.allSettled([["no key"], [secp.publicKey]].map((keys) => pool.run({ keys }, false)));
+    expect(outcomes).toMatchObject([{ status: "rejected" }, { value: "valid" }]);
+  });
+});
+
+test("an ordinary Ed25519 transaction needs no thread", async () => {
+  const { jobs, verifier } = held();
+  await verifier.transaction(naming(realKeys(16)));
+  expect(jobs).toEqual([]);
+});
+
+test("a message with many keys takes turns with others, and has each key checked", async () => {
+  const checked = [];
+  const verifier = new Verifier({ run: async (checks) => (checked.push(checks) ? runChecks(checks) : undefined) });
+  const keys = realKeys(3 * SLICE_COST);
+  await Promise.all([naming(keys), transaction([LOG], {}, secp).bytes].map((bytes) => verifier.transaction(bytes)));
+  expect(checked.map(({ signed }) => signed?.signer)).toEqual([alice.publicKey, secp.publicKey, undefined, undefined]);
+  expect(checked.flatMap((checks) => checks.keys)).toEqual(keys);
+});
+
+describe("limits", () => {
+  const logs = (count) => transaction(Array(count).fill(LOG)).bytes;
+  const selecting = (count) => {
+    const query = model.QueryBox.FindDomains({
+      query: null,
+      predicate: model.EVERY_ROW,
+      selector: Array(count).fill({ path: [] }),
+    });
+    return signedQuery(model.QueryRequest.Start({ query, params: model.DEFAULT_QUERY_PARAMS }));
+  };
+  const trusting = new Verifier({ run: async () => "valid" });
+
+  test.each([
+    ["transaction", limits.MAX_TRANSACTION_ITEMS, "list and map items", logs],
+    ["query", limits.MAX_QUERY_ITEMS, "list and map items", selecting],
+    ["transaction", limits.MAX_KEYS, "different keys", (count) => naming(fakeKeys(count - 1, "ed0120", 32))],
+    ["transaction", limits.MAX_SLOW_KEYS, "different secp256k1 and BLS keys", (count) => naming(blsKeys(count))],
+  ])("a %s may hold %i %s", async (kind, limit, what, make) => {
+    expect(await trusting[kind](make(limit)).then(({ payload }) => payload.authority)).toContain(alice.publicKey);
+    await expect(trusting[kind](make(limit + 1)).then(() => "taken")).rejects.toThrow(`More than ${limit} ${what}`);
+  });
+
+  test("triggers count for more than their list items", async () => {
+    const { bytes } = transaction(Array(limits.MAX_TRANSACTION_ITEMS / 64).fill(nestedInstruction(33)));
+    await expect(trusting.transaction(bytes).then(() => "taken")).rejects.toThrow("nested values");
+  });
+});
+
+describe("overload", () => {
+  const light = naming([secp.publicKey]);
+  const large = naming([secp.publicKey], { chain: "c".repeat(limits.MAX_WAITING_BYTES / 8) });
+  const heavy = naming(blsKeys(limits.MAX_SLOW_KEYS));
+
+  test.each([
+    ["checks", light, limits.MAX_WAITING_CHECKS, false],
+    ["bytes", large, 8, false],
+    ["keys", heavy, 1, true],
+  ])(
+    "when too many %s wait, clients are refused until there is room, and a block is not",
+    async (_, bytes, fit, takesLight) => {
+      const { jobs, verifier } = held();
+      const submit = (each, urgent) => verifier.transaction(each, urgent).catch((error) => error);
+      const waiting = Array.from({ length: fit }, () => submit(bytes));
+      expect(await submit(bytes)).toBeInstanceOf(Overloaded);
+      waiting.push(submit(light), submit(bytes, true));
+      expect(jobs.slice(fit).map(({ urgent }) => urgent)).toEqual(takesLight ? [false, true] : [true]);
+      expect((await verifier.transaction(transaction().bytes)).hash).toBe(transaction().hash);
+
+      for (const { answer } of jobs.splice(0)) answer("bad-key");
+      await Promise.all(waiting);
+      void submit(bytes);
+      expect(jobs).toHaveLength(1);
+    },
+  );
+});
