@@ -57,8 +57,9 @@ export class Draft {
     return new World(this.layer, meter);
   }
 
-  effects(world: World): Effects {
-    return { world, events: [], logs: [], matches: new Matches(world, this.order) };
+  /** `matching` is the same layer, with the meter that pays for matching events with triggers. */
+  effects(world: World, matching: World = world): Effects {
+    return { world, events: [], logs: [], matches: new Matches(matching, this.order) };
   }
 
   call(effects: Effects, caller: AccountId, isGenesis = false, earliestStartMs = this.#block.previousTimeMs): Call {
@@ -77,25 +78,27 @@ export class Draft {
   attempt({ subject, budget, total, completed }: Attempt, work: (effects: Effects) => void): boolean {
     const layer = new Layer(this.layer);
     const meter = new Meter(budget);
-    const effects = this.effects(new World(layer, meter));
+    // Steps of its own, so that other people's triggers do not decide how much fits in a transaction.
+    const matching = new Meter(budget);
+    const effects = this.effects(new World(layer, meter), new World(layer, matching));
     try {
       work(effects);
       effects.matches.record();
       if (completed !== undefined) effects.events.push(completed(null));
       const receipt = { subject, rejection: null, events: effects.events };
       const bytes = Receipt.encode(receipt);
-      meter.spend(0, bytes.length);
+      meter.spend(0, matching.bytes + bytes.length);
       this.addReceipt(receipt, bytes);
     } catch (error) {
       const rejection = reasonFor(error);
       const size = this.addReceipt({ subject, rejection, events: completed ? [completed(rejection)] : [] });
-      total.spend(ATTEMPT_STEPS + meter.steps + bulkSteps(size), size);
+      total.spend(ATTEMPT_STEPS + meter.steps + matching.steps + bulkSteps(size), size);
       return false;
     }
     layer.mergeDown();
     effects.matches.keep();
     for (const entry of effects.logs) this.logs.push(entry);
-    total.spend(ATTEMPT_STEPS + meter.steps, meter.bytes);
+    total.spend(ATTEMPT_STEPS + meter.steps + matching.steps, meter.bytes);
     return true;
   }
 }

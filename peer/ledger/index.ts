@@ -6,15 +6,16 @@ import type { Diff, StateReader } from "./storage.js";
 import { Cache, type Entry, handleOf } from "./world/cache.js";
 import { lookUp, storedRows } from "./world/reader.js";
 import { accounts, parameters, peers } from "./world/tables.js";
-import { agenda } from "./world/trigger-tables.js";
+import { agenda, runsOverdue } from "./world/trigger-tables.js";
 
 interface Summary extends Pick<Ledger, "parameters" | "peers"> {
   /** The earliest instant of any schedule that no block has dealt with. */
   readonly nextInstantMs: bigint | undefined;
+  readonly hasOverdueRuns: boolean;
 }
 
 /** The tags of the tables that a `Summary` is read from. */
-const SUMMARISED = [parameters.tag, peers.tag, agenda.tag];
+const SUMMARISED = [parameters.tag, peers.tag, agenda.tag, runsOverdue.tag];
 
 function summarise(state: StateReader): Summary {
   const stored = storedRows(state);
@@ -23,7 +24,18 @@ function summarise(state: StateReader): Summary {
     parameters: lookUp(stored, parameters, null) ?? DEFAULT_PARAMETERS,
     peers: lookUp(stored, peers, null) ?? [],
     nextInstantMs: first?.[1].at_ms,
+    hasOverdueRuns: lookUp(stored, runsOverdue, null) === true,
   };
+}
+
+// Overdue runs go at the pace of closing blocks, because a trigger that feeds itself never runs out of them.
+function nextInstant(
+  { nextInstantMs, hasOverdueRuns, parameters }: Summary,
+  lastBlockTimeMs: bigint,
+): bigint | undefined {
+  if (!hasOverdueRuns) return nextInstantMs;
+  const resumeMs = lastBlockTimeMs + parameters.sumeragi.block_time_ms;
+  return nextInstantMs !== undefined && nextInstantMs < resumeMs ? nextInstantMs : resumeMs;
 }
 
 /** A ledger over a committed world. It keeps the bytes that `state` returns, so they must not change afterwards. */
@@ -52,7 +64,7 @@ export function createLedger(state: StateReader, cacheBytes: number = CACHE_BYTE
       if (diff.some(([key]) => SUMMARISED.includes(key.charAt(0)))) summary = summarise(state);
     },
     nextTriggerTime(lastBlockTimeMs) {
-      const instant = summary.nextInstantMs;
+      const instant = nextInstant(summary, lastBlockTimeMs);
       if (instant === undefined) return undefined;
       // A block deals with the instants before its own time.
       return instant > lastBlockTimeMs ? instant + 1n : lastBlockTimeMs + 1n;

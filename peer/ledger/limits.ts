@@ -27,6 +27,8 @@ export const GENESIS_BYTES = 84 * MIB;
 /** One domain, account, asset definition or NFT, encoded with its metadata. */
 export const MAX_ENTITY_BYTES = 16 * MIB;
 export const MAX_METADATA_KEYS = 65_536;
+/** V8 hashes much longer strings by their length alone, which makes a `Map` of them quadratic. */
+export const MAX_METADATA_KEY_BYTES = 8192;
 export const MAX_ROLE_BYTES = MIB;
 /** All on-chain parameters together, custom ones included. */
 export const MAX_PARAMETERS_BYTES = MIB;
@@ -36,7 +38,12 @@ export const MAX_PEERS = 1024;
 export const MAX_TRIGGER_BYTES = 2 * MIB;
 export const MAX_TRIGGER_ID_BYTES = 1024;
 /** Triggers whose filters name the same subject and id. An event has at most seven such topics. */
-export const MAX_TRIGGERS_PER_TOPIC = 256;
+export const MAX_TRIGGERS_PER_TOPIC = 512;
+/**
+ * Any account can let itself register triggers, and all others pay for matching them. So a caller that does not
+ * own the authority's domain has these limits on data and pre-commit triggers. The last leaves room for owners.
+ */
+export const NON_OWNER_WATCHERS = { perAuthority: 1024, perAuthorityAndTopic: 32, perTopic: 256 };
 export const MAX_TRIGGER_RUNS_PER_BLOCK = 8192;
 export const MAX_SCHEDULES_PER_BLOCK = 1024;
 /** For each trigger, so that a busy one cannot crowd out another. */
@@ -48,6 +55,8 @@ export const SCHEDULE_GRACE_MS = 1000n;
 export const MAX_MULTISIG_LEVELS = 8;
 /** Approvals that run within approvals: relays, and proposals that themselves approve. */
 export const MAX_APPROVAL_DEPTH = 32;
+/** How far other accounts' proposals may fill a multisig account, so that it always has room for its own. */
+export const FOREIGN_ENTRIES = { keys: 4096, bytes: 4 * MIB };
 
 /** The memory that decoded rows of the committed world may take. It does not affect results. */
 export const CACHE_BYTES = 64 * MIB;

@@ -9,6 +9,7 @@ import {
   log,
   mint,
   multisig,
+  on,
   parameter,
   pay,
   register,
@@ -133,6 +134,7 @@ describe("real use fits", () => {
   test("in a multisig proposal of 4,096 payments", () => {
     const vault = accountOf("vault");
     const chain = start(
+      register.trigger("audit", ALICE, [], { filter: on.data("Asset", ["Added"]) }),
       register.domain("bank"),
       full((i) => register.account(users[i].replace("wonderland", "bank"))),
     );
@@ -166,6 +168,9 @@ describe("limits", () => {
   test.each([
     ["bytes in one entity", () => ["a", "b"].map((key) => setKey("Account", ALICE, key, text(8)))],
     ["metadata keys", () => register.domain("new", Object.fromEntries(times(65_537, (i) => [`k${i}`, 0])))],
+    ["bytes in a metadata key", () => setKey("Account", ALICE, "é".repeat(4097))],
+    ["bytes in a metadata key", () => register.domain("new", { ["x".repeat(8193)]: 0 })],
+    ["bytes in a metadata key", () => register.trigger("job", ALICE, [], { metadata: { ["x".repeat(8193)]: 0 } })],
     ["bytes in one trigger", () => register.trigger("job", ALICE, [log(text(2))])],
     ["bytes in a trigger's id", () => register.trigger("é".repeat(513), ALICE, [])],
     ["bytes in all parameters", () => parameter({ Custom: { id: "big", payload: text(1) } })],
@@ -198,7 +203,7 @@ describe("limits", () => {
   });
 
   test("too much work is refused whole, with a warm cache or a cold one, though genesis may do it", () => {
-    const work = times(45_000, () => pay(roses(ALICE), 0, BOB));
+    const work = times(55_000, () => pay(roses(ALICE), 0, BOB));
     const chain = start(work);
     const input = chain.input([[ALICE, work]]);
     const execution = chain.ledger.execute(input);

@@ -94,7 +94,6 @@ test.each([
     wasmTrigger("new"),
     expect.stringMatching(/^Failed to preload wasm trigger: this version runs no/),
   ],
-  ["a trigger for nobody", register.trigger("new", NOBODY, []), "Find.Account"],
   ["an unknown trigger", unregister("Trigger", "x"), "Find.Trigger"],
   ["minting no definition", mint(1, `x##${NOBODY}`), "Find.AssetDefinition"],
   ["minting 1.0 of an unmintable integer", mint("1.0", `coin##${NOBODY}`), "Evaluate.Type.AssetNumericSpec"],

@@ -26,15 +26,19 @@ const HOMES = {
   trigger: "triggers",
 };
 
-function subjectExists(world, permission) {
+/** Whether something that a token names was there before, and is no longer. */
+function lostSubject(before, after, permission) {
   const [field, id] = named(permission);
-  if (field !== "asset") return field === undefined || world[HOMES[field]].has(id);
+  const gone = (table, key) => before[table].has(key) && !after[table].has(key);
+  const lost = (table, key) => gone(table, key) || (table !== "triggers" && gone("domains", domainOf(key)));
+  if (field !== "asset") return field !== undefined && lost(HOMES[field], id);
   const { account, definition } = splitAssetId(id);
-  return world.accounts.has(account) && world.definitions.has(definition);
+  return lost("accounts", account) || lost("definitions", definition);
 }
 
-/** Descriptions of whatever is inconsistent. */
-export function faults(world) {
+/** Descriptions of whatever is inconsistent. A token or a trigger may name what is yet to come, but not what has gone. */
+export function faults(world, before) {
+  const outlives = (permission) => lostSubject(before, world, permission);
   const { domains, accounts, definitions, nfts, assets, roles, triggers } = world;
   const found = [];
   const check = (rows, fault, holds) => {
@@ -53,19 +57,19 @@ export function faults(world) {
     "stray balance",
     ({ id }) => accounts.has(splitAssetId(id).account) && definitions.has(splitAssetId(id).definition),
   );
-  check(
-    world.tokens,
-    "stray token",
-    ({ account, permission }) => accounts.has(account) && subjectExists(world, permission),
-  );
+  check(world.tokens, "stray token", ({ account, permission }) => accounts.has(account) && !outlives(permission));
   check(world.links, "stray role link", ({ account, role }) => accounts.has(account) && roles.has(role));
-  check(roles, "stray token in role", ({ permissions }) => permissions.every((token) => subjectExists(world, token)));
+  check(roles, "stray token in role", ({ permissions }) => !permissions.some(outlives));
   check(
     roles,
     "stray multisig role",
     ({ id }) => !id.startsWith("MULTISIG") || [...accounts.keys()].map(multisigRole).includes(id),
   );
-  check(triggers, "no authority", ({ action }) => accounts.has(action.authority));
+  check(
+    triggers,
+    "no authority",
+    ({ action }) => accounts.has(action.authority) || !before.accounts.has(action.authority),
+  );
   return found;
 }
 
@@ -187,9 +191,10 @@ function* rightsChanges(before, after, can) {
       ([, row]) => row,
     );
   };
+  const wentWithSubject = (permission) => lostSubject(before, after, permission);
   const lasting = (role) => before.roles.has(role) && after.roles.has(role);
   for (const { account, permission } of changed((world) => world.tokens)) {
-    if (after.accounts.has(account) && subjectExists(after, permission)) yield ["token", can.grants(permission)];
+    if (after.accounts.has(account) && !wentWithSubject(permission)) yield ["token", can.grants(permission)];
   }
   for (const { account, role } of changed((world) => world.links)) {
     if (after.accounts.has(account) && lasting(role)) yield ["role link", can.inRole(role)];
@@ -197,7 +202,7 @@ function* rightsChanges(before, after, can) {
   const roleTokens = (world) =>
     [...world.roles.values()].flatMap(({ id, permissions }) => permissions.map((permission) => ({ id, permission })));
   for (const { id, permission } of changed(roleTokens)) {
-    if (lasting(id) && subjectExists(after, permission)) yield ["role token", can.inRole(id) && can.grants(permission)];
+    if (lasting(id) && !wentWithSubject(permission)) yield ["role token", can.inRole(id) && can.grants(permission)];
   }
 }
 

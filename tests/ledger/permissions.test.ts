@@ -251,18 +251,29 @@ test.each([
   );
 });
 
-test("a token cannot name what does not exist, except in genesis", () => {
-  const chain = stage(
-    grant(token("CanExecuteTrigger", { trigger: "later" }), CAROL),
-    register.trigger("later", BOB, []),
+test("a domain's owner may grant a token, or register a trigger, ahead of what it names there", () => {
+  const chain = stage();
+  const coins = `x##${NOBODY}`;
+  chain.must(
+    ALICE,
+    grant(token("CanMintAsset", { asset: coins }), BOB),
+    grant(token("CanUnregisterNft", { nft: "x$wonderland" }), BOB),
+    register.role("new", ALICE, [token("CanUnregisterAccount", { account: NOBODY })]),
+    register.trigger("later", NOBODY, [burn(1, coins)]),
   );
-  chain.must(CAROL, execute("later"));
-  const early = token("CanUnregisterAccount", { account: NOBODY });
-  expect(chain.try(ALICE, grant(early, BOB))).toBe("Find.Account");
-  expect(chain.try(ALICE, grant(early, "staff", "RolePermission"))).toBe("Find.Account");
-  expect(chain.try(ALICE, register.role("new", ALICE, [early]))).toBe("Find.Account");
-  expect(chain.try(ALICE, grant(token("CanUnregisterNft", { nft: "x$wonderland" }), BOB))).toBe("Find.Nft");
-  expect(chain.try(BOB, grant(token("CanBurnAsset", { asset: `x##${BOB}` }), CAROL))).toBe("Find.AssetDefinition");
+  chain.must(ALICE, register.account(NOBODY), register.definition("x#wonderland"), register.nft("x$wonderland"));
+  chain.must(BOB, mint(3, coins), unregister("Nft", "x$wonderland"));
+  chain.must(NOBODY, execute("later"));
+  expect(chain.balance(coins)).toBe("2");
+});
+
+test("others cannot name an absent definition, except in genesis", () => {
+  const early = token("CanMintAsset", { asset: `x##${BOB}` });
+  const chain = stage(grant(early, CAROL));
+  chain.must(BOB, revoke(early, CAROL));
+  for (const right of [early, { ...early, name: "CanBurnAsset" }]) {
+    expect(chain.try(BOB, grant(right, CAROL))).toBe("Find.AssetDefinition");
+  }
 });
 
 test("a role is passed on and changed by its holders, with rights that they have themselves", () => {

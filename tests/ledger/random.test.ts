@@ -205,7 +205,7 @@ test("no account changes what it has no right to", () => {
         if (chain.send(authority, instruction).rejection !== null) expect(chain.last.diff).toEqual([]);
         if (chain.last.diff.length === 0) continue;
         const after = snapshot(chain);
-        expect(faults(after)).toEqual([]);
+        expect(faults(after, before)).toEqual([]);
         for (const [change, allowed] of changes(before, after, actorOf(before, authority, instruction))) {
           expect(allowed, change).toBe(true);
           seen.add(change).add(`by ${instruction.kind}`);
@@ -247,6 +247,7 @@ test("any blocks keep the world consistent, and give every ledger the same resul
       // It has a small cache, and learns of blocks by their diffs alone, as a peer that catches up does.
       const follower = createLedger(chain.state, 40_000);
       for (const transactions of blocks) {
+        const before = snapshot(chain);
         const input = chain.input(transactions);
         const cold = createLedger(chain.state);
         const results = [cold, follower].map((ledger) => ledger.execute(input));
@@ -258,7 +259,7 @@ test("any blocks keep the world consistent, and give every ledger the same resul
         for (const result of results) expect(printed(result)).toBe(printed(execution));
         expect(printed(withoutRejected, false)).toBe(printed(execution, false));
         expect(execution.diff.every(([key], at) => at === 0 || execution.diff[at - 1][0] < key)).toBe(true);
-        expect(faults(snapshot(chain))).toEqual([]);
+        expect(faults(snapshot(chain), before)).toEqual([]);
         tally.approved += approved.length;
         tally.rejected += transactions.length - approved.length;
         tally.runs += triggerRuns(execution).length;

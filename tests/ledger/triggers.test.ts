@@ -1,5 +1,6 @@
 import { BUILTIN_EXECUTOR, Json } from "hifumi/data-model";
 import { describe, expect, test } from "vitest";
+import { createLedger } from "../../peer/ledger/index.js";
 import { MAX_TRIGGER_RUNS_PER_BLOCK, MAX_TRIGGERS_PER_TOPIC, MAX_WAITING_RUNS } from "../../peer/ledger/limits.js";
 import {
   execute,
@@ -269,6 +270,36 @@ describe("limits", () => {
     expect([counts[0] + counts[1], chain.total()]).toEqual([30, "30110"]);
   });
 
+  test("runs that are left over cause blocks on an idle network, until none is left", () => {
+    const chain = start(
+      job(
+        {},
+        "job",
+        times(1000, () => MINT[0]),
+      ),
+    );
+    chain.must(
+      ALICE,
+      times(60, () => execute("job")),
+    );
+    for (let left = 10; left > 0 && chain.total() !== "60110"; left--) {
+      expect(createLedger(chain.state).nextTriggerTime(chain.time)).toBe(chain.time + 2001n);
+      expect(chain.ledger.nextTriggerTime(chain.time)).toBe(chain.time + 2001n);
+      chain.block();
+    }
+    expect([chain.total(), chain.ledger.nextTriggerTime(chain.time)]).toEqual(["60110", undefined]);
+  });
+
+  test("matches past a block's runs are all counted, for the trigger that was there at the time", () => {
+    const watching = (id) => job({ filter: on.data("Account", ["MetadataInserted"]) }, id, []);
+    const chain = start(times(100, (i) => watching(`t${i}`)));
+    const events = (count) => times(count, () => setKey("Account", BOB));
+    chain.must(ALICE, events(200), unregister("Trigger", "t0"), watching("t0"), events(7));
+    const owed = (id) =>
+      ranTriggers(chain.last).filter((ran) => ran === id).length + (chain.get("waitingRuns", id)?.count ?? 0);
+    expect(["t0", "t1", "t99"].map(owed)).toEqual([7, 207, 207]);
+  });
+
   test("a trigger that multiplies its own matches stays within a block's runs", () => {
     const chain = start(
       job(
@@ -286,7 +317,7 @@ describe("limits", () => {
   test("one topic takes only so many triggers", () => {
     const watching = (id, subject) => job({ filter: on.data("Account", ["Deleted"], subject) }, id, []);
     const chain = start(times(MAX_TRIGGERS_PER_TOPIC, (i) => watching(`t${i}`, BOB)));
-    expect(chain.try(ALICE, watching("more", BOB))).toMatch(/^The limit is 256 triggers whose filters/);
+    expect(chain.try(ALICE, watching("more", BOB))).toMatch(/^The limit is 512 triggers whose filters/);
     chain.must(ALICE, watching("other", CAROL), unregister("Trigger", "t0"), watching("more", BOB));
   });
 });

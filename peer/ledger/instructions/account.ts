@@ -17,9 +17,10 @@ import { emitAccount, type Instruction } from "../call.js";
 import { findAccount, findDomain } from "../find.js";
 import { alwaysNeeds, holds, ownsAccount, ownsDomain } from "../permissions/rights.js";
 import { denied, repeated, violation } from "../refusal.js";
+import { copySteps } from "../world/meter.js";
 import { accounts, domainSizes } from "../world/tables.js";
 import type { World } from "../world/world.js";
-import { type MetadataInstructions, metadataField, metadataInstructions, requireEntitySize } from "./metadata.js";
+import { type MetadataInstructions, metadataField, metadataInstructions, requireNewEntity } from "./metadata.js";
 
 // Whoever could write these keys could forge a multisig account's signatories and approvals.
 function refuseReservedKey(key: Name): void {
@@ -40,6 +41,7 @@ export const mayRegisterAccount = alwaysNeeds<AccountId>(
 export const registerAccount: Instruction<Registration<NewAccount>> = {
   authorize(call, { object }) {
     mayRegisterAccount(call, object.id);
+    call.world.meter.spend(copySteps(object.metadata.size));
     for (const key of object.metadata.keys()) refuseReservedKey(key);
   },
   apply(call, { object: account }) {
@@ -48,7 +50,7 @@ export const registerAccount: Instruction<Registration<NewAccount>> = {
     if (domain === GENESIS_DOMAIN) throw violation("Not allowed to register account in genesis domain");
     findDomain(world, domain);
     if (world.has(accounts, account.id)) throw repeated("Register", IdBox.AccountId(account.id));
-    requireEntitySize(world.put(accounts, account.id, account), account.metadata);
+    requireNewEntity(world.put(accounts, account.id, account), account.metadata);
     countAccounts(world, domain, 1n);
     emitAccount(call, AccountEvent.Created(account));
   },

@@ -21,7 +21,7 @@ import { alwaysNeeds, holds, needs, ownsAccount, ownsDefinition, ownsDomain } fr
 import { missing, repeated } from "../refusal.js";
 import { definitionKey } from "../world/keys.js";
 import { assets, definitions, holders } from "../world/tables.js";
-import { metadataField, metadataInstructions, requireEntitySize } from "./metadata.js";
+import { metadataField, metadataInstructions, requireNewEntity } from "./metadata.js";
 import { ownership } from "./ownership.js";
 
 function dataEvent(event: AssetDefinitionEvent): DataEvent {
@@ -38,7 +38,7 @@ export const registerDefinition: Instruction<Registration<NewAssetDefinition>> =
     if (world.has(definitions, object.id)) throw repeated("Register", IdBox.AssetDefinitionId(object.id));
     findDomain(world, domainOf(object.id));
     const definition = { ...object, owned_by: call.caller, total_quantity: Numeric.ZERO };
-    requireEntitySize(world.put(definitions, object.id, definition), object.metadata);
+    requireNewEntity(world.put(definitions, object.id, definition), object.metadata);
     emitDefinition(call, AssetDefinitionEvent.Created(definition));
   },
 };

@@ -14,7 +14,7 @@ import { findDomain } from "../find.js";
 import { holds, needs, ownsAccount, ownsDomain } from "../permissions/rights.js";
 import { repeated, violation } from "../refusal.js";
 import { domainSizes, domains } from "../world/tables.js";
-import { metadataField, metadataInstructions, requireEntitySize } from "./metadata.js";
+import { metadataField, metadataInstructions, requireNewEntity } from "./metadata.js";
 import { ownership } from "./ownership.js";
 
 export const registerDomain: Instruction<Registration<NewDomain>> = {
@@ -24,7 +24,7 @@ export const registerDomain: Instruction<Registration<NewDomain>> = {
     if (id === GENESIS_DOMAIN) throw violation("Not allowed to register genesis domain");
     if (world.has(domains, id)) throw repeated("Register", IdBox.DomainId(id));
     const domain = { id, logo, metadata, owned_by: call.caller };
-    requireEntitySize(world.put(domains, id, domain), metadata);
+    requireNewEntity(world.put(domains, id, domain), metadata);
     world.put(domainSizes, id, { domain: id, accounts: 0n });
     emitDomain(call, DomainEvent.Created(domain));
   },

@@ -1,4 +1,5 @@
 // `SetKeyValue` and `RemoveKeyValue` work alike on all five subjects. Each subject's file says who may.
+import { Buffer } from "node:buffer";
 import {
   type DataEvent,
   FindError,
@@ -11,7 +12,7 @@ import {
 } from "../../../data-model/index.js";
 import { type Call, type Effects, emit, type Instruction } from "../call.js";
 import type { Finder } from "../find.js";
-import { MAX_ENTITY_BYTES, MAX_METADATA_KEYS } from "../limits.js";
+import { MAX_ENTITY_BYTES, MAX_METADATA_KEY_BYTES, MAX_METADATA_KEYS } from "../limits.js";
 import { needs } from "../permissions/rights.js";
 import { missing, requireAtMost } from "../refusal.js";
 import { bulkSteps, copySteps } from "../world/meter.js";
@@ -36,6 +37,16 @@ export interface MetadataHome<Id, Row> {
 export function requireEntitySize(bytes: number, metadata: Metadata): void {
   requireAtMost(bytes, MAX_ENTITY_BYTES, "bytes in one entity with its metadata");
   requireAtMost(metadata.size, MAX_METADATA_KEYS, "metadata keys on one entity");
+}
+
+export function requireShortKeys(keys: Iterable<Name>): void {
+  for (const key of keys) requireAtMost(Buffer.byteLength(key), MAX_METADATA_KEY_BYTES, "bytes in a metadata key");
+}
+
+/** Refuses an entity that is registered with too much metadata. */
+export function requireNewEntity(bytes: number, metadata: Metadata): void {
+  requireEntitySize(bytes, metadata);
+  requireShortKeys(metadata.keys());
 }
 
 /** The home of a subject whose rows have a `metadata` field. */
@@ -67,11 +78,13 @@ export function changeMetadata<Id, Row>(
 ): void {
   const { world } = effects;
   const row = home.find(world, object);
-  const metadata = new Map(home.read(row));
-  const old = metadata.get(key);
+  const before = home.read(row);
+  const old = before.get(key);
   const reported = value ?? old;
   if (reported === undefined) throw missing(FindError.MetadataKey(key));
-  world.meter.spend(copySteps(metadata.size) + bulkSteps(entrySize(key, reported)));
+  requireShortKeys([key]);
+  world.meter.spend(copySteps(before.size) + bulkSteps(entrySize(key, reported)));
+  const metadata = new Map(before);
   if (value === undefined) metadata.delete(key);
   else metadata.set(key, value);
   const growth = entrySize(key, value) - entrySize(key, old);

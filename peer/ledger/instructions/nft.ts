@@ -16,7 +16,7 @@ import { revokeTokensOf } from "../permissions/holdings.js";
 import { alwaysNeeds, holds, needs, ownsAccount, ownsDomain, ownsNft } from "../permissions/rights.js";
 import { repeated, violation } from "../refusal.js";
 import { nfts } from "../world/tables.js";
-import { metadataInstructions, requireEntitySize } from "./metadata.js";
+import { metadataInstructions, requireEntitySize, requireNewEntity } from "./metadata.js";
 import { ownership } from "./ownership.js";
 
 function dataEvent(event: NftEvent): DataEvent {
@@ -33,7 +33,7 @@ export const registerNft: Instruction<Registration<NewNft>> = {
     if (world.has(nfts, id)) throw repeated("Register", IdBox.NftId(id));
     findDomain(world, domainOf(id));
     const nft = { id, content, owned_by: call.caller };
-    requireEntitySize(world.put(nfts, id, nft), content);
+    requireNewEntity(world.put(nfts, id, nft), content);
     emitNft(call, NftEvent.Created(nft));
   },
 };

@@ -16,14 +16,14 @@ import {
   toUtf8,
 } from "../../../data-model/index.js";
 import { type Call, emit, type Instruction } from "../call.js";
-import { findAccount, findTrigger } from "../find.js";
+import { findTrigger } from "../find.js";
 import { MAX_TRIGGER_BYTES, MAX_TRIGGER_ID_BYTES, MAX_WAITING_RUNS } from "../limits.js";
 import { holds, needs, ownsDomain, ownsTrigger, type Rule } from "../permissions/rights.js";
 import { badModule, failed, overflow, repeated, requireAtMost, violation } from "../refusal.js";
-import { addTrigger, removeTrigger, scheduleOf, setRepeats } from "../triggers/registry.js";
+import { addTrigger, removeTrigger, requireNonOwnerShare, scheduleOf, setRepeats } from "../triggers/registry.js";
 import { bulkSteps } from "../world/meter.js";
 import { triggers } from "../world/tables.js";
-import { metadataInstructions } from "./metadata.js";
+import { metadataInstructions, requireShortKeys } from "./metadata.js";
 
 const MAX_REPEATS = 0xffff_ffff;
 
@@ -48,9 +48,10 @@ export const registerTrigger: Instruction<Registration<Trigger>> = {
         "Failed to preload wasm trigger: this version runs no WebAssembly, so use a list of instructions",
       );
     }
-    findAccount(world, action.authority);
     requireAtMost(toUtf8(id).length, MAX_TRIGGER_ID_BYTES, "bytes in a trigger's id");
     requireTriggerSize(addTrigger(world, trigger));
+    requireShortKeys(action.metadata.keys());
+    if (!call.isGenesis && !ownsDomain(call, domainOf(action.authority))) requireNonOwnerShare(world, trigger);
     emit(call, DataEvent.Trigger(TriggerEvent.Created(id)));
   },
 };

@@ -21,6 +21,7 @@ import type { Effects } from "../call.js";
 import { ACCOUNT_METADATA } from "../instructions/account.js";
 import { changeMetadata } from "../instructions/metadata.js";
 import { parseMetered } from "../json-cost.js";
+import { FOREIGN_ENTRIES } from "../limits.js";
 import { invalid, type Refusal } from "../refusal.js";
 import { accounts, roles } from "../world/tables.js";
 import type { World } from "../world/world.js";
@@ -81,6 +82,12 @@ export function signatoriesOf(world: World, account: AccountId): AccountId[] {
 
 export function isMultisig(world: World, account: AccountId): boolean {
   return world.has(roles, multisigRole(account)) && hasValue(world, account, MULTISIG_SPEC_KEY);
+}
+
+/** Whether an account is too full for entries that other accounts put there. */
+export function isCrowded(world: World, account: AccountId): boolean {
+  const keys = world.get(accounts, account)?.metadata.size ?? 0;
+  return keys > FOREIGN_ENTRIES.keys || world.sizeOf(accounts, account) > FOREIGN_ENTRIES.bytes;
 }
 
 export function hasEntry(world: World, place: Place): boolean {

@@ -19,8 +19,8 @@ import { createRole, linkRole, unlinkRole } from "../instructions/role.js";
 import { parseMetered, payForKeys } from "../json-cost.js";
 import { MAX_APPROVAL_DEPTH } from "../limits.js";
 import { alwaysNeeds, hasRole } from "../permissions/rights.js";
-import { denied, tooComplex } from "../refusal.js";
-import { type Entry, findEntry, findSpec, hasEntry, type Place, writeEntry } from "./entries.js";
+import { denied, tooComplex, violation } from "../refusal.js";
+import { type Entry, findEntry, findSpec, hasEntry, isCrowded, type Place, writeEntry } from "./entries.js";
 import { deployRelays, prune, pruneExpired, requireRelayable } from "./relays.js";
 
 const LATEST_TIME_MS = (1n << 64n) - 1n;
@@ -74,6 +74,9 @@ export const proposeMultisig: Instruction<Payload<MultisigInstructionBox, "Propo
     };
     deployRelays(call, place, entry);
     writeEntry(call, place, entry);
+    if (isCrowded(call.world, account) && !hasRole(call, multisigRole(account))) {
+      throw violation(`Multisig account ${account} has no room for this proposal from outside its signatories`);
+    }
   },
 };
 

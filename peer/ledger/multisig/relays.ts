@@ -1,6 +1,7 @@
 // A signatory that is itself a multisig account gets a relay: an entry whose one instruction approves its parent's.
 import { type AccountId, InstructionBox, instructionsHash } from "../../../data-model/index.js";
 import type { Call, Effects } from "../call.js";
+import { log } from "../instructions/executor.js";
 import { MAX_MULTISIG_LEVELS } from "../limits.js";
 import { violation } from "../refusal.js";
 import type { World } from "../world/world.js";
@@ -9,6 +10,7 @@ import {
   type Entry,
   findEntry,
   hasEntry,
+  isCrowded,
   isMultisig,
   type Place,
   removeEntry,
@@ -36,15 +38,20 @@ export function requireRelayable(world: World, path: readonly AccountId[]): void
 }
 
 /** Writes the relays below an entry, children first. */
-export function deployRelays(effects: Effects, parent: Place, root: Entry, above: readonly AccountId[] = []): void {
-  effects.world.meter.spend(RELAY_STEPS);
+export function deployRelays(call: Call, parent: Place, root: Entry, above: readonly AccountId[] = []): void {
+  call.world.meter.spend(RELAY_STEPS);
   const path = [...above, parent.account];
   const approval = approvalOf(parent);
   const instructions_hash = instructionsHash([approval]);
   const relay = { ...root, instructions: [InstructionBox.toJSON(approval)], approvals: [], is_relayed: false };
-  for (const account of nestedIn(effects.world, path)) {
-    deployRelays(effects, { account, instructions_hash }, root, path);
-    writeEntry(effects, { account, instructions_hash }, relay);
+  for (const account of nestedIn(call.world, path)) {
+    // Refusing would let one signatory block the rest. This one can still propose the approval itself.
+    if (isCrowded(call.world, account) && !hasEntry(call.world, { account, instructions_hash })) {
+      log.apply(call, { level: "WARN", msg: `Multisig account ${account} has no room for a relay` });
+      continue;
+    }
+    deployRelays(call, { account, instructions_hash }, root, path);
+    writeEntry(call, { account, instructions_hash }, relay);
   }
 }
 

@@ -3,17 +3,19 @@ import {
   AccountEvent,
   type AccountId,
   DataEvent,
+  domainOf,
   Permission,
   RoleEvent,
   type RoleId,
 } from "../../../data-model/index.js";
 import { type Call, type Effects, emit, emitAccount } from "../call.js";
-import { findAccount, findDefinition, findDomain, findNft, findRole, findTrigger } from "../find.js";
+import { findDefinition, findRole } from "../find.js";
 import type { Key } from "../storage.js";
 import { compareKeys } from "../world/keys.js";
 import { copySteps } from "../world/meter.js";
 import {
   accountPermissions,
+  domains,
   type Holding,
   holdingKey,
   holdingsBySubject,
@@ -21,23 +23,17 @@ import {
   roles,
 } from "../world/tables.js";
 import { type Subject, subjectKey, subjectsOf } from "../world/token-subjects.js";
-import type { World } from "../world/world.js";
-
-const FINDERS: Readonly<Record<Subject["kind"], (world: World, id: never) => unknown>> = {
-  Domain: findDomain,
-  Account: findAccount,
-  AssetDefinition: findDefinition,
-  Nft: findNft,
-  Trigger: findTrigger,
-};
 
 /**
- * A token for something absent would apply to whatever later takes that name. Genesis is trusted to
- * name things ahead, since it registers triggers only after its other instructions.
+ * A domain's owner may name what it has yet to register there. The grant rules let others name something absent
+ * only in a token for their own balance, and with endless such tokens they could make the domain too large to remove.
  */
-export function requireSubjects({ world, isGenesis }: Call, permission: Permission): void {
+export function requireSubjects({ world, caller, isGenesis }: Call, permission: Permission): void {
   if (isGenesis) return;
-  for (const { kind, value } of subjectsOf(permission)) FINDERS[kind](world, value as never);
+  for (const { kind, value } of subjectsOf(permission)) {
+    if (kind === "AssetDefinition" && world.get(domains, domainOf(value))?.owned_by !== caller)
+      findDefinition(world, value);
+  }
 }
 
 export function revokeFromAccount(effects: Effects, account: AccountId, permission: Permission): void {

@@ -5,6 +5,7 @@ import {
   type DomainId,
   domainOf,
   type NftId,
+  type Permission,
   type RoleId,
   type Token,
   type TokenName,
@@ -15,8 +16,8 @@ import {
 import type { Call } from "../call.js";
 import { findDefinition, findDomain, findNft, findTrigger } from "../find.js";
 import { denied } from "../refusal.js";
-import { accountKey } from "../world/keys.js";
-import { accountPermissions, accountRoles, rolePermissions } from "../world/tables.js";
+import { accountKey, permissionKey } from "../world/keys.js";
+import { accountPermissions, accountRoles, rolePermissions, rolesByPermission } from "../world/tables.js";
 
 export type Actor = Pick<Call, "world" | "caller">;
 
@@ -44,13 +45,20 @@ export function hasRole({ world, caller }: Actor, role: RoleId): boolean {
   return world.has(accountRoles, [caller, role]);
 }
 
+const FEW_ROLES = 4;
+
+// Strangers can give an account any number of roles, but only those who may grant a token can put it in one.
+function holdsThroughRole(actor: Actor, permission: Permission): boolean {
+  const { world, caller } = actor;
+  const own = world.list(accountRoles, accountKey(caller), (_, count) => count <= FEW_ROLES);
+  if (own.length <= FEW_ROLES) return own.some(({ role }) => world.has(rolePermissions, [role, permission]));
+  return world.list(rolesByPermission, permissionKey(permission)).some((role) => hasRole(actor, role));
+}
+
 /** Whether the caller has a token, directly or through a role. */
-export function holds<N extends TokenName>({ world, caller }: Actor, name: N, payload: TokenPayload<N>): boolean {
+export function holds<N extends TokenName>(actor: Actor, name: N, payload: TokenPayload<N>): boolean {
   const permission = tokenToPermission({ name, payload } as Token);
-  return (
-    world.has(accountPermissions, [caller, permission]) ||
-    world.list(accountRoles, accountKey(caller)).some(({ role }) => world.has(rolePermissions, [role, permission]))
-  );
+  return actor.world.has(accountPermissions, [actor.caller, permission]) || holdsThroughRole(actor, permission);
 }
 
 export type Rule<T> = (call: Call, instruction: T) => void;

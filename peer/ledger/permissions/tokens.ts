@@ -19,6 +19,7 @@ import {
 import type { Call } from "../call.js";
 import { parseMetered, payForKeys } from "../json-cost.js";
 import { denied } from "../refusal.js";
+import { domains } from "../world/tables.js";
 import { type Actor, holds, ownsAccount, ownsDefinition, ownsDomain, ownsNft, ownsTrigger } from "./rights.js";
 
 /** `to` is the account that would get the token, unless a role would. */
@@ -70,9 +71,12 @@ function parameterSetter(actor: Actor, _: null, { verb }: Change): string | unde
 function mintRule(actor: Actor, payload: { asset: AssetId }, change: Change): string | undefined {
   const asset_definition = splitAssetId(payload.asset).definition;
   const asHolder = assetOwner(actor, payload, change);
-  if (ownsDefinition(actor, asset_definition)) return undefined;
+  if (asHolder === undefined && change.verb === "revoke") return undefined;
+  const { world } = actor;
+  const home = world.get(domains, domainOf(asset_definition));
+  if (home?.owned_by === actor.caller || ownsDefinition(actor, asset_definition)) return undefined;
   if (asHolder !== undefined || change.verb === "revoke") return asHolder;
-  return definitionOwner({ world: actor.world, caller: change.to ?? actor.caller }, { asset_definition }, change);
+  return definitionOwner({ world, caller: change.to ?? actor.caller }, { asset_definition }, change);
 }
 
 const GRANT_RULES: { readonly [N in TokenName]: GrantRule<TokenPayload<N>> } = {

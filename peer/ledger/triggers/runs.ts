@@ -18,7 +18,7 @@ import { revokeHolding } from "../permissions/holdings.js";
 import { Meter } from "../world/meter.js";
 import { holdingsBySubject, triggers } from "../world/tables.js";
 import { subjectKey } from "../world/token-subjects.js";
-import { spentTriggers, waitingLine, waitingRuns } from "../world/trigger-tables.js";
+import { runsOverdue, spentTriggers, waitingLine, waitingRuns } from "../world/trigger-tables.js";
 import type { World } from "../world/world.js";
 import type { RunOrder } from "./matches.js";
 import { removeTrigger, setRepeats } from "./registry.js";
@@ -79,10 +79,16 @@ function runTrigger(draft: Draft, id: TriggerId, total: Meter): void {
 export function runTriggers(draft: Draft): void {
   const { order } = draft;
   const total = new Meter();
+  let overdue = order.room === 0;
   for (const id of order.runs.slice()) {
-    if (!total.isWithin(BLOCK_TRIGGERS_BUDGET)) break;
+    if (!total.isWithin(BLOCK_TRIGGERS_BUDGET)) {
+      overdue = true;
+      break;
+    }
     if (takeRun(draft.world(total), order, id)) runTrigger(draft, id, total);
   }
+  if (overdue) draft.world().put(runsOverdue, null, true);
+  else draft.world().delete(runsOverdue, null);
   for (const id of order.overflowed) {
     const msg = `Trigger ${quote(id)} has ${MAX_WAITING_RUNS} runs waiting, so its further matches are dropped`;
     draft.logs.push({ level: "WARN", msg });

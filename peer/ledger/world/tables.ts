@@ -152,12 +152,24 @@ export const accountPermissions = table(
 
 export const roles: Table<RoleId, Role> = table("r", Role, textKey, { steps: dense });
 
+/** The roles that have each token. */
+export const rolesByPermission = table(
+  "Q",
+  RoleId,
+  ([permission, role]: readonly [Permission, RoleId]) => permissionKey(permission) + textKey(role),
+);
+
 /** The tokens of `roles` again, a row for each, so that a check need not read whole roles. */
 export const rolePermissions = table(
   "q",
   scale.struct("RolePermission", { role: RoleId, permission: Permission }),
   ([role, permission]: readonly [RoleId, Permission]) => textKey(role) + permissionKey(permission),
-  { indexes: [subjectIndex(({ role, permission }) => ({ holder: { kind: "Role", value: role }, permission }))] },
+  {
+    indexes: [
+      subjectIndex(({ role, permission }) => ({ holder: { kind: "Role", value: role }, permission })),
+      index(rolesByPermission, { fixed: true }, ({ role, permission }) => [[[permission, role] as const, role]]),
+    ],
+  },
 );
 
 export const roleHolders = table(

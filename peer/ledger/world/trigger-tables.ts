@@ -1,6 +1,6 @@
 // The tables that say which triggers run, and when. Tags, keys and row types are the stored format.
-import { type Infer, scale, TriggerId } from "../../../data-model/index.js";
-import { textKey, u64Key } from "./keys.js";
+import { type AccountId, type Infer, scale, TriggerId } from "../../../data-model/index.js";
+import { accountKey, textKey, u64Key } from "./keys.js";
 import { bulkSteps } from "./meter.js";
 import { index, singleton, type Table, table } from "./table.js";
 
@@ -15,6 +15,12 @@ export const watchers = table("w", scale.vec(Watcher), textKey, { steps: (row, s
 
 /** How many data triggers there are. Absent if none, and then events are not matched at all. */
 export const dataTriggerCount = singleton("W", scale.u64);
+
+/** How many data and pre-commit triggers each authority has. Absent if none. */
+export const watcherCounts: Table<AccountId, bigint> = table("C", scale.u64, accountKey);
+
+/** Present if the latest block had no room for some of its runs. */
+export const runsOverdue = singleton("E", scale.bool);
 
 const NextInstant = scale.struct("NextInstant", {
   trigger: TriggerId,

@@ -21,11 +21,12 @@ export class World {
   }
 
   get<Id, Row>(table: Table<Id, Row>, id: Id): Row | undefined {
-    const key = table.storedKey(id);
-    const handle = this.#touch(key);
-    return (this.#layer.written(handle) ?? this.#layer.base.read(table, key, handle, this.meter)).row as
-      | Row
-      | undefined;
+    return this.#read(table, table.storedKey(id)).row as Row | undefined;
+  }
+
+  /** A row's size in bytes, or 0 if there is none. */
+  sizeOf<Id, Row>(table: Table<Id, Row>, id: Id): number {
+    return this.#read(table, table.storedKey(id)).size;
   }
 
   has<Id, Row>(table: Table<Id, Row>, id: Id): boolean {
@@ -60,6 +61,11 @@ export class World {
 
   delete<Id, Row>(table: Table<Id, Row>, id: Id): void {
     this.#write(table, table.storedKey(id), undefined);
+  }
+
+  #read(table: Table<never, unknown>, key: Key): Entry {
+    const handle = this.#touch(key);
+    return this.#layer.written(handle) ?? this.#layer.base.read(table, key, handle, this.meter);
   }
 
   #touch(key: Key): string {
