@@ -17,7 +17,7 @@ const resolve = {
 // Deadlines that only a hang reaches, even on a busy machine.
 const limits = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 60_000, interval: 20 } } };
 
-const OWN_SCRIPT = ["conformance", "package"];
+const OWN_SCRIPT = ["conformance", "package", "limits"];
 
 export default defineConfig({
   test: {

@@ -10,6 +10,7 @@ import { SMALL_MESSAGE_BYTES } from "./http/buffers.js";
 import { router } from "./http/router.js";
 import { httpServer, pathOf } from "./http/server.js";
 import { serveSigned } from "./http/signed-routes.js";
+import { Turns } from "./http/turns.js";
 import { LIMITS, type Limits } from "./limits.js";
 import { queryRoute } from "./queries/route.js";
 import { routes } from "./routes.js";
@@ -36,15 +37,16 @@ async function listen(context: Context): Promise<Server> {
     ["/transaction", submitRoute(context)],
     ["/query", queryRoute(context)],
   ]);
+  const turns = new Turns(context);
   const readers = new Readers(context);
-  const others = await router(context, pool, routes(context, pool, readers), [...signed.keys()]);
+  const others = await router(context, pool, routes(context, pool, readers, turns), [...signed.keys()]);
   const serve: RequestListener = (request, response) => {
     const route = request.method === "POST" ? signed.get(pathOf(request)) : undefined;
     if (route === undefined) others(request, response);
-    else void serveSigned(context, pool, route, response);
+    else void serveSigned(context, pool, turns, route, response);
   };
   const server = httpServer(context, withCors(context.config.torii.allowedOrigins, serve));
-  server.on("upgrade", webSockets(context, readers));
+  server.on("upgrade", webSockets(context, readers, turns));
 
   const { host, port } = hostAndPort(context.config.torii.address);
   // `localhost` may resolve to `::1` first, which clients that dial 127.0.0.1 would not reach.

@@ -4,6 +4,9 @@ const MIB = 1024 * KIB;
 /** The bounds that no setting changes. `docs/limits.md` lists each with its refusal. */
 export const LIMITS = {
   connections: 10_000,
+  /** Requests that wait behind another on their connection: in all, and on one. */
+  pipelined: 8192,
+  pipelinedPerConnection: 256,
   /** The URL and the headers together. */
   headBytes: 16 * KIB,
   headTimeoutMs: 10_000,
@@ -15,6 +18,8 @@ export const LIMITS = {
   bodyBytes: 2 * MIB,
   /** Large bodies and replies on their way, over all connections. */
   bufferedHttpBytes: 64 * MIB,
+  /** The encoded events in a transaction's status. Their JSON is several times as large, and is made in one go. */
+  reportedEventBytes: 2 * MIB,
 
   /** How far ahead a read proof may expire. The SDK asks for half, which leaves as much for a wrong clock. */
   readProofMs: 600_000,

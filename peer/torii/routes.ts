@@ -7,6 +7,7 @@ import type { Context } from "./context.js";
 import { causeChain, content, json, Refused, type Reply, SCALE_TYPE, text } from "./http/replies.js";
 import type { Route } from "./http/router.js";
 import { STREAM_PATHS } from "./http/server.js";
+import type { Turns } from "./http/turns.js";
 import { metricsRoute } from "./metrics/route.js";
 import { transactionStatus } from "./transactions.js";
 
@@ -40,7 +41,7 @@ async function readiness({ backend }: Context, readers: Readers, request: Incomi
 }
 
 /** Every route but the two signed POSTs and the WebSocket handshakes. */
-export function routes(context: Context, pool: BytePool, readers: Readers): Route[] {
+export function routes(context: Context, pool: BytePool, readers: Readers, turns: Turns): Route[] {
   const { backend } = context;
   const get = (url: string, audience: Audience, answer: Route["answer"]): Route => ({
     method: "GET",
@@ -68,7 +69,9 @@ export function routes(context: Context, pool: BytePool, readers: Readers): Rout
     get("/metrics", "operators", metricsRoute(context)),
     get("/configuration", "operators", () => readConfiguration(context)),
     { method: "POST", url: "/configuration", answer: ({ raw }) => writeConfiguration(context, pool, raw) },
-    get("/v1/transactions/:hash", "accounts", ({ params }) => transactionStatus(backend, params.hash ?? "")),
+    get("/v1/transactions/:hash", "accounts", ({ params }) =>
+      turns.answer(() => transactionStatus(context, params.hash ?? "")),
+    ),
     // A browser hides why a WebSocket was refused, so the SDK asks here.
     ...STREAM_PATHS.map((path) =>
       get(path, "accounts", () => text(400, "This route takes WebSocket connections only")),

@@ -1,5 +1,5 @@
-import { type Hash, quote, TransactionReport } from "../../data-model/index.js";
-import type { Backend, Refusal } from "./backend.js";
+import { EventBox, type Hash, quote, TransactionReport } from "../../data-model/index.js";
+import type { Refusal } from "./backend.js";
 import { type Context, withSnapshot } from "./context.js";
 import { causeChain, empty, json, problem, type Reply, SHUTTING_DOWN } from "./http/replies.js";
 import type { SignedRoute } from "./http/signed-routes.js";
@@ -24,7 +24,15 @@ export function submitRoute({ backend, config, closing }: Context): SignedRoute 
   };
 }
 
-function report(backend: Backend, hash: Hash): TransactionReport | undefined {
+function fitWithin(events: readonly EventBox[], limit: number): boolean {
+  let bytes = 0;
+  return events.every((event) => {
+    bytes += EventBox.encode(event).length;
+    return bytes <= limit;
+  });
+}
+
+function report({ backend, limits }: Context, hash: Hash): TransactionReport | undefined {
   return withSnapshot(backend, ({ chain }) => {
     const place = chain.locate(hash);
     if (place === undefined) {
@@ -33,16 +41,17 @@ function report(backend: Backend, hash: Hash): TransactionReport | undefined {
     }
     const { rejection, events } = chain.receipt(place.height, place.index);
     const status = rejection === null ? "approved" : "rejected";
-    return { hash, status, block_height: BigInt(place.height), reason: rejection, events };
+    const shown = fitWithin(events, limits.reportedEventBytes) ? events : null;
+    return { hash, status, block_height: BigInt(place.height), reason: rejection, events: shown };
   });
 }
 
 /** `GET /v1/transactions/{hash}` */
-export function transactionStatus(backend: Backend, hex: string): Reply {
+export function transactionStatus(context: Context, hex: string): Reply {
   // Digits that lack a hash's marker bit are well-formed here: they just name no transaction.
   if (!/^[0-9a-f]{64}$/i.test(hex))
     return problem(400, `The parameter \`hash\` must be 64 hex digits, not ${quote(hex)}`);
-  const found = report(backend, hex.toLowerCase());
+  const found = report(context, hex.toLowerCase());
   if (found === undefined) return problem(404, `This peer knows no transaction with the hash ${hex}`);
   return json(TransactionReport.toJSON(found));
 }

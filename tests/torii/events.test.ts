@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import {
   BlockStatus,
   DataEvent,
@@ -191,4 +192,24 @@ describe("bad subscriptions", () => {
     for (let i = 0; i < 2; i++) await expect.poll(waiter).toBe("open");
     expect(await waiter()).toContain("503");
   });
+});
+
+test("a subscription that has to wait for its turn is in place when its ping is answered", async () => {
+  const { stream, backend } = await start();
+  // Each reading of the clock is a second later, so every turn has had its share at once.
+  let now = 0;
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => 1000 * now++);
+  onTestFinished(() => clock.mockRestore());
+  const request = EventSubscriptionRequest.encode([
+    { kind: "Pipeline", value: { kind: "Block", value: { height: null, status: null } } },
+  ]);
+  const idle = await Promise.all([1, 2, 3].map(() => stream("/events")));
+  const heard = idle.map(async ({ socket, messages }) => {
+    socket.send(request);
+    socket.ping();
+    await once(socket, "pong");
+    const { length } = backend.commit();
+    await expect.poll(() => messages.length).toBeGreaterThanOrEqual(length);
+  });
+  await Promise.all(heard);
 });

@@ -101,6 +101,16 @@ describe("limits", () => {
   });
 });
 
+test.each([{ pipelinedPerConnection: 3 }, { pipelined: 3 }])("pipelining is bounded by %j", async (limits) => {
+  const { raw } = await start({ limits });
+  const health = "GET /health HTTP/1.1\r\nHost: peer\r\n\r\n";
+  expect(await (await raw(health.repeat(5))).closed).toBe("");
+  const within = await raw(health.repeat(4));
+  await expect.poll(() => within.received().match(/Healthy/g)).toHaveLength(4);
+  within.socket.write(health.repeat(4));
+  await expect.poll(() => within.received().match(/Healthy/g)).toHaveLength(8);
+});
+
 describe("starting and closing", () => {
   test("a port in use rejects with the system's error", async () => {
     const address = SocketAddr.parse(`127.0.0.1:${(await start()).port}`);

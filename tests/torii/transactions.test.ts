@@ -99,6 +99,14 @@ describe("GET /v1/transactions/{hash}", () => {
     expect(backend.ledger.openSnapshots).toBe(0);
   });
 
+  test("gives the verdict without events that are too large", async () => {
+    const { request, backend } = await start({ limits: { reportedEventBytes: 15 } });
+    const event = EventBox.Data(DataEvent.Domain(DomainEvent.Deleted("garden")));
+    backend.commit([{ transaction: hello, events: [event, event] }]);
+    const report = await (await request(`/v1/transactions/${hello.hash}`)).json();
+    expect(report).toMatchObject({ status: "approved", block_height: 1, events: null });
+  });
+
   test.each([
     [hello.hash, 404, "Not Found"],
     ["00".repeat(32), 404, "Not Found"],

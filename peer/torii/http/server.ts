@@ -12,6 +12,7 @@ import type { Duplex } from "node:stream";
 import type { TlsIdentity } from "../../config/peer-config.js";
 import { type Context, onClosing } from "../context.js";
 import type { Limits } from "../limits.js";
+import { boundPipelining } from "./pipelining.js";
 import { busy, type Reply, text } from "./replies.js";
 
 /** How long a refused client may go on sending, so that it reads the refusal instead of a reset. */
@@ -90,7 +91,7 @@ export function httpServer(context: Context, listener: RequestListener): Server 
     keepAliveInitialDelay: 60_000,
   };
   const server: Server = tls === null ? createServer(options) : tlsServer(context, tls, options);
-  server.on("request", listener);
+  server.on("request", boundPipelining(limits, listener));
   server.timeout = limits.idleConnectionMs;
 
   const sockets = new Set<Socket>();

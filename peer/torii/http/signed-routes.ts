@@ -1,8 +1,9 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { BytePool } from "../byte-pool.js";
 import type { Context } from "../context.js";
-import { buffered, readBody } from "./buffers.js";
+import { buffered, readBody, SMALL_MESSAGE_BYTES } from "./buffers.js";
 import { failure, type Reply, undecodable } from "./replies.js";
+import type { Turns } from "./turns.js";
 
 /** A POST that takes one signed SCALE message, whatever its content type. */
 export interface SignedRoute {
@@ -14,6 +15,7 @@ export interface SignedRoute {
 export async function serveSigned(
   { log }: Context,
   pool: BytePool,
+  turns: Turns,
   route: SignedRoute,
   response: ServerResponse,
 ): Promise<void> {
@@ -22,7 +24,8 @@ export async function serveSigned(
   let reply: Reply;
   try {
     const body = await readBody(request, route.bodyBytes, lease);
-    reply = body.length === 0 ? undecodable("Not a versioned object") : await route.answer(body, request);
+    if (body.length === 0) reply = undecodable("Not a versioned object");
+    else reply = await turns.answer(() => route.answer(body, request), body.length > SMALL_MESSAGE_BYTES);
   } catch (error) {
     reply = failure(error, request.url ?? "", log);
   }

@@ -13,20 +13,39 @@ function statusEvent(hash: Hash, block_height: bigint | null, status: Transactio
   return EventBox.Pipeline(PipelineEventBox.Transaction({ hash, block_height, status }));
 }
 
-function* pastEvents(backend: Backend, expired: readonly Hash[], finals: readonly Final[]): Generator<EventBox, void> {
+/** A block's receipts are stored together, so one snapshot serves all its transactions. */
+function blockEvents(backend: Backend, height: number, finals: readonly Final[]): EventBox[] {
+  return withSnapshot(backend, ({ chain }) => {
+    const statuses = finals.map(({ hash, index }) => {
+      const { rejection } = chain.receipt(height, index);
+      const status = rejection === null ? TransactionStatus.Approved : TransactionStatus.Rejected(rejection);
+      return statusEvent(hash, BigInt(height), status);
+    });
+    const { header } = chain.summary(height);
+    return [...statuses, EventBox.Pipeline(PipelineEventBox.Block({ header, status: BlockStatus.Applied }))];
+  });
+}
+
+function* pastEvents(
+  backend: Backend,
+  expired: readonly Hash[],
+  finals: readonly Final[],
+): Generator<EventBox | null, void> {
   for (const hash of expired) yield statusEvent(hash, null, TransactionStatus.Expired);
-  for (const [i, { hash, height, index }] of finals.entries()) {
-    const { rejection } = withSnapshot(backend, ({ chain }) => chain.receipt(height, index));
-    const status = rejection === null ? TransactionStatus.Approved : TransactionStatus.Rejected(rejection);
-    yield statusEvent(hash, BigInt(height), status);
+  let first = 0;
+  for (const [i, { height }] of finals.entries()) {
     if (finals[i + 1]?.height === height) continue;
-    const { header } = withSnapshot(backend, ({ chain }) => chain.summary(height));
-    yield EventBox.Pipeline(PipelineEventBox.Block({ header, status: BlockStatus.Applied }));
+    yield* blockEvents(backend, height, finals.slice(first, i + 1));
+    yield null;
+    first = i + 1;
   }
 }
 
-/** The last status of each of these transactions that has one now, in chain order, each block's followed by `Applied`. */
-export function replay(backend: Backend, hashes: Iterable<Hash>): Iterator<EventBox, void> {
+/**
+ * The last status of each of these transactions that has one now, in chain order. Each block's are followed
+ * by `Applied`, and by `null`, which calls for a pause: its receipts may have been large.
+ */
+export function replay(backend: Backend, hashes: Iterable<Hash>): Iterator<EventBox | null, void> {
   const expired: Hash[] = [];
   const finals: Final[] = [];
   withSnapshot(backend, ({ chain }) => {

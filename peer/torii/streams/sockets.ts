@@ -8,6 +8,7 @@ import { bytePool, type Lease } from "../byte-pool.js";
 import { type Context, onClosing } from "../context.js";
 import { busy, failure } from "../http/replies.js";
 import { pathOf, refuseConnection } from "../http/server.js";
+import type { Turns } from "../http/turns.js";
 import { WebSocketServer } from "../libraries.js";
 import { pacer } from "../pacer.js";
 import { blockFeeds } from "./blocks.js";
@@ -46,30 +47,62 @@ function meterInput(socket: WebSocket, connection: Duplex, lease: Lease, overdra
   socket.once("close", () => lease.resize(0));
 }
 
-function awaitSubscription(socket: WebSocket, stream: Stream, subscribe: Subscribe, timeoutMs: number): void {
+/**
+ * Answers pings, but not while `hold` is on or the connection is full. Then only the latest is kept, as RFC 6455
+ * allows, so a client that pings and never reads costs nothing.
+ */
+function answerPings(socket: WebSocket, connection: Duplex): (hold: boolean) => void {
+  let held = false;
+  let owed: Buffer | undefined;
+  const answer = (): void => {
+    if (owed === undefined || held || connection.writableNeedDrain) return;
+    if (socket.readyState === socket.OPEN) socket.pong(owed);
+    owed = undefined;
+  };
+  socket.on("ping", (payload) => {
+    owed = Buffer.from(payload);
+    answer();
+  });
+  connection.on("drain", answer);
+  return (hold) => {
+    held = hold;
+    answer();
+  };
+}
+
+function awaitSubscription(
+  socket: WebSocket,
+  stream: Stream,
+  timeoutMs: number,
+  take: (request: Buffer) => void,
+): void {
   const late = `No subscription arrived as a binary message within ${timeoutMs} ms`;
   const timer = setTimeout(() => stream.close(CLOSE.policy, late), timeoutMs).unref();
   socket.once("close", () => clearTimeout(timer));
   socket.on("message", function first(message: Buffer, binary) {
-    if (!binary || socket.readyState !== socket.OPEN) return;
+    if (!binary) return;
     socket.off("message", first);
     clearTimeout(timer);
-    try {
-      stream.start(subscribe(message, stream));
-    } catch (error) {
-      if (error instanceof DecodeError)
-        stream.close(CLOSE.malformed, `Could not decode subscription: ${error.message}`);
-      else stream.fail(error);
-    }
+    take(message);
   });
 }
 
+function begin(stream: Stream, subscribe: Subscribe, request: Uint8Array): void {
+  try {
+    stream.start(subscribe(request, stream));
+  } catch (error) {
+    if (error instanceof DecodeError) stream.close(CLOSE.malformed, `Could not decode subscription: ${error.message}`);
+    else stream.fail(error);
+  }
+}
+
 /** Gives what opens streams for an account, or (`null`) for anyone. */
-function streamOpener(context: Context): (account: AccountId | null) => Upgrade {
+function streamOpener(context: Context, turns: Turns): (account: AccountId | null) => Upgrade {
   const { limits, log } = context;
   const server = new WebSocketServer({
     noServer: true,
     clientTracking: false,
+    autoPong: false,
     maxPayload: limits.subscriptionBytes,
     maxFragments: 256,
     maxBufferedChunks: 1024,
@@ -99,15 +132,24 @@ function streamOpener(context: Context): (account: AccountId | null) => Upgrade 
         stream.close(CLOSE.tryLater, "The peer holds too many large subscriptions");
         connection.destroy();
       });
-      awaitSubscription(socket, stream, pathOf(request) === "/events" ? events : blocks, limits.subscribeTimeoutMs);
+      const subscribe = pathOf(request) === "/events" ? events : blocks;
+      // Clients take the answer to a ping to mean that the subscription before it is in place.
+      const holdPongs = answerPings(socket, connection);
+      awaitSubscription(socket, stream, limits.subscribeTimeoutMs, (message) => {
+        holdPongs(true);
+        turns.start(() => {
+          if (socket.readyState === socket.OPEN) begin(stream, subscribe, message);
+          holdPongs(false);
+        });
+      });
     });
   };
 }
 
 /** The listener for upgrades on `/events` and `/block/stream`. */
-export function webSockets(context: Context, readers: Readers): Upgrade {
+export function webSockets(context: Context, readers: Readers, turns: Turns): Upgrade {
   const { allowedOrigins, readAccess } = context.config.torii;
-  const openFor = streamOpener(context);
+  const openFor = streamOpener(context, turns);
   return (request, connection, head) => {
     const refusal = originRefusal(allowedOrigins, request);
     if (refusal !== undefined) return refuseConnection(connection, refusal);

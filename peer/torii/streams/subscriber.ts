@@ -14,9 +14,6 @@ export interface Batch {
   readonly weight: number;
 }
 
-/** A receipt may be large, so reading one counts for much. */
-const REPLAY_WORK = 64;
-
 export function bytesOf(notice: Notice): Uint8Array {
   notice.bytes ??= EventMessage.encode(notice.event);
   return notice.bytes;
@@ -25,7 +22,7 @@ export function bytesOf(notice: Notice): Uint8Array {
 /** One subscription's place in the events. It filters them as it reads, so publishing never waits for it. */
 export class Subscriber {
   readonly #filters: Filters;
-  #past: Iterator<EventBox, void> | undefined;
+  #past: Iterator<EventBox | null, void> | undefined;
   /** The store can show a block just before its events are published. */
   readonly #replayed = new Set<string>();
   #owedWork = 0;
@@ -36,7 +33,7 @@ export class Subscriber {
   #older: Batch[] = [];
   #backlog = 0;
 
-  constructor(filters: Filters, past: Iterator<EventBox, void> | undefined) {
+  constructor(filters: Filters, past: Iterator<EventBox | null, void> | undefined) {
     this.#filters = filters;
     this.#past = past;
   }
@@ -65,14 +62,14 @@ export class Subscriber {
     return !repeated && this.#wants(event) ? bytesOf(notice) : 0;
   }
 
-  #nextPast(past: Iterator<EventBox, void>): Uint8Array | number {
+  #nextPast(past: Iterator<EventBox | null, void>): Uint8Array | number {
     const { done, value: event } = past.next();
     if (done) {
       this.#past = undefined;
       return 0;
     }
+    if (event === null) return Number.POSITIVE_INFINITY;
     if (event.kind === "Pipeline") this.#replayed.add(identityOf(event.value));
-    this.#owedWork += REPLAY_WORK;
     return this.#wants(event) ? EventMessage.encode(event) : 0;
   }
 
