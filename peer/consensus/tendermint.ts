@@ -2,7 +2,7 @@
 // "The latest gossip on BFT consensus", arXiv:1807.04938. A value is known here by its commitment's hash.
 import { type Certificate, type Hash, quorumOf, type Signature, type VoteKind } from "../../data-model/index.js";
 import { leaderOf, mayHurry } from "./schedule.js";
-import type { Durable, Effect, Input, Lock, Polka, Proposal, Step, Vote } from "./types.js";
+import type { Durable, Effect, Input, Polka, Proposal, Step, Vote } from "./types.js";
 import { VoteBook } from "./vote-book.js";
 
 export interface Seat {
@@ -26,7 +26,7 @@ export class Tendermint {
   readonly #done = new Set<"prevote" | "precommit" | "polka">();
   readonly #firstRound: number;
   #round = -1;
-  #lock: Lock | null;
+  #lock: Polka | null;
   #precommitted: { readonly commitment: Hash; readonly certificate: Certificate } | undefined;
   #decided = false;
   #effects: Effect[] = [];
@@ -40,7 +40,7 @@ export class Tendermint {
     this.#lock = saved?.lock ?? null;
     if (saved === undefined) return;
     this.#book.enter(saved.round);
-    if (saved.polka !== null) this.#polkas.set(saved.polka.certificate.round, saved.polka);
+    for (const polka of [saved.polka, saved.lock]) if (polka !== null) this.#polkas.set(polka.certificate.round, polka);
     for (const vote of saved.votes) this.#record(vote);
   }
 
@@ -60,6 +60,12 @@ export class Tendermint {
     const held = this.#book.held(vote);
     if (held === undefined) return !this.#book.isSuperseded(vote);
     return held.commitment !== vote.commitment && !this.#equivocators.has(vote.voter);
+  }
+
+  /** Whether it is in the first round, and too few peers have joined it there to wake the rest. */
+  get isAlone(): boolean {
+    const voters = new Set(this.#book.recent().map(({ voter }) => voter));
+    return this.#round === 0 && this.#proposals.size === 0 && voters.size <= this.#seat.peerCount - this.#quorum;
   }
 
   polkaAt(round: number): Polka | undefined {
@@ -159,7 +165,7 @@ export class Tendermint {
       return false;
     }
     const lock = this.#lock;
-    const free = lock === null || lock.commitment === commitment || lock.round <= (validRound ?? -1);
+    const free = lock === null || lock.commitment === commitment || lock.certificate.round <= (validRound ?? -1);
     this.#vote("Prevote", valid && free && (timely || validRound !== null) ? commitment : null);
     return true;
   }
@@ -174,7 +180,7 @@ export class Tendermint {
       // Round 0 nearly always decides. When it does not, the polka is shared as the next round starts.
       if (round > 0) this.#effects.push({ kind: "share", polka });
       if (step === "prevote") {
-        this.#lock = { round, commitment: polka.commitment };
+        this.#lock = polka;
         this.#vote("Precommit", polka.commitment);
       }
       return true;

@@ -18,11 +18,6 @@ export interface Polka {
   readonly certificate: Certificate;
 }
 
-export interface Lock {
-  readonly round: number;
-  readonly commitment: Hash;
-}
-
 /** The round leader's signed choice. */
 export interface Proposal {
   readonly round: number;
@@ -58,7 +53,9 @@ export type Effect =
 /** What a peer must remember of a height across a crash. */
 export interface Durable {
   readonly round: number;
-  readonly lock: Lock | null;
+  /** The polka on which it last precommitted. Without its votes, it could never propose that block again. */
+  readonly lock: Polka | null;
+  /** The latest polka that it knows. */
   readonly polka: Polka | null;
   /** Its own recent votes, and those of others that brought it to this round. */
   readonly votes: readonly Vote[];

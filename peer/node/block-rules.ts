@@ -11,22 +11,22 @@ import {
 } from "../../data-model/index.js";
 import { leaderOf } from "../consensus/schedule.js";
 import { acceptanceFault, MAX_TRANSACTION_BYTES, ownDeadline } from "../queue/admission.js";
+import { MAX_TRANSACTION_ITEMS } from "../verify/verifier.js";
 import { type Block, type Settled, settle } from "./block.js";
 import type { Chain } from "./chain.js";
 import type { Settings } from "./environment.js";
-import type { Body } from "./messages.js";
+import { type Body, MAX_BLOCK_TRANSACTIONS } from "./messages.js";
 
 /** The most bytes of transactions in a block. The largest transaction fits alone. */
 export const MAX_BLOCK_BYTES = MAX_TRANSACTION_BYTES;
-/** The most transactions in a block, whatever `block.max_transactions` says. */
-export const MAX_BLOCK_TRANSACTIONS = 65_536;
+/** The most list and map items in all of a block's transactions, which bounds the memory that they take. */
+export const MAX_BLOCK_ITEMS = MAX_TRANSACTION_ITEMS;
 
 export function blockCapacity({ parameters }: Chain): number {
   return Math.min(Number(parameters.block.max_transactions), MAX_BLOCK_TRANSACTIONS);
 }
 
 export function exceedsBlockLimits(transactions: readonly Uint8Array[]): boolean {
-  if (transactions.length > MAX_BLOCK_TRANSACTIONS) return true;
   return transactions.reduce((size, bytes) => size + bytes.length, 0) > MAX_BLOCK_BYTES;
 }
 

@@ -59,7 +59,9 @@ export function settle(block: Block, execution: Execution, previous: Commitment 
     header_hash: blockHash(block.header),
     body_hash: bodyHash(block.signature, hashes),
     previous: previous === undefined ? null : commitmentHash(previous),
+    receipt_count: execution.receiptBytes.length,
     receipts_root: merkleRoot("receipts", execution.receiptBytes),
+    diff_count: diffBytes.length,
     diff_root: merkleRoot("diff", diffBytes),
     next_peers_hash: peersHash(execution.peers),
   };

@@ -12,8 +12,8 @@ export function proposalKey(round: number, id: Hash): string {
 /** The proposals that a peer holds at one height, and its verdicts on their blocks. */
 export class Candidates {
   readonly #held = new Map<string, Held>();
-  /** `undefined` while a block is being checked. */
-  readonly #verdicts = new Map<Hash, Verdict | undefined>();
+  /** While a block is being checked, the symbol of that attempt. */
+  readonly #verdicts = new Map<Hash, Verdict | symbol>();
 
   all(): Held[] {
     return [...this.#held.values()];
@@ -21,6 +21,10 @@ export class Candidates {
 
   ofRound(round: number): Held | undefined {
     return this.all().find(({ proposal }) => proposal.round === round);
+  }
+
+  isLatestOfItsBlock({ id, proposal }: Held): boolean {
+    return !this.all().some((other) => other.id === id && other.proposal.round > proposal.round);
   }
 
   hold(held: Held): void {
@@ -33,10 +37,22 @@ export class Candidates {
   }
 
   verdict(id: Hash): Verdict | undefined {
-    return this.#verdicts.get(id);
+    const verdict = this.#verdicts.get(id);
+    return typeof verdict === "symbol" ? undefined : verdict;
   }
 
-  judge(id: Hash, verdict: Verdict | undefined): void {
+  awaitVerdict(id: Hash): symbol {
+    const attempt = Symbol();
+    this.#verdicts.set(id, attempt);
+    return attempt;
+  }
+
+  /** False for good once the block is forgotten, even if it is checked anew, so that a broken-off check gives no verdict. */
+  isAwaiting(id: Hash, attempt: symbol): boolean {
+    return this.#verdicts.get(id) === attempt;
+  }
+
+  judge(id: Hash, verdict: Verdict): void {
     this.#verdicts.set(id, verdict);
   }
 

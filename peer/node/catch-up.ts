@@ -9,15 +9,15 @@ import {
   SignedTransaction,
   verifyCertificate,
 } from "../../data-model/index.js";
+import { Leaves } from "../store/records.js";
 import { boundHashes, decodeDiff, type Settled } from "./block.js";
 import type { Chain } from "./chain.js";
 import { Alarm } from "./clock.js";
 import { type Environment, Misbehaviour, PeerError } from "./environment.js";
 import { executeGenesis, GENESIS_CERTIFICATE } from "./genesis.js";
-import { type CertifiedBlock, Message } from "./messages.js";
+import { type CertifiedBlock, MAX_REPLY_BLOCKS, Message } from "./messages.js";
 
-/** A reply holds this many blocks, or stops at the first that takes it past this many bytes. */
-const REPLY_BLOCKS = 128;
+/** A reply stops at the first block that takes it past this size. */
 const REPLY_BYTES = 2 * 1024 * 1024;
 /** A peer that is one block behind is usually just about to decide that block itself. */
 const GRACE_MS = 250;
@@ -37,7 +37,7 @@ export interface CatchUpHost {
 }
 
 function sizeOf({ body, receipts, diff }: CertifiedBlock): number {
-  return [body.transactions, receipts, diff].flat().reduce((size, bytes) => size + bytes.length, 0);
+  return [...body.transactions, receipts, diff].reduce((size, bytes) => size + bytes.length, 0);
 }
 
 /** Fetches the blocks that this peer lacks, and serves those that others lack. Certified results are applied, not executed. */
@@ -77,6 +77,10 @@ export class CatchUp {
 
   announced(peer: PeerId, height: number): void {
     this.heights.set(peer, height);
+    // A peer that has failed before is waited for only while no better one is ahead.
+    const asked = this.#asked?.peer;
+    const isBetter = asked !== undefined && this.#failuresOf(peer) < this.#failuresOf(asked);
+    if (isBetter && height > this.#chain.height && !this.#applying) this.#finish();
     this.#plan();
   }
 
@@ -100,7 +104,7 @@ export class CatchUp {
     for (let height = Math.max(from, 1); height <= this.#chain.height; height++) {
       const block = this.#chain.certified(height);
       size += sizeOf(block);
-      if (blocks.push(block) >= REPLY_BLOCKS || size >= REPLY_BYTES) break;
+      if (blocks.push(block) >= MAX_REPLY_BLOCKS || size >= REPLY_BYTES) break;
     }
     links.send(peer, Message.encode(Message.Blocks(blocks)));
   }
@@ -111,7 +115,7 @@ export class CatchUp {
     const before = this.#chain.height;
     this.#applying = true;
     try {
-      for (const block of blocks.slice(0, REPLY_BLOCKS)) {
+      for (const block of blocks) {
         while (this.#host.committing()) await this.#host.committing();
         const height = Number(block.body.header.height);
         if (height !== this.#chain.height + 1) continue;
@@ -119,13 +123,13 @@ export class CatchUp {
       }
     } finally {
       this.#applying = false;
-      if (this.#asked?.peer === peer) this.#finish();
+      if (this.#asked?.peer === peer) this.#finish(true);
       else this.#plan();
       if (this.#chain.height > before) this.#host.caughtUp();
     }
   }
 
-  #check({ commitment, certificate, body, receipts, diff }: CertifiedBlock): Settled {
+  #check({ commitment, certificate, body, ...results }: CertifiedBlock): Settled {
     const { settings } = this.#env;
     const { last, peers, height } = this.#chain;
     if (last === undefined) {
@@ -144,6 +148,8 @@ export class CatchUp {
           "Check that it has the same genesis and version as the others, then start it on an empty store.",
       );
     }
+    const receipts = Leaves.decode(results.receipts, { maxItems: commitment.receipt_count });
+    const diff = Leaves.decode(results.diff, { maxItems: commitment.diff_count });
     const bound =
       boundHashes(body, commitment) !== undefined &&
       merkleRoot("receipts", receipts) === commitment.receipts_root &&
@@ -170,11 +176,10 @@ export class CatchUp {
   }
 
   #ask(): void {
-    const failures = (peer: PeerId): number => this.#failures.get(peer) ?? 0;
     const from = this.#chain.height + 1;
     const ahead = [...this.heights].filter(([, height]) => height >= from).map(([peer]) => peer);
-    const fewest = Math.min(...ahead.map(failures));
-    const best = ahead.filter((peer) => failures(peer) === fewest);
+    const fewest = Math.min(...ahead.map((peer) => this.#failuresOf(peer)));
+    const best = ahead.filter((peer) => this.#failuresOf(peer) === fewest);
     // In turn, so that a peer which answers as slowly as it may cannot set the pace.
     const peer = best[this.#requests++ % best.length];
     if (peer === undefined || this.#asked !== undefined || this.#applying) return;
@@ -183,13 +188,18 @@ export class CatchUp {
     this.#patience.within(FIRST_PATIENCE_MS * 2 ** fewest);
   }
 
-  #finish(): void {
+  #failuresOf(peer: PeerId): number {
+    return this.#failures.get(peer) ?? 0;
+  }
+
+  #finish(answered = false): void {
     if (this.#asked === undefined) return;
     const { peer, from } = this.#asked;
-    const helped = this.#chain.height >= from;
+    // By whatever means the block came, a peer is credited only if it answered.
+    const helped = answered && this.#chain.height >= from;
     this.#asked = undefined;
     this.#patience.clear();
-    this.#failures.set(peer, helped ? 0 : Math.min((this.#failures.get(peer) ?? 0) + 1, MOST_FAILURES));
+    this.#failures.set(peer, helped ? 0 : Math.min(this.#failuresOf(peer) + 1, MOST_FAILURES));
     if (helped) this.#plan();
     else this.#request.within(GRACE_MS);
   }

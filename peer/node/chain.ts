@@ -8,7 +8,7 @@ import {
 } from "../../data-model/index.js";
 import type { Execution, Ledger, Overweight } from "../ledger/execution.js";
 import { createLedger } from "../ledger/index.js";
-import type { Summary } from "../store/records.js";
+import { Leaves, type Summary } from "../store/records.js";
 import type { Store } from "../store/store.js";
 import { type Block, fromSignedBlock, type Settled, toBody, toSignedBlock } from "./block.js";
 import { PeerError } from "./environment.js";
@@ -107,8 +107,8 @@ export class Chain {
       commitment,
       certificate,
       body,
-      receipts: chain.leaves(height, "receipts"),
-      diff: chain.leaves(height, "diff"),
+      receipts: Leaves.encode(chain.leaves(height, "receipts")),
+      diff: Leaves.encode(chain.leaves(height, "diff")),
     };
   }
 

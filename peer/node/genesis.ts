@@ -8,6 +8,7 @@ import {
   hashOf,
   type InstructionBox,
   quote,
+  type RegisterBox,
   rejectionCauses,
   SignedBlock,
   SignedTransaction,
@@ -64,8 +65,28 @@ function decode(body: Body): Block | string {
   }
 }
 
+/** The place of a transaction's kind in a genesis: upgrade, parameters, instructions, WASM triggers, peers. */
+function rankOf({ payload: { instructions } }: SignedTransaction): number {
+  const all = (test: (instruction: InstructionBox) => boolean): boolean =>
+    instructions.kind === "Instructions" && instructions.value.every(test);
+  const registered = ({ kind, value }: InstructionBox): RegisterBox | undefined =>
+    kind === "Register" ? value : undefined;
+  const isWasmTrigger = (box?: RegisterBox): boolean =>
+    box?.kind === "Trigger" && box.value.object.action.executable.kind === "Wasm";
+  if (all(({ kind }) => kind === "Upgrade")) return 0;
+  if (all(({ kind }) => kind === "SetParameter")) return 1;
+  if (all((instruction) => isWasmTrigger(registered(instruction)))) return 3;
+  return all((instruction) => registered(instruction)?.kind === "Peer") ? 4 : 2;
+}
+
+// The signed header does not fix the order, so a peer that passes genesis on could change it.
+// Times do, and where Iroha's tools give equal times, kinds do.
+function follows(next: SignedTransaction, previous: SignedTransaction): boolean {
+  const laterMs = next.payload.creation_time_ms - previous.payload.creation_time_ms;
+  return laterMs > 0n || (laterMs === 0n && rankOf(next) >= rankOf(previous));
+}
+
 function contentFault({ transactions }: Block, settings: Settings): string | undefined {
-  let previousTime = 0n;
   for (const { payload } of transactions) {
     if (payload.chain !== settings.chain) {
       return `it is for chain ${quote(payload.chain)}, but \`chain\` is ${quote(settings.chain)}`;
@@ -73,10 +94,9 @@ function contentFault({ transactions }: Block, settings: Settings): string | und
     if (payload.authority !== accountId(settings.genesisKey, GENESIS_DOMAIN)) {
       return `one of its transactions is by ${payload.authority}, not by the genesis account`;
     }
-    if (payload.creation_time_ms < previousTime) return "its transactions are not in the order in which they were made";
-    previousTime = payload.creation_time_ms;
   }
-  return undefined;
+  const ordered = transactions.slice(1).every((next, index) => follows(next, transactions[index] as SignedTransaction));
+  return ordered ? undefined : "its transactions are not in the order in which they were made";
 }
 
 /** Checks and executes block 1. A string is a fault. */

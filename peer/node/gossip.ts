@@ -2,16 +2,15 @@ import type { PeerId, SignedTransaction } from "../../data-model/index.js";
 import type { Queue } from "../queue/queue.js";
 import { Alarm } from "./clock.js";
 import type { Environment } from "./environment.js";
-import { Message } from "./messages.js";
-
-/** The most transactions in one gossip message, whatever `network.transaction_gossip_size` says. */
-export const MAX_GOSSIP_BATCH = 4096;
+import { MAX_GOSSIP_BATCH, Message } from "./messages.js";
 
 const BATCH_BYTES = 1024 * 1024;
 // Under load, one message in this time carries what would otherwise take a write each.
 const BATCH_WINDOW_MS = 4;
 // Votes share the link, so gossip gives way when it is slow. The repeat makes up for it.
 const GOSSIP_BACKLOG_BYTES = 4 * 1024 * 1024;
+
+type Passed = Pick<SignedTransaction, "hash" | "bytes">;
 
 /**
  * Passes transactions on. The peer that a client gave one sends it to all others at once.
@@ -24,7 +23,7 @@ export class Gossip {
   readonly #flush: Alarm;
   readonly #repeat: Alarm;
   readonly #batchSize: number;
-  #fresh: SignedTransaction[] = [];
+  #fresh: Passed[] = [];
   #flushedMs = 0;
 
   constructor(env: Environment, queue: Queue, recipients: () => readonly PeerId[]) {
@@ -36,8 +35,8 @@ export class Gossip {
     this.#repeat = new Alarm(env.clock, () => this.#sendOldest());
   }
 
-  announce(transaction: SignedTransaction): void {
-    if (this.#fresh.push(transaction) > 1) return;
+  announce({ hash, bytes }: Passed): void {
+    if (this.#fresh.push({ hash, bytes }) > 1) return;
     this.#flush.within(Math.min(this.#flushedMs + BATCH_WINDOW_MS - this.#env.clock.now(), BATCH_WINDOW_MS));
   }
 
@@ -48,23 +47,23 @@ export class Gossip {
 
   #sendFresh(): void {
     this.#flushedMs = this.#env.clock.now();
-    const waiting = this.#fresh.filter(({ hash }) => this.#queue.get(hash) !== undefined);
+    const waiting = this.#fresh.filter(({ hash }) => this.#queue.has(hash));
     this.#fresh = [];
     for (let sent = 0; sent < waiting.length; ) sent += this.#sendBatch(waiting.slice(sent, sent + this.#batchSize));
   }
 
   #sendOldest(): void {
     const cutoffMs = this.#env.clock.now() - this.#env.settings.transactionGossipPeriodMs;
-    const oldest: SignedTransaction[] = [];
-    for (const { transaction, arrivedMs } of this.#queue.entries()) {
-      if (arrivedMs > cutoffMs || oldest.push(transaction) >= this.#batchSize) break;
+    const oldest: Passed[] = [];
+    for (const waiting of this.#queue.entries()) {
+      if (waiting.arrivedMs > cutoffMs || oldest.push(waiting) >= this.#batchSize) break;
     }
     if (oldest.length > 0) this.#sendBatch(oldest);
     if (this.#queue.size > 0) this.watch();
   }
 
   /** Sends as many from the front as fit a message, at least one, and returns how many. */
-  #sendBatch(transactions: readonly SignedTransaction[]): number {
+  #sendBatch(transactions: readonly Passed[]): number {
     const batch: Uint8Array[] = [];
     let size = 0;
     for (const { bytes } of transactions) {

@@ -12,6 +12,7 @@ import { Tendermint } from "../consensus/tendermint.js";
 import type { Effect, Input, Polka, Vote } from "../consensus/types.js";
 import type { Log } from "../log.js";
 import { clockDriftMs, ownDeadline } from "../queue/admission.js";
+import { decodedOf } from "../queue/queue.js";
 import type { Attendance } from "./attendance.js";
 import type { Settled } from "./block.js";
 import { buildBlock } from "./block-rules.js";
@@ -20,7 +21,7 @@ import type { Chain } from "./chain.js";
 import { type Environment, Misbehaviour, PeerError } from "./environment.js";
 import type { Intake } from "./intake.js";
 import { journalEntries, savedProposals, savedState } from "./journal.js";
-import { Message, type RoundMessage, type SignedProposal } from "./messages.js";
+import { Message, type RoundMessage, type SignedProposal, VOTES_PER_PEER } from "./messages.js";
 import type { Outbox } from "./outbox.js";
 import type { Pool } from "./pool.js";
 import { type Held, Proposals } from "./proposals.js";
@@ -44,8 +45,15 @@ export interface HeightHost {
   equivocated(peer: PeerId, height: number, evidence: readonly object[]): void;
   /** The height has been undecided for a while. */
   stalled(height: number, round: number): void;
+  /** Whether this peer itself has a reason for a block. */
+  isDue(): boolean;
   created(block: Settled): void;
   decided(block: Settled, certificate: Certificate): void;
+}
+
+// A decoded signature is a view into its message, and would keep all of that alive.
+function detached<V extends Pick<Vote, "signature">>(vote: V): V {
+  return { ...vote, signature: new Uint8Array(vote.signature) };
 }
 
 /** Carries out Tendermint's effects for one height, and checks what other peers send before Tendermint sees it. */
@@ -169,15 +177,15 @@ export class Height {
   #consider(held: Held): void {
     const { id, proposal } = held;
     const arrivedMs = this.#host.env.clock.now();
-    if (proposal.polka !== null) this.#feed({ kind: "polka", polka: { commitment: id, certificate: proposal.polka } });
+    if (proposal.polka !== null) this.#feedPolka({ commitment: id, certificate: proposal.polka });
     this.wake();
     if (this.#stopped) return;
     if (this.#candidates.knows(id)) {
       this.#offer(held, arrivedMs);
       return;
     }
-    this.#candidates.judge(id, undefined);
-    const isCurrent = (): boolean => !this.#stopped && this.#candidates.knows(id);
+    const attempt = this.#candidates.awaitVerdict(id);
+    const isCurrent = (): boolean => !this.#stopped && this.#candidates.isAwaiting(id, attempt);
     const validation = this.#proposals.validate(held, isCurrent).then((verdict) => {
       if (verdict === undefined || !isCurrent()) return;
       this.#candidates.judge(id, verdict);
@@ -207,19 +215,18 @@ export class Height {
   }
 
   #onVotes(votes: readonly Vote[], polka: Polka | null): void {
-    // Both kinds in two rounds, and in each voter's latest, is the most that an honest peer sends.
-    if (votes.length > 6 * this.#peers.length) throw new Misbehaviour("too many votes at once");
+    if (votes.length > VOTES_PER_PEER * this.#peers.length) throw new Misbehaviour("too many votes at once");
     for (const vote of votes) {
       if (this.#stopped || !this.#machine.wants(vote)) continue;
       const voter = this.#peers[vote.voter];
       if (voter === undefined || !verifySignature(voter, this.#ballot(vote), vote.signature)) {
         throw new Misbehaviour("a forged vote");
       }
-      this.#feed({ kind: "vote", vote });
+      this.#feed({ kind: "vote", vote: detached(vote) });
     }
     if (polka === null || this.#stopped || this.#machine.polkaAt(polka.certificate.round) !== undefined) return;
     this.#proposals.authenticatePolka(polka);
-    this.#feed({ kind: "polka", polka });
+    this.#feedPolka(polka);
   }
 
   #onWaiting(peer: PeerId, theirs: readonly { round: number; commitment: Hash }[]): void {
@@ -231,6 +238,10 @@ export class Height {
     const transferMs = lacking.reduce((size, { bytes }) => size + bytes.length, 0) / RESEND_BYTES_PER_MS;
     this.#answered.add(peer);
     this.#timers.after(NUDGE_MS / 2 + transferMs, () => this.#answered.delete(peer));
+  }
+
+  #feedPolka({ commitment, certificate: { round, votes } }: Polka): void {
+    this.#feed({ kind: "polka", polka: { commitment, certificate: { round, votes: votes.map(detached) } } });
   }
 
   #feed(input: Input): void {
@@ -278,7 +289,7 @@ export class Height {
     const nowMs = env.clock.now();
     const block = polka
       ? (this.#candidates.verdict(polka.commitment) as Settled)
-      : buildBlock(chain, env.settings, pool.select(marginMs), { round, nowMs });
+      : buildBlock(chain, env.settings, pool.select(marginMs).map(decodedOf), { round, nowMs });
     const held = this.#proposals.sign(round, block, polka?.certificate ?? null);
     this.#candidates.hold(held);
     this.#candidates.judge(held.id, block);
@@ -296,23 +307,28 @@ export class Height {
 
   /** The proposals of this round, and those that may yet be decided. */
   #relevant(): Held[] {
-    return this.#candidates
-      .all()
-      .filter(({ id, proposal }) => proposal.round === this.round || this.#machine.isBacked(id));
+    return this.#candidates.all().filter((held) => held.proposal.round === this.round || this.#mayBeDecided(held));
+  }
+
+  #mayBeDecided(held: Held): boolean {
+    return this.#machine.isBacked(held.id) && this.#candidates.isLatestOfItsBlock(held);
   }
 
   #forgetOldBlocks(): void {
-    const keep = ({ id, proposal }: Held): boolean => proposal.round >= this.round - 1 || this.#machine.isBacked(id);
+    const keep = (held: Held): boolean => held.proposal.round >= this.round - 1 || this.#mayBeDecided(held);
     for (const id of this.#candidates.keepOnly(keep)) this.#machine.forget(id);
   }
 
   #nudgeLater(count: number): void {
     this.#timers.after(NUDGE_MS, () => {
+      // Woken by a transaction that has since expired, it has nothing to ask of the others.
+      const idle = this.#machine.isAlone && !this.#host.isDue();
+      this.#nudgeLater(idle ? 1 : count + 1);
+      if (idle) return;
       this.nudge();
       this.#host.attendance.expect(this.#others);
       this.#timers.skipAbsentLeader(this.round);
       if (count % NUDGES_PER_WARNING === FIRST_WARNING) this.#host.stalled(this.#height, this.round);
-      this.#nudgeLater(count + 1);
     });
   }
 

@@ -1,14 +1,18 @@
 import { DecodeError, type Hash, hashOf, type PeerId, type SignedTransaction } from "../../data-model/index.js";
 import { MAX_TRANSACTION_BYTES } from "../queue/admission.js";
+import { itemsIn } from "../queue/outline.js";
+import { decodedOf } from "../queue/queue.js";
 import { Overloaded } from "../torii/backend.js";
+import { MAX_BLOCK_ITEMS } from "./block-rules.js";
 import { breathe } from "./clock.js";
-import { type Environment, Misbehaviour } from "./environment.js";
-import { MAX_GOSSIP_BATCH } from "./gossip.js";
+import type { Environment } from "./environment.js";
 import type { Pool } from "./pool.js";
 
 /** Gossip from one peer that may wait to be checked. More is dropped, and comes again if it still matters. */
 export const MAX_GOSSIP_WAITING_BYTES = 2 * MAX_TRANSACTION_BYTES;
-const LEAST_MESSAGE_BYTES = 1024;
+/** What a waiting message, and each transaction in it, takes beyond its bytes. */
+const MESSAGE_OVERHEAD = 1024;
+const ITEM_OVERHEAD = 128;
 
 /** Gossip that a block has overtaken is recognised for at least this many transactions. */
 const REMEMBERED_COMMITS = 2048;
@@ -16,8 +20,10 @@ const REMEMBERED_COMMITS = 2048;
 // So many checks, or bytes, take some 15 ms. Then other work gets a turn.
 const CHECKS_PER_TURN = 128;
 const BYTES_PER_TURN = 1024 * 1024;
-// A block's slow checks are handed out a few at a time, so that they end when the block no longer matters.
+// A block's small transactions are checked a few at a time, and its large ones singly, so that little is
+// decoded beyond the first fault.
 const BLOCK_CHECKS_AT_ONCE = 8;
+const SMALL_BYTES = 16 * 1024;
 
 /** Counts work, and says when a turn's share is used. */
 class Turn {
@@ -54,9 +60,8 @@ export class Intake {
 
   /** Queues what a peer passed on. Rejects with a `DecodeError` if that peer cannot have checked it. */
   async receive(peer: PeerId, batch: readonly Uint8Array[], messageBytes: number): Promise<void> {
-    if (batch.length > MAX_GOSSIP_BATCH) throw new Misbehaviour("too many transactions at once");
     const lane = this.#lanes.get(peer) ?? { bytes: 0, last: Promise.resolve() };
-    const size = Math.max(messageBytes, LEAST_MESSAGE_BYTES);
+    const size = messageBytes + MESSAGE_OVERHEAD + ITEM_OVERHEAD * batch.length;
     if (lane.bytes + size > MAX_GOSSIP_WAITING_BYTES) return this.#dropped();
     const admissions: Promise<unknown>[] = [];
     const started = lane.last.then(() => this.#admitAll(batch, admissions));
@@ -77,35 +82,45 @@ export class Intake {
   ): Promise<SignedTransaction[] | string | undefined> {
     const earlier = this.#proposed;
     const checks = new Map<Hash, Promise<SignedTransaction>>();
-    const running: Promise<unknown>[] = [];
-    const results: (SignedTransaction | Promise<SignedTransaction>)[] = [];
+    const running: Promise<void>[] = [];
+    const transactions: SignedTransaction[] = new Array(hashes.length);
     const turn = new Turn();
+    let items = 0;
     this.#proposed = checks;
     try {
       for (const [index, hash] of hashes.entries()) {
+        if (items > MAX_BLOCK_ITEMS || !isCurrent()) break;
         const queued = this.#pool.queue.get(hash);
         if (queued !== undefined) {
-          results.push(queued);
+          transactions[index] = decodedOf(queued);
+          items += queued.items;
           continue;
         }
         const bytes = batch[index] as Uint8Array;
-        const check = earlier.get(hash) ?? this.#checkForBlock(bytes, hash);
-        check.catch(() => undefined);
+        // A check that was begun for gossip or for another block may be given up, and is then made anew.
+        const verify = (): Promise<SignedTransaction> => this.#verify(bytes, isCurrent);
+        const check = (earlier.get(hash) ?? this.#checking.get(hash))?.catch(verify) ?? verify();
+        const placed = check.then((transaction) => {
+          transactions[index] = transaction;
+          items += itemsIn(transaction.payload);
+        });
+        placed.catch(() => undefined);
         checks.set(hash, check);
-        results.push(check);
-        if (running.push(check) >= BLOCK_CHECKS_AT_ONCE) await running.shift();
+        if (bytes.length > SMALL_BYTES) await placed;
+        else if (running.push(placed) >= BLOCK_CHECKS_AT_ONCE) await running.shift();
         if (turn.isOverAfter(bytes.length)) await breathe(this.#env.clock);
-        if (!isCurrent()) return undefined;
       }
-      return running.length === 0 ? (results as SignedTransaction[]) : await Promise.all(results);
+      await Promise.all(running);
     } catch (error) {
       if (error instanceof DecodeError) return `one of its transactions is malformed: ${error.reason}`;
-      throw error;
+      if (!(error instanceof Overloaded) || isCurrent()) throw error;
     }
+    if (!isCurrent()) return undefined;
+    return items > MAX_BLOCK_ITEMS ? `its transactions hold more than ${MAX_BLOCK_ITEMS} items` : transactions;
   }
 
   isQueued(hash: Hash): boolean {
-    return this.#pool.queue.get(hash) !== undefined;
+    return this.#pool.queue.has(hash);
   }
 
   committed(transactions: readonly SignedTransaction[]): void {
@@ -138,7 +153,7 @@ export class Intake {
   }
 
   async #admit(bytes: Uint8Array, hash: Hash): Promise<void> {
-    const check = this.#proposed.get(hash) ?? this.#verify(bytes, false);
+    const check = this.#proposed.get(hash) ?? this.#verify(bytes);
     this.#checking.set(hash, check);
     try {
       this.#pool.submit(await check);
@@ -149,14 +164,8 @@ export class Intake {
     }
   }
 
-  // A check for gossip may be refused under load, and one for a block may not.
-  #checkForBlock(bytes: Uint8Array, hash: Hash): Promise<SignedTransaction> {
-    const verify = (): Promise<SignedTransaction> => this.#verify(bytes, true);
-    return this.#checking.get(hash)?.catch(verify) ?? verify();
-  }
-
   // On a copy, so that a queued transaction does not keep alive the whole message that brought it.
-  #verify(bytes: Uint8Array, urgent: boolean): Promise<SignedTransaction> {
-    return this.#env.verifier.transaction(new Uint8Array(bytes), urgent);
+  #verify(bytes: Uint8Array, isWanted?: () => boolean): Promise<SignedTransaction> {
+    return this.#env.verifier.transaction(new Uint8Array(bytes), isWanted);
   }
 }

@@ -7,15 +7,17 @@ import {
   TransactionStatus,
 } from "../../data-model/index.js";
 import { acceptanceFault, clockDriftMs, limitFault } from "../queue/admission.js";
-import { Queue, type QueueRefusal } from "../queue/queue.js";
+import { Queue, type QueueRefusal, type Waiting } from "../queue/queue.js";
 import type { Refusal } from "../torii/backend.js";
-import { blockCapacity, MAX_BLOCK_BYTES } from "./block-rules.js";
+import { blockCapacity, MAX_BLOCK_BYTES, MAX_BLOCK_ITEMS } from "./block-rules.js";
 import type { Chain } from "./chain.js";
 import { Alarm } from "./clock.js";
 import type { Environment } from "./environment.js";
 
 const SWEEP_MS = 250;
 const LONGEST_GRACE_MS = 5000;
+// A transaction from further ahead waits. It would pull the chain's time with it, past other transactions' deadlines.
+const LONGEST_LEAD_MS = 1000;
 
 const QUEUE_REFUSALS: Readonly<Record<QueueRefusal, Refusal>> = {
   expired: { stage: "queue", causes: ["Transaction expired"] },
@@ -82,18 +84,19 @@ export class Pool {
   }
 
   /** The oldest transactions that fit a block and will live at least `marginMs` longer. */
-  select(marginMs: number, limit: number = blockCapacity(this.#chain)): SignedTransaction[] {
+  select(marginMs: number, limit: number = blockCapacity(this.#chain)): Waiting[] {
     const nowMs = this.#env.clock.now();
     const { timeMs, parameters } = this.#chain;
     const aliveAtMs = Math.max(nowMs + marginMs, timeMs + 1);
-    const latestMs = Math.max(nowMs + clockDriftMs(parameters), timeMs);
-    const chosen: SignedTransaction[] = [];
+    const latestMs = Math.max(nowMs + Math.min(clockDriftMs(parameters), LONGEST_LEAD_MS), timeMs);
+    const chosen: Waiting[] = [];
     let size = 0;
-    for (const { transaction, deadlineMs } of this.queue.entries()) {
-      if (deadlineMs < aliveAtMs || transaction.payload.creation_time_ms > latestMs) continue;
-      if (limitFault(transaction, parameters) !== undefined) continue;
-      size += transaction.bytes.length;
-      if (size > MAX_BLOCK_BYTES || chosen.push(transaction) >= limit) break;
+    let items = 0;
+    for (const waiting of this.queue.entries()) {
+      if (waiting.deadlineMs < aliveAtMs || waiting.createdMs > latestMs || limitFault(waiting, parameters)) continue;
+      size += waiting.bytes.length;
+      items += waiting.items;
+      if (size > MAX_BLOCK_BYTES || items > MAX_BLOCK_ITEMS || chosen.push(waiting) >= limit) break;
     }
     return chosen;
   }
@@ -108,10 +111,10 @@ export class Pool {
     if (this.queue.earliestDeadlineMs < cutoffMs || this.#sweptFor !== parameters) {
       const mayStillCommit = this.#host.mayStillCommit();
       this.#sweptFor = parameters;
-      const expired = this.queue.expire(({ transaction, deadlineMs }) => {
+      const expired = this.queue.expire((waiting) => {
         // One that a lowered limit has made too large cannot be applied, and so expires too.
-        const stale = deadlineMs < cutoffMs || limitFault(transaction, parameters) !== undefined;
-        if (!stale || !mayStillCommit(transaction.hash)) return stale;
+        const stale = waiting.deadlineMs < cutoffMs || limitFault(waiting, parameters) !== undefined;
+        if (!stale || !mayStillCommit(waiting.hash)) return stale;
         this.#sweptFor = undefined;
         return false;
       });

@@ -21,13 +21,11 @@ import { executeGenesis, GENESIS_CERTIFICATE } from "./genesis.js";
 import { Gossip } from "./gossip.js";
 import { Height } from "./height.js";
 import { Intake } from "./intake.js";
-import { type Body, Message, type RoundMessage } from "./messages.js";
+import { type Body, MAX_MESSAGE_ITEMS, Message, type RoundMessage } from "./messages.js";
 import { Outbox } from "./outbox.js";
 import { Pool } from "./pool.js";
 import { readinessOf } from "./readiness.js";
 
-/** The most list items in one message from a peer. A block's diff is the longest honest list. */
-const MAX_MESSAGE_ITEMS = 4_000_000;
 /** Blocks that only a schedule calls for are at least this far apart. No instant of the schedule is lost. */
 const TRIGGER_SPACING_MS = 50;
 
@@ -80,7 +78,7 @@ export class Replica {
         this.#wake.within(0);
       },
     });
-    this.#gossip = new Gossip(env, this.pool.queue, () => [...this.#linked]);
+    this.#gossip = new Gossip(env, this.pool.queue, () => this.chain.peers.filter((peer) => this.#linked.has(peer)));
     this.#attendance = new Attendance(env);
     this.#intake = new Intake(env, this.pool, () => this.droppedMessages++);
     this.#outbox = new Outbox(env);
@@ -138,10 +136,17 @@ export class Replica {
   receive(from: PeerId, bytes: Uint8Array): void {
     if (this.#stopped) return;
     this.#attendance.heard(from);
+    this.#handle(from, bytes);
+  }
+
+  #handle(from: PeerId, bytes: Uint8Array): void {
     this.#guard(from, () => this.#dispatch(from, Message.decode(bytes, { maxItems: MAX_MESSAGE_ITEMS }), bytes));
   }
 
   #dispatch(from: PeerId, message: Message, bytes: Uint8Array): Promise<void> | void {
+    // A linked peer that is not registered may be ahead, and so may teach. It may also have been removed, and learns nothing.
+    const teaches = message.kind === "Height" || message.kind === "Blocks";
+    if (!teaches && !this.chain.peers.includes(from)) return undefined;
     switch (message.kind) {
       case "Height":
         return this.catchUp.announced(from, message.value);
@@ -160,7 +165,7 @@ export class Replica {
     const next = this.chain.height + 1;
     const { height } = message.value;
     if (height === next) this.#height?.receive(from, message, bytes);
-    else if (height > next && !this.#early.keep({ from, message, bytes }, next)) this.droppedMessages++;
+    else if (height > next && !this.#early.keep({ from, height, bytes }, next)) this.droppedMessages++;
     if (message.kind !== "Waiting") return;
     // The answer shows that this peer is there. Between different heights, it makes up for a lost announcement.
     this.#env.links.send(from, Message.encode(Message.Height(this.chain.height)));
@@ -232,30 +237,31 @@ export class Replica {
         const { reason, missing } = this.readiness();
         this.#env.log("consensus").warn({ height, round, missing, ...(reason && { reason }) }, "Waiting for a quorum");
       },
+      isDue: () => this.#msUntilDue() <= 0,
       created: ({ header }) => this.#emit([blockEvent(header, BlockStatus.Created)]),
       decided: (block, certificate) => void this.#commit(block, certificate).catch(this.#env.halt),
     });
     this.#height = height;
     height.resume();
-    for (const { from, message, bytes } of early) this.#guard(from, () => height.receive(from, message, bytes));
+    for (const { from, bytes } of early) this.#handle(from, bytes);
     this.#wake.within(0);
   }
 
-  // A block is due when a transaction waits, when a schedule calls for one, and once after activity.
   #wakeIfDue(): void {
-    const { chain } = this;
     if (this.#height === undefined || this.round >= 0) return;
-    if (this.catchUp.isBehind) {
-      this.#wake.within(TRIGGER_SPACING_MS);
-      return;
-    }
-    const closingMs = chain.last?.transactionCount
-      ? chain.timeMs + Number(chain.parameters.sumeragi.block_time_ms)
-      : Infinity;
-    const triggerMs = Math.max(chain.nextTriggerTimeMs(), chain.timeMs + TRIGGER_SPACING_MS);
-    const waitMs = this.pool.select(0, 1).length > 0 ? 0 : Math.min(closingMs, triggerMs) - this.#env.clock.now();
+    const waitMs = this.catchUp.isBehind ? TRIGGER_SPACING_MS : this.#msUntilDue();
     if (waitMs <= 0) this.#height.wake();
     else if (Number.isFinite(waitMs)) this.#wake.within(waitMs);
+  }
+
+  // A block is due when a transaction waits, when a schedule calls for one, and once after activity.
+  #msUntilDue(): number {
+    const { chain } = this;
+    if (this.pool.select(0, 1).length > 0) return 0;
+    const { block_time_ms } = chain.parameters.sumeragi;
+    const closingMs = chain.last?.transactionCount ? chain.timeMs + Number(block_time_ms) : Number.POSITIVE_INFINITY;
+    const triggerMs = Math.max(chain.nextTriggerTimeMs(), chain.timeMs + TRIGGER_SPACING_MS);
+    return Math.min(closingMs, triggerMs) - this.#env.clock.now();
   }
 
   #announceHeight(): void {

@@ -8,6 +8,7 @@ import {
   quote,
   type SignedTransaction,
 } from "../../data-model/index.js";
+import { type Outline, outlineOf } from "./outline.js";
 
 /** The largest transaction, whatever `torii.max_content_len` allows. */
 export const MAX_TRANSACTION_BYTES = 16 * 1024 * 1024;
@@ -25,15 +26,14 @@ export function ownDeadline({ payload }: SignedTransaction): number {
   return time_to_live_ms === null ? Number.POSITIVE_INFINITY : Number(creation_time_ms + time_to_live_ms);
 }
 
-export function limitFault({ payload, bytes }: SignedTransaction, parameters: Parameters): string | undefined {
+export function limitFault({ kind, length, bytes }: Outline, parameters: Parameters): string | undefined {
   const { max_instructions, smart_contract_size } = parameters.transaction;
-  const { kind, value } = payload.instructions;
-  if (kind === "Instructions" && value.length > max_instructions) {
-    return `Too many instructions in payload, max number is ${max_instructions}, but got ${value.length}`;
+  if (kind === "Instructions" && length > max_instructions) {
+    return `Too many instructions in payload, max number is ${max_instructions}, but got ${length}`;
   }
-  if (kind === "Wasm" && value.length > smart_contract_size) {
+  if (kind === "Wasm" && length > smart_contract_size) {
     const source = '(configured by "Parameter::SmartContractLimits")';
-    return `WASM binary size is too large: max ${smart_contract_size}, got ${value.length} ${source}`;
+    return `WASM binary size is too large: max ${smart_contract_size}, got ${length} ${source}`;
   }
   if (bytes.length <= MAX_TRANSACTION_BYTES) return undefined;
   return `The transaction is too large: max ${MAX_TRANSACTION_BYTES} bytes, got ${bytes.length}`;
@@ -53,6 +53,6 @@ export function acceptanceFault(
   if (domainOf(authority) === GENESIS_DOMAIN) {
     return ["The genesis account can only sign transactions in the genesis block"];
   }
-  const limit = limitFault(transaction, rules.parameters);
+  const limit = limitFault(outlineOf(transaction), rules.parameters);
   return limit === undefined ? undefined : ["Failure during limits check", limit];
 }

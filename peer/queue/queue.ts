@@ -1,5 +1,6 @@
-import type { AccountId, Hash, SignedTransaction } from "../../data-model/index.js";
+import { type AccountId, type Hash, SignedTransaction } from "../../data-model/index.js";
 import { ownDeadline } from "./admission.js";
+import { itemsIn, type Outline, outlineOf } from "./outline.js";
 import { STRANGER_QUEUE_SHARE, StrangerAllowance } from "./strangers.js";
 
 /** The most bytes of transactions that wait at once. */
@@ -7,17 +8,27 @@ export const MAX_QUEUE_BYTES = 128 * 1024 * 1024;
 /** How many expired transactions are remembered, for clients that ask late. */
 export const REMEMBERED_EXPIRED = 65_536;
 
+// Beyond these, a transaction waits as bytes only and is decoded again for its block, which bounds the heap.
+const DECODED_ITEMS = 32_768;
+const DECODED_BYTES = 8 * 1024 * 1024;
+
 export interface QueueLimits {
   readonly capacity: number;
   readonly capacityPerUser: number;
   readonly transactionTimeToLiveMs: number;
 }
 
-export interface Waiting {
-  readonly transaction: SignedTransaction;
+export interface Waiting extends Outline {
+  readonly items: number;
+  /** Absent if it waits as bytes only. */
+  readonly decoded: SignedTransaction | undefined;
   readonly arrivedMs: number;
   /** The lesser of its own time to live and the queue's, as a time. */
   readonly deadlineMs: number;
+}
+
+export function decodedOf({ decoded, bytes }: Waiting): SignedTransaction {
+  return decoded ?? SignedTransaction.decode(bytes, { trusted: true });
 }
 
 export type QueueRefusal = "expired" | "repeated" | "full" | "user-full" | "stranger";
@@ -30,6 +41,7 @@ export class Queue {
   readonly #expired = new Set<Hash>();
   readonly #strangers = new StrangerAllowance();
   #bytes = 0;
+  #decodedItems = 0;
   #earliestDeadlineMs = Number.POSITIVE_INFINITY;
 
   constructor(limits: QueueLimits) {
@@ -45,8 +57,12 @@ export class Queue {
     return this.#earliestDeadlineMs;
   }
 
-  get(hash: Hash): SignedTransaction | undefined {
-    return this.#waiting.get(hash)?.transaction;
+  has(hash: Hash): boolean {
+    return this.#waiting.has(hash);
+  }
+
+  get(hash: Hash): Waiting | undefined {
+    return this.#waiting.get(hash);
   }
 
   stateOf(hash: Hash): "queued" | "expired" | undefined {
@@ -70,7 +86,11 @@ export class Queue {
     if (ofUser >= capacityPerUser) return "user-full";
     const roomy = this.#waiting.size < capacity * STRANGER_QUEUE_SHARE;
     if (!registered && !(roomy && this.#strangers.take(bytes.length, nowMs))) return "stranger";
-    this.#waiting.set(hash, { transaction, arrivedMs: nowMs, deadlineMs });
+    const items = itemsIn(payload);
+    const keep = this.#decodedItems + items <= DECODED_ITEMS && this.#bytes + bytes.length <= DECODED_BYTES;
+    const place = { items, decoded: keep ? transaction : undefined, arrivedMs: nowMs, deadlineMs };
+    this.#waiting.set(hash, Object.assign(outlineOf(transaction), place));
+    if (keep) this.#decodedItems += items;
     this.#perUser.set(payload.authority, ofUser + 1);
     this.#bytes += bytes.length;
     this.#earliestDeadlineMs = Math.min(this.#earliestDeadlineMs, deadlineMs);
@@ -78,14 +98,15 @@ export class Queue {
   }
 
   remove(hash: Hash): void {
-    const transaction = this.get(hash);
-    if (transaction === undefined) return;
-    const { authority } = transaction.payload;
+    const waiting = this.get(hash);
+    if (waiting === undefined) return;
+    const { authority, bytes, items, decoded } = waiting;
     const ofUser = (this.#perUser.get(authority) ?? 1) - 1;
     if (ofUser === 0) this.#perUser.delete(authority);
     else this.#perUser.set(authority, ofUser);
     this.#waiting.delete(hash);
-    this.#bytes -= transaction.bytes.length;
+    this.#bytes -= bytes.length;
+    if (decoded !== undefined) this.#decodedItems -= items;
   }
 
   /** Removes the entries that `isStale` picks, remembers them as expired, and returns their hashes. */
@@ -93,7 +114,7 @@ export class Queue {
     const hashes: Hash[] = [];
     this.#earliestDeadlineMs = Number.POSITIVE_INFINITY;
     for (const waiting of this.#waiting.values()) {
-      if (isStale(waiting)) hashes.push(waiting.transaction.hash);
+      if (isStale(waiting)) hashes.push(waiting.hash);
       else this.#earliestDeadlineMs = Math.min(this.#earliestDeadlineMs, waiting.deadlineMs);
     }
     for (const hash of hashes) {

@@ -94,32 +94,36 @@ export class Verifier {
     this.#lane = lane;
   }
 
-  /** Rejects with a `DecodeError`, or with `Overloaded` unless `urgent`, which is for a proposed block's. */
-  transaction(bytes: Uint8Array, urgent = false): Promise<SignedTransaction> {
-    return this.#decode(TRANSACTION, bytes, urgent);
+  /**
+   * Rejects with a `DecodeError` or with `Overloaded`. A proposed block's transaction comes with `isWanted`:
+   * it goes first, and is given up, as `Overloaded`, only when that turns false.
+   */
+  transaction(bytes: Uint8Array, isWanted?: () => boolean): Promise<SignedTransaction> {
+    return this.#decode(TRANSACTION, bytes, isWanted);
   }
 
   query(bytes: Uint8Array): Promise<SignedQuery> {
-    return this.#decode(QUERY, bytes, false);
+    return this.#decode(QUERY, bytes);
   }
 
   readProof(bytes: Uint8Array): Promise<ReadProof> {
-    return this.#decode(READ_PROOF, bytes, false);
+    return this.#decode(READ_PROOF, bytes);
   }
 
-  async #decode<T>(type: SignedType<T>, bytes: Uint8Array, urgent: boolean): Promise<T> {
+  async #decode<T>(type: SignedType<T>, bytes: Uint8Array, isWanted?: () => boolean): Promise<T> {
     const [value, checks] = decodeUnchecked(type, bytes);
     const slowKeys = checks.keys.filter(isSlow).length;
     if (slowKeys > MAX_SLOW_KEYS) throw refusal(type, `More than ${MAX_SLOW_KEYS} different secp256k1 and BLS keys`);
     if (slowKeys > 0 || checks.keys.length > INLINE_KEYS || isSlow(checks.signed.signer)) {
-      return this.#offload(type, bytes, checks, urgent);
+      return this.#offload(type, bytes, checks, isWanted);
     }
     requireValid(type, runChecks(checks));
     return value;
   }
 
   // Only the bytes wait, and are decoded again: their value can take thirty times the memory.
-  async #offload<T>(type: SignedType<T>, bytes: Uint8Array, checks: Checks, urgent: boolean): Promise<T> {
+  async #offload<T>(type: SignedType<T>, bytes: Uint8Array, checks: Checks, isWanted?: () => boolean): Promise<T> {
+    const urgent = isWanted !== undefined;
     const cost = checks.keys.reduce((sum, key) => sum + keyCost(key), 0);
     const isFull =
       this.#waitingChecks >= MAX_WAITING_CHECKS ||
@@ -131,7 +135,10 @@ export class Verifier {
     this.#waitingCost += cost;
     try {
       // One slice at a time, so that a message with thousands of keys holds up no other.
-      for (const slice of slices(checks)) requireValid(type, await this.#lane.run(slice, urgent));
+      for (const slice of slices(checks)) {
+        if (isWanted?.() === false) throw new Overloaded("The check is no longer wanted");
+        requireValid(type, await this.#lane.run(slice, urgent));
+      }
     } finally {
       this.#waitingChecks--;
       this.#waitingBytes -= bytes.length;

@@ -1,6 +1,6 @@
-import { Executable, InstructionBox, KeyPair, signTransaction } from "hifumi/data-model";
+import { Executable, InstructionBox, Json, KeyPair, signTransaction } from "hifumi/data-model";
 import { expect, test } from "vitest";
-import { Queue, REMEMBERED_EXPIRED } from "../../peer/queue/queue.js";
+import { decodedOf, Queue, REMEMBERED_EXPIRED } from "../../peer/queue/queue.js";
 import { STRANGER_BURST_BYTES, STRANGER_BYTES_PER_SECOND, STRANGER_LEAST_BYTES } from "../../peer/queue/strangers.js";
 
 const NOW = 1_000_000;
@@ -37,7 +37,7 @@ test("a repeat, a full share and a full queue are refused, and a removal makes r
   expect(answers).toEqual([undefined, "repeated", undefined, "user-full", undefined, "full"]);
   queue.remove(first.hash);
   expect(queue.push(pushes[3], NOW, true)).toBeUndefined();
-  expect([...queue.entries()].map(({ transaction }) => transaction)).toEqual([pushes[2], pushes[4], pushes[3]]);
+  expect([...queue.entries()].map(decodedOf)).toEqual([pushes[2], pushes[4], pushes[3]]);
 });
 
 test("unregistered keys share an allowance that refills slowly, and accounts are not held to it", () => {
@@ -53,6 +53,16 @@ test("unregistered keys leave half of a small queue to accounts", () => {
   const queue = newQueue({ capacity: 4 });
   const answers = [false, false, false, true, true].map((registered) => queue.push(transaction(), NOW, registered));
   expect(answers).toEqual([undefined, undefined, "stranger", undefined, undefined]);
+});
+
+test("a transaction of very many items waits as bytes, and comes back whole", () => {
+  const queue = newQueue();
+  const metadata = new Map(Array.from({ length: 40_000 }, (_, index) => [`k${index}`, Json.of(1)]));
+  const [light, heavy] = [transaction(), signTransaction({ ...transaction().payload, metadata }, alice)];
+  for (const one of [light, heavy]) queue.push(one, NOW, true);
+  expect(queue.get(light.hash)).toMatchObject({ items: 1, decoded: light });
+  expect(queue.get(heavy.hash)).toMatchObject({ items: 40_001, decoded: undefined });
+  expect(decodedOf(queue.get(heavy.hash)).payload.metadata.size).toBe(40_000);
 });
 
 test("only the latest expired transactions are remembered", () => {

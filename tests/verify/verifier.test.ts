@@ -73,7 +73,8 @@ describe("on worker threads", () => {
   test("an urgent check passes those that wait", async () => {
     const { bytes } = transaction([LOG], {}, secp);
     const order = [];
-    const run = (name) => verifier.transaction(bytes, name === "urgent").then(() => order.push(name));
+    const run = (name) =>
+      verifier.transaction(bytes, name === "urgent" ? () => true : undefined).then(() => order.push(name));
     await Promise.all([...Array(60).fill("ordinary"), "urgent"].map(run));
     expect(order.indexOf("urgent")).toBeLessThan(30);
   });
@@ -140,10 +141,13 @@ describe("overload", () => {
     "when too many %s wait, clients are refused until there is room, and a block is not",
     async (_, bytes, fit, takesLight) => {
       const { jobs, verifier } = held();
-      const submit = (each, urgent) => verifier.transaction(each, urgent).catch((error) => error);
+      const submit = (each, isWanted = undefined) => verifier.transaction(each, isWanted).catch((error) => error);
       const waiting = Array.from({ length: fit }, () => submit(bytes));
       expect(await submit(bytes)).toBeInstanceOf(Overloaded);
-      waiting.push(submit(light), submit(bytes, true));
+      waiting.push(
+        submit(light),
+        submit(bytes, () => true),
+      );
       expect(jobs.slice(fit).map(({ urgent }) => urgent)).toEqual(takesLight ? [false, true] : [true]);
       expect((await verifier.transaction(transaction().bytes)).hash).toBe(transaction().hash);
 
