@@ -1,79 +1,10 @@
 // A Byzantine peer is a production replica whose outgoing messages are rewritten, with its key at hand.
-import {
-  BlockHeader,
-  ballotMessage,
-  blockHash,
-  bodyHash,
-  commitmentHash,
-  digest,
-  hashOf,
-  merkleRoot,
-  transactionsRoot,
-} from "../../data-model/index.js";
-import { toBody } from "../../peer/node/block.js";
-import { buildBlock } from "../../peer/node/block-rules.js";
-import { Message, proposalMessage } from "../../peer/node/messages.js";
+import { commitmentHash, merkleRoot, sealTransaction } from "../../data-model/index.js";
+import { Message } from "../../peer/node/messages.js";
+import { Leaves } from "../../peer/store/records.js";
+import { coin, flipLastByte, KINDS, madeUp, toolkit } from "./forgery.js";
 import { readMessage } from "./network.js";
 import { USERS } from "./simulation.js";
-
-const KINDS = ["Prevote", "Precommit"];
-const madeUp = (text) => hashOf(Buffer.from(text));
-
-/** The same answer every time for the same words, so that a peer sees one story in one round. */
-const coin = (...words) => Number.parseInt(madeUp(words.join(" "))[0], 16) % 2;
-
-function toolkit(simulation, peer) {
-  const { chain } = simulation.settings;
-  const seat = (height) => simulation.checker.blocks[height - 1]?.peers.indexOf(peer.key) ?? -1;
-  const vote = (height, round, kind, commitment, voter = Math.max(seat(height), 0)) => {
-    const signature = peer.keyPair.sign(ballotMessage(chain, { height: BigInt(height), round, kind, commitment }));
-    return { round, kind, commitment, voter, signature };
-  };
-  const votes = (height, list) => Message.encode(Message.Votes({ height, votes: list, polka: null }));
-  /** A proposal of another block, with this peer's prevote and precommit for it. */
-  const campaign = ({ height, round }, commitment, body) => {
-    const id = commitmentHash(commitment);
-    const signature = peer.keyPair.sign(proposalMessage({ chain, height, round, validRound: null, commitment: id }));
-    const proposal = Message.encode(Message.Proposal({ height, round, polka: null, commitment, signature, body }));
-    return [
-      proposal,
-      votes(
-        height,
-        KINDS.map((kind) => vote(height, round, kind, id)),
-      ),
-    ];
-  };
-  const poison = (commitment) => {
-    simulation.checker.poisoned.add(commitmentHash(commitment));
-    return commitment;
-  };
-  const isOwnNewProposal = ({ kind, value }) =>
-    kind === "Proposal" &&
-    value.polka === null &&
-    value.height === peer.height + 1 &&
-    peer.replica.chain.peers[(value.height + value.round) % peer.replica.chain.peers.length] === peer.key;
-  /** Sends other messages in place of this peer's own new proposals. */
-  const rewriteProposals = (rewrite) => (to, bytes) => {
-    const message = readMessage(bytes);
-    return (isOwnNewProposal(message) && rewrite(message.value, to)) || [bytes];
-  };
-  return { vote, votes, campaign, poison, rewriteProposals };
-}
-
-function withTransactions(peer, { commitment, body }, transactions) {
-  const hashes = transactions.map(hashOf);
-  const header = { ...body.header, transactions_hash: transactionsRoot(hashes) };
-  const signature = peer.keyPair.sign(digest(BlockHeader.encode(header)));
-  const bound = { header_hash: blockHash(header), body_hash: bodyHash(signature, hashes) };
-  return [
-    { ...commitment, ...bound },
-    { header, signature, transactions },
-  ];
-}
-
-function flipLastByte(bytes) {
-  return Uint8Array.from(bytes).with(-1, bytes.at(-1) ^ 1);
-}
 
 /** Each sets a peer up to misbehave in one way. */
 export const STRATEGIES = {
@@ -94,29 +25,35 @@ export const STRATEGIES = {
   },
 
   doubleProposals(simulation, peer) {
-    const { campaign, rewriteProposals } = toolkit(simulation, peer);
-    peer.tamper = rewriteProposals((proposal, to) => {
+    const { block, campaign, rewriteProposals } = toolkit(simulation, peer);
+    peer.tamper = rewriteProposals((proposal, timeMs, to) => {
       if (coin(to.name, proposal.height, proposal.round)) return undefined;
-      const at = { round: proposal.round, nowMs: Number(proposal.body.header.creation_time_ms) + 1 };
-      const rival = buildBlock(peer.replica.chain, peer.env.settings, [], at);
-      const messages = campaign(proposal, rival.commitment, toBody(rival));
+      const messages = campaign(proposal, block(proposal.round, [], timeMs + 1));
       return simulation.random.chance(0.3) ? [...messages, Message.encode(Message.Proposal(proposal))] : messages;
     });
   },
 
-  /** A block that replays a transaction, repeats one, or holds a forged or an expired one. */
+  /** Each of its blocks breaks one rule. */
   invalidBlocks(simulation, peer) {
-    const { campaign, poison, rewriteProposals } = toolkit(simulation, peer);
-    peer.tamper = rewriteProposals((proposal) => {
-      const fresh = simulation.payment(USERS[1], { aheadMs: -5000 }).bytes;
-      const choices = [
-        [peer.replica.chain.certified(peer.height).body.transactions[0] ?? simulation.genesis.transactions[1]],
-        [fresh, fresh],
-        [Uint8Array.from(fresh).with(10, fresh[10] ^ 1)],
-        [simulation.payment(USERS[1], { aheadMs: -60_000, ttlMs: 1 }).bytes],
+    const { block, campaign, poison, rewriteProposals } = toolkit(simulation, peer);
+    const offset = simulation.random.between(0, 100);
+    peer.tamper = rewriteProposals((proposal, timeMs) => {
+      const { height, round } = proposal;
+      const lastMs = peer.replica.chain.timeMs;
+      const madeAt = (createdMs, ttlMs) =>
+        simulation.payment(USERS[1], { aheadMs: createdMs - simulation.scheduler.nowMs, ttlMs });
+      const fresh = madeAt(lastMs - 5000);
+      const applied = peer.env.store.chain.block(height - 1).payload.transactions.filter(() => height > 2);
+      const faults = [
+        () => block(round, applied.length > 0 ? applied : [fresh, fresh], timeMs),
+        () => block(round, [fresh, fresh], timeMs),
+        () => block(round, [sealTransaction({ ...fresh, signature: flipLastByte(fresh.signature) })], timeMs),
+        () => block(round, [madeAt(timeMs - 10, 5)], timeMs),
+        () => block(round, [madeAt(timeMs)], timeMs),
+        () => block(round, [], lastMs),
+        () => block(round, [], timeMs + 3_600_000),
       ];
-      const [commitment, body] = withTransactions(peer, proposal, choices[Math.floor(proposal.height / 4) % 4]);
-      return campaign(proposal, poison(commitment), body);
+      return campaign(proposal, poison(faults[(offset + height + round) % faults.length]()));
     });
   },
 
@@ -124,22 +61,55 @@ export const STRATEGIES = {
     const { campaign, poison, rewriteProposals } = toolkit(simulation, peer);
     peer.tamper = rewriteProposals((proposal) => {
       const field = ["diff_root", "receipts_root", "next_peers_hash"][proposal.height % 3];
-      return campaign(proposal, poison({ ...proposal.commitment, [field]: madeUp(field) }), proposal.body);
+      return campaign(
+        proposal,
+        poison({ ...proposal, commitment: { ...proposal.commitment, [field]: madeUp(field) } }),
+      );
     });
   },
 
-  /** Votes in others' names, its own several times over, and different ones to different peers. */
+  /** Votes in others' names, its own several times over, different ones to different peers, and a polka of its own. */
   forgedVotes(simulation, peer) {
-    const { vote, votes } = toolkit(simulation, peer);
-    peer.tamper = (to, bytes) => {
-      const { kind, value } = readMessage(bytes);
-      if (kind !== "Votes" || value.votes.length !== 1) return [bytes];
-      const [own] = value.votes;
-      const again = (commitment, voter) => vote(value.height, own.round, own.kind, commitment, voter);
-      const inOthersNames = () => simulation.members.map((_, voter) => again(own.commitment, voter));
-      const lies = [() => [own, own, own], () => [again(null)], () => [again(madeUp(to.name)), own], inOthersNames];
-      return [votes(value.height, lies[simulation.random.pick([0, 0, 0, 1, 1, 2, 2, 3])]())];
-    };
+    const { vote, votes, rewriteVotes } = toolkit(simulation, peer);
+    peer.tamper = rewriteVotes(({ height, ...own }, _, to) => {
+      const again = (commitment, voter) => vote(height, own.round, own.kind, commitment, voter);
+      const inAllNames = () => simulation.members.map((_, voter) => again(own.commitment, voter));
+      const polka = () => ({
+        commitment: own.commitment ?? madeUp("polka"),
+        certificate: { round: own.round, votes: inAllNames() },
+      });
+      const lies = [
+        () => votes(height, [own, own, own]),
+        () => votes(height, [again(null)]),
+        () => votes(height, [again(madeUp(to.name)), own]),
+        () => votes(height, inAllNames()),
+        () => votes(height, [], polka()),
+      ];
+      return [lies[simulation.random.pick([0, 0, 0, 1, 1, 2, 2, 3, 4])]()];
+    });
+  },
+
+  /** Proposes for the next round whoever leads it, and now and then sends plain junk. */
+  outOfTurn(simulation, peer) {
+    const { block, campaign, leads, poison, rewriteVotes } = toolkit(simulation, peer);
+    peer.tamper = rewriteVotes(({ height, round }, bytes) => {
+      if (simulation.random.chance(0.05)) return [bytes.subarray(0, -1)];
+      if (leads(height, round + 1) || simulation.random.chance(0.7)) return [bytes];
+      return [
+        bytes,
+        campaign({ height, round: round + 1 }, poison(block(round + 1, [], peer.replica.chain.timeMs + 1)))[0],
+      ];
+    });
+  },
+
+  /** Shows each vote to some peers at once, and to the rest several rounds later. */
+  lateVotes(simulation, peer) {
+    peer.tamper = toolkit(simulation, peer).rewriteVotes(({ height, round, kind }, bytes, to) => {
+      if (coin(to.name, height, round, kind)) return [bytes];
+      simulation.checker.sent(peer, bytes);
+      simulation.scheduler.after(simulation.random.between(500, 8000), () => to.replica?.receive(peer.key, bytes));
+      return [];
+    });
   },
 
   /** Claims to be ahead, and serves changed results under the true certificate or under one of its own. */
@@ -147,11 +117,13 @@ export const STRATEGIES = {
     const { vote, poison } = toolkit(simulation, peer);
     const forge = (block) => {
       const height = Number(block.body.header.height);
-      const receipts = block.receipts.with(-1, flipLastByte(block.receipts.at(-1)));
+      const receipts = flipLastByte(block.receipts);
       if (height === 1)
         return { ...block, body: { ...block.body, transactions: block.body.transactions.toReversed() } };
       if (simulation.random.chance(0.3)) return { ...block, receipts };
-      const commitment = poison({ ...block.commitment, receipts_root: merkleRoot("receipts", receipts) });
+      const { commitment } = poison({
+        commitment: { ...block.commitment, receipts_root: merkleRoot("receipts", Leaves.decode(receipts)) },
+      });
       const own = vote(height, block.certificate.round, "Precommit", commitmentHash(commitment));
       const certificate = simulation.random.pick([
         block.certificate,
@@ -173,28 +145,28 @@ export const STRATEGIES = {
     peer.onStart = () => {
       const { pool } = peer.replica;
       const select = pool.select.bind(pool);
-      pool.select = (...limits) => select(...limits).filter(({ payload }) => payload.authority !== USERS[1].id);
+      pool.select = (...limits) => select(...limits).filter(({ authority }) => authority !== USERS[1].id);
     };
   },
 
-  /** Votes for rounds and heights far ahead, with each vote that it really casts. */
+  /** With each vote that it really casts: votes for rounds and heights far ahead, and requests for all that a peer has. */
   flood(simulation, peer) {
-    const { vote, votes } = toolkit(simulation, peer);
+    const { vote, votes, rewriteVotes } = toolkit(simulation, peer);
     const floods = new WeakMap();
-    const floodFor = ({ height }) =>
-      [0, 0, 1, 3, 1000].map((ahead) => {
-        const rounds = KINDS.map(() => simulation.random.pick([1, 2, 50, 2 ** 31, 2 ** 32 - 1]));
-        return votes(
-          height + ahead,
-          KINDS.map((kind, i) => vote(height + ahead, rounds[i], kind, madeUp("flood"))),
-        );
-      });
-    peer.tamper = (_, bytes) => {
-      const { kind, value } = readMessage(bytes);
-      if (kind !== "Votes" || value.votes.length !== 1) return [bytes];
-      if (!floods.has(bytes)) floods.set(bytes, floodFor(value));
+    const farRound = () => simulation.random.pick([1, 2, 50, 2 ** 31, 2 ** 32 - 1]);
+    const farVotes = (height) =>
+      votes(
+        height,
+        KINDS.map((kind) => vote(height, farRound(), kind, madeUp("flood"))),
+      );
+    const floodFor = (height) => [
+      ...[0, 0, 1, 3, 1000].map((ahead) => farVotes(height + ahead)),
+      Message.encode(simulation.random.pick([Message.Waiting({ height, held: [] }), Message.GetBlocks(height - 1)])),
+    ];
+    peer.tamper = rewriteVotes(({ height }, bytes) => {
+      if (!floods.has(bytes)) floods.set(bytes, floodFor(height));
       return [bytes, ...floods.get(bytes)];
-    };
+    });
   },
 };
 

@@ -83,7 +83,17 @@ export class Checker {
     if (this.#seen.has(bytes)) return;
     this.#seen.add(bytes);
     const { kind, value } = readMessage(bytes);
-    if (kind === "Votes") for (const vote of value.votes) this.#vote(peer, value.height, vote);
+    // An honest peer's polka is not taken on trust: all of its votes were seen on their way to that peer.
+    if (!peer.honest && value.polka) {
+      const polka =
+        kind === "Votes" ? value.polka : { commitment: commitmentHash(value.commitment), certificate: value.polka };
+      this.#notePrevotes(peer, value.height, polka.commitment, polka.certificate);
+    }
+    if (kind === "Votes") {
+      // Prevotes first, as a message that repeats votes may bring a precommit together with its cause.
+      const order = ({ round, kind }) => 2 * round + Number(kind === "Precommit");
+      for (const vote of value.votes.toSorted((a, b) => order(a) - order(b))) this.#vote(peer, value.height, vote);
+    }
     if (kind !== "Proposal") return;
     const peers = this.blocks[value.height - 1]?.peers ?? [];
     const leader = peers[(value.height + value.round) % peers.length];
@@ -98,21 +108,32 @@ export class Checker {
     return this.#records.get(peer);
   }
 
-  #vote(sender, height, { round, kind, commitment, voter }) {
-    if (kind === "Prevote") {
-      const name = `${height} ${round} ${commitment}`;
-      this.#prevoters.set(name, (this.#prevoters.get(name) ?? new Set()).add(voter));
-    }
+  #notePrevotes(sender, height, commitment, { round, votes }) {
+    const name = `${height} ${round} ${commitment}`;
+    const voters = this.#prevoters.get(name) ?? new Set();
+    // The seats are unknown while a Byzantine peer is ahead of every honest one.
+    const trusted = sender.honest || this.blocks[height - 1] === undefined;
+    const genuine = trusted ? votes : this.#genuine(height, { round, kind: "Prevote", commitment }, votes);
+    for (const { voter } of genuine) voters.add(voter);
+    this.#prevoters.set(name, voters);
+  }
+
+  #vote(sender, height, vote) {
+    const { round, kind, commitment, voter } = vote;
     const peers = this.blocks[height - 1]?.peers ?? [];
+    if (kind === "Prevote") this.#notePrevotes(sender, height, commitment, { round, votes: [vote] });
     if (!sender.honest || peers[voter] !== sender.key) return;
     const record = this.#record(sender);
     if (!this.#signed(sender, height, `${round} ${kind}`, commitment) || commitment === null) return;
     const lock = record.locks.get(height);
+    // Its own prevote is taken on trust: it may have had no link to send it on.
+    const hadPolka = (when) =>
+      new Set(this.#prevoters.get(`${height} ${when} ${commitment}`)).add(voter).size >= quorumSize(peers.length);
+    if (this.poisoned.has(commitment)) this.fail(`${sender.name} voted for a false block at height ${height}`);
+    if (kind === "Precommit" && !hadPolka(round)) this.fail(`${sender.name} precommitted without a quorum's prevotes`);
     if (kind === "Precommit" && round > (lock?.round ?? -1)) record.locks.set(height, { round, commitment });
     if (kind !== "Prevote" || lock === undefined || lock.round >= round || lock.commitment === commitment) return;
-    for (let between = lock.round; between < round; between++) {
-      if (this.#prevoters.get(`${height} ${between} ${commitment}`)?.size >= quorumSize(peers.length)) return;
-    }
+    for (let between = lock.round; between < round; between++) if (hadPolka(between)) return;
     this.fail(`${sender.name} prevoted against its lock at height ${height}, round ${round}`);
   }
 
@@ -146,14 +167,15 @@ export class Checker {
     }
   }
 
-  #isCertified(height, commitment, { round, votes }) {
+  #genuine(height, ballot, votes) {
     const peers = this.blocks[height - 1]?.peers ?? [];
-    const ballot = { height: BigInt(height), round, kind: "Precommit", commitment };
-    const message = ballotMessage(this.#simulation.settings.chain, ballot);
-    const genuine = votes.filter(
-      ({ voter, signature }) => peers[voter] && verifySignature(peers[voter], message, signature),
-    );
-    return new Set(genuine.map(({ voter }) => voter)).size >= quorumSize(peers.length);
+    const message = ballotMessage(this.#simulation.settings.chain, { ...ballot, height: BigInt(height) });
+    return votes.filter(({ voter, signature }) => peers[voter] && verifySignature(peers[voter], message, signature));
+  }
+
+  #isCertified(height, commitment, { round, votes }) {
+    const voters = this.#genuine(height, { round, kind: "Precommit", commitment }, votes).map(({ voter }) => voter);
+    return new Set(voters).size >= quorumSize(this.blocks[height - 1]?.peers.length ?? 0);
   }
 
   #reported(peer, { hash, block_height, status }) {

@@ -6,7 +6,11 @@ const decoded = new WeakMap();
 
 /** A broadcast is decoded once. */
 export function readMessage(bytes) {
-  if (!decoded.has(bytes)) decoded.set(bytes, Message.decode(bytes, { trusted: true }));
+  try {
+    if (!decoded.has(bytes)) decoded.set(bytes, Message.decode(bytes, { trusted: true }));
+  } catch {
+    decoded.set(bytes, { kind: "Junk", value: bytes.length });
+  }
   return decoded.get(bytes);
 }
 
@@ -20,6 +24,8 @@ export class SimulatedNetwork {
   healed = new Set();
   /** Scenario scripts drop the messages for which this is true. */
   drops = () => false;
+  /** All that these peers send is held up until the given time. */
+  heldUntil = new Map();
   #simulation;
   #links = new Set();
   #connecting = new Set();
@@ -134,8 +140,9 @@ export class SimulatedNetwork {
     const receiver = to.replica;
     for (let copies = random.chance(duplication) ? 2 : 1; copies > 0; copies--) {
       const lateMs = !healed && random.chance(slow) ? random.between(0, slowMs) : 0;
+      const heldMs = healed ? 0 : Math.max(0, (this.heldUntil.get(from) ?? 0) - scheduler.nowMs);
       // What is on the wire still arrives if its sender has crashed meanwhile.
-      scheduler.after(random.between(...delayMs) + lateMs, () => {
+      scheduler.after(random.between(...delayMs) + lateMs + heldMs, () => {
         if (to.replica !== receiver || to.hears?.(from, bytes) === false) return;
         if (this.#simulation.tracing) this.#simulation.note(`${directed(from, to)} ${describe(bytes)}`);
         receiver.receive(from.key, bytes);

@@ -30,4 +30,28 @@ export const PLANTED_BUGS = {
     replace: "return undefined;",
     caughtBy: /without a quorum|disagrees|no quorum/,
   },
+  "accepting a polka unchecked": {
+    file: "peer/node/proposals.ts",
+    find: "verifyCertificate(this.#env.settings.chain, this.#chain.peers, ballot, certificate)",
+    replace: "true",
+    caughtBy: /without a quorum's prevotes|against its lock/,
+  },
+  "applying a transaction twice": {
+    file: "peer/node/block-rules.ts",
+    find: "!isQueued(hash) && chain.contains(hash)",
+    replace: "false",
+    caughtBy: /voted for a false block/,
+  },
+  "applying an expired transaction": {
+    file: "peer/node/block-rules.ts",
+    find: "timeMs > ownDeadline(transaction)",
+    replace: "false",
+    caughtBy: /voted for a false block/,
+  },
+  "accepting a block from the far future": {
+    file: "peer/node/height.ts",
+    find: "earlyMs > 0",
+    replace: "false",
+    caughtBy: /voted for a false block/,
+  },
 };

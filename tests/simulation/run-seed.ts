@@ -1,5 +1,6 @@
 // One random run: a storm of faults, in which only safety is demanded, and then a healed quorum, which must make progress.
 import { register, unregister } from "../../client/index.js";
+import { KeyPair } from "../../data-model/index.js";
 import { corrupt, STRATEGIES } from "./byzantine.js";
 import { quorumSize } from "./checker.js";
 import { Random } from "./random.js";
@@ -8,6 +9,8 @@ import { Simulation, USERS } from "./simulation.js";
 const MIN_PEERS = 4;
 const MAX_PEERS = 10;
 const RECOVERY_MS = 90_000;
+
+const CROWD = Array.from({ length: 17 }, (_, index) => KeyPair.fromSeed(`crowd ${index}`).publicKey);
 
 const tolerance = (peerCount) => peerCount - quorumSize(peerCount);
 
@@ -114,6 +117,17 @@ class Storm {
     if (kind === "silent") network.mute(shuffled, left);
   }
 
+  /** Long enough for the others to move on by several rounds. */
+  holdUp() {
+    const { random, peers, network, scheduler } = this.#simulation;
+    network.heldUntil.set(random.pick(peers), scheduler.nowMs + random.between(500, 6000));
+  }
+
+  /** A transaction with so many keys that it is checked off the main thread. */
+  submitSlow() {
+    this.submit(this.#simulation.sign(USERS[2], CROWD.map(register.peer)));
+  }
+
   mend() {
     this.#simulation.note("partitions mend");
     this.#simulation.network.mend();
@@ -144,6 +158,8 @@ const WEIGHTS = {
   restartAll: 2,
   wipe: 1,
   partition: 2,
+  holdUp: 2,
+  submitSlow: 1,
   mend: 3,
   shiftClock: 1,
   changeMembers: 3,
@@ -158,7 +174,7 @@ async function blow(simulation) {
   await simulation.run(random.between(0, 1000));
   for (let events = random.between(8, 24); events > 0; events--) {
     storm[random.pick(deck)]();
-    await simulation.run(random.pick([0, 20, 100, 300, 1000]));
+    await simulation.run(random.pick([0, 20, 100, 100, 300, 300, 1000, 3000]));
   }
   simulation.onSigned = undefined;
 }

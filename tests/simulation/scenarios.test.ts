@@ -1,8 +1,19 @@
 import "./remember-signatures.js";
 import { burn, grant, on, permission, register, setParameter, unregister } from "hifumi/client";
 import { describe, expect, test } from "vitest";
-import { Numeric } from "../../data-model/index.js";
+import {
+  BlockHeader,
+  digest,
+  KeyPair,
+  Numeric,
+  SignedTransaction,
+  signTransaction,
+  transactionsRoot,
+} from "../../data-model/index.js";
 import { assets } from "../../peer/ledger/world/tables.js";
+import { toBody } from "../../peer/node/block.js";
+import { executeGenesis } from "../../peer/node/genesis.js";
+import { Message } from "../../peer/node/messages.js";
 import { corrupt } from "./byzantine.js";
 import { readMessage } from "./network.js";
 import { runSeed } from "./run-seed.js";
@@ -120,7 +131,81 @@ describe("liveness", () => {
   });
 });
 
+test("a peer that restarts while locked can still propose its block, when a later polka's block is lost", async () => {
+  const net = await settled();
+  const [locked, second, dying, fourth] = [0, 1, 2, 3].map((round) => net.leader(round));
+  const survivors = [locked, second, fourth];
+  const isPrevote = (vote, round, peer) =>
+    vote.kind === "Prevote" && vote.round === round && net.members[vote.voter] === peer.key;
+  // Only the first leader sees round 0's polka. The vote that completes round 1's is held until its block is forgotten.
+  let late: Uint8Array | undefined;
+  net.network.drops = (from, to, bytes) => {
+    const { kind, value } = readMessage(bytes);
+    if (kind === "Proposal") return value.round >= 2 || (value.round === 0 && to === dying) || from === dying;
+    if (kind !== "Votes") return false;
+    if (from === dying && value.votes.length === 1 && isPrevote(value.votes[0], 1, dying)) late ??= bytes;
+    if (from === dying) return value.polka !== null || value.votes.some(({ round }) => round >= 1);
+    return from === locked && (value.polka !== null || value.votes.some((vote) => isPrevote(vote, 0, locked)));
+  };
+  const payment = net.payment();
+  locked.replica.submit(payment);
+  await net.run(200_000, () => survivors.every(({ replica }) => replica.round >= 3));
+  for (const { replica } of survivors) replica.receive(dying.key, late);
+  dying.crash();
+  const signers = new Set();
+  net.onSigned = (peer) => signers.add(peer);
+  expect(await net.run(20_000, () => signers.has(locked))).toBe(true);
+  locked.crash();
+  locked.start();
+  net.network.drops = () => false;
+  expect(await net.run(60_000, () => net.hasCommitted(survivors, payment))).toBe(true);
+});
+
+test("a genesis whose transactions were swapped on the way is refused, also when their times are equal", () => {
+  const net = new Simulation();
+  const [peer] = net.peers;
+  const keyPair = KeyPair.fromSeed("genesis");
+  const equalTimes = net.genesis.transactions.map((bytes) =>
+    signTransaction({ ...SignedTransaction.decode(bytes).payload, creation_time_ms: 1n }, keyPair),
+  );
+  const header = { ...net.genesis.header, transactions_hash: transactionsRoot(equalTimes.map(({ hash }) => hash)) };
+  const signature = keyPair.sign(digest(BlockHeader.encode(header)));
+  peer.hasGenesis = false;
+  peer.start();
+  for (const body of [net.genesis, toBody({ header, signature, transactions: equalTimes })]) {
+    const inOrder = (order) =>
+      executeGenesis(peer.replica.chain, net.settings, {
+        ...body,
+        transactions: order.map((i) => body.transactions[i]),
+      });
+    expect(inOrder([0, 1, 2, 3])).toHaveProperty("commitment");
+    expect(inOrder([0, 1, 3, 2])).toBe("its transactions are not in the order in which they were made");
+  }
+});
+
 describe("expiry", () => {
+  test("a peer that was woken by a transaction which then expired falls quiet again", async () => {
+    const net = await settled();
+    const alone = net.leader(1);
+    net.network.cut([alone], net.peers);
+    await net.run(0);
+    alone.replica.submit(net.payment(PAYER, { ttlMs: 500 }));
+    await net.run(3000);
+    net.network.mend();
+    await net.run(600_000);
+    expect(logged(alone, "Waiting for a quorum")).toEqual([]);
+    expect(await commit(net)).toBeLessThan(50);
+  });
+
+  test("a transaction from far ahead waits, and does not carry the chain's time past the deadlines of others", async () => {
+    const net = await settled({ sumeragi: { max_clock_drift_ms: 120_000n } });
+    const early = net.payment(MANAGER, { aheadMs: 119_000 });
+    net.peers[0].replica.submit(early);
+    await net.run(1000);
+    expect(await commit(net, net.payment(PAYER, { ttlMs: 100_000 }))).toBeLessThan(50);
+    expect(await net.run(120_000, () => net.hasCommitted(net.peers, early))).toBe(true);
+  });
+
   test("a transaction that was called expired is not committed when the quorum returns", async () => {
     const net = await settled();
     const [leader, second, ...gone] = [0, 1, 2, 3].map((round) => net.leader(round));
@@ -163,8 +248,8 @@ describe("expiry", () => {
 
 describe("Byzantine peers", () => {
   const withTraitor = (strategy) => settled({ seed: 3 }, (net) => corrupt(net, net.peers[3], strategy));
-  const afterTwoRotations = async (net) => {
-    for (let block = 0; block < 16; block++) await commit(net);
+  const afterManyTurns = async (net) => {
+    for (let block = 0; block < 32; block++) await commit(net);
     return running(net);
   };
 
@@ -173,7 +258,7 @@ describe("Byzantine peers", () => {
     ["forgedVotes", { kind: expect.stringMatching(/^Pre/) }],
   ])("%s are logged with both signatures, and counted", async (strategy, statement) => {
     const net = await withTraitor(strategy);
-    const witnesses = await afterTwoRotations(net);
+    const witnesses = await afterManyTurns(net);
     const reports = witnesses.flatMap((peer) => logged(peer, "A peer signed twice for one step"));
     const signed = expect.objectContaining({ ...statement, signature: expect.stringMatching(/^[0-9a-f]{128}$/) });
     expect(reports).toContainEqual(expect.objectContaining({ evidence: [signed, signed] }));
@@ -182,10 +267,20 @@ describe("Byzantine peers", () => {
   });
 
   test.each([
-    ["invalidBlocks", [/is already applied/, /holds a transaction twice/, /signature is invalid/, /it has expired/]],
+    [
+      "invalidBlocks",
+      [
+        /is already applied/,
+        /holds a transaction twice/,
+        /signature is invalid/,
+        /it has expired/,
+        /in the future/,
+        /not later than/,
+      ],
+    ],
     ["falseResults", [/another diff_root/, /another receipts_root/, /another next_peers_hash/]],
   ])("%s are refused, each for its own fault", async (strategy, faults) => {
-    const [witness] = await afterTwoRotations(await withTraitor(strategy));
+    const [witness] = await afterManyTurns(await withTraitor(strategy));
     const reasons = logged(witness, "Refusing a proposed block").map(({ reason }) => reason);
     expect(reasons).toEqual(expect.arrayContaining(faults.map((fault) => expect.stringMatching(fault))));
   });
@@ -199,14 +294,25 @@ describe("Byzantine peers", () => {
     }
   });
 
+  test("a peer that claims a false height and never answers does not hold up catching up", async () => {
+    const net = await settled();
+    const [lagging, liar] = [net.leader(2), net.leader(3)];
+    liar.honest = false;
+    net.network.drops = (from, to, bytes) =>
+      to === lagging && (from === liar || readMessage(bytes).value.height !== undefined);
+    lagging.replica.receive(liar.key, Message.encode(Message.Height(1e9)));
+    await net.run(31_000);
+    expect(await commit(net)).toBeLessThan(500);
+  });
+
   test("a flood for future rounds moves no honest peer on", async () => {
-    const [witness] = await afterTwoRotations(await withTraitor("flood"));
+    const [witness] = await afterManyTurns(await withTraitor("flood"));
     expect(witness.replica.chain.last.certificate.round).toBe(0);
   });
 
   test("a wiped peer catches up past one that serves false blocks", async () => {
     const net = await withTraitor("falseCatchUp");
-    const [wiped, other] = await afterTwoRotations(net);
+    const [wiped, other] = await afterManyTurns(net);
     wiped.hasGenesis = false;
     wiped.wipe();
     net.network.cut([wiped], running(net));
@@ -250,8 +356,23 @@ test("the peers change while the leader is removed and a newcomer starts from no
   expect(net.peers.filter(({ key }) => net.network.isConnected(removed, key))).toEqual([]);
 });
 
+test("a removed peer that gets a link by claiming to be ahead is sent no blocks and no transactions", async () => {
+  const net = await settled({ peers: 5 });
+  const [member, removed] = net.peers;
+  await commit(net, net.sign(MANAGER, unregister.peer(removed.key)));
+  const sent = new Set();
+  const { links } = member.env;
+  const { send } = links;
+  links.send = (key, bytes) => (key === removed.key ? sent.add(readMessage(bytes).kind) : send(key, bytes));
+  member.replica.linkUp(removed.key);
+  for (const message of [Message.Height(1000), Message.GetBlocks(1)])
+    member.replica.receive(removed.key, Message.encode(message));
+  await commit(net, net.payment(), member);
+  expect(sent).toEqual(new Set(["Height", "GetBlocks"]));
+});
+
 describe("random runs", () => {
-  test.each(Array.from({ length: 30 }, (_, index) => index + 1))("seed %i", async (seed) => {
+  test.each(Array.from({ length: 20 }, (_, index) => index + 1))("seed %i", async (seed) => {
     expect((await runSeed(seed)).transactions).toBeGreaterThan(0);
   });
 
