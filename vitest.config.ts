@@ -3,7 +3,8 @@ import { defineConfig } from "vitest/config";
 
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
-// Tests import the sources, also where they use a public name. The programs that they start come from `dist/`.
+// Tests import the sources, also where they use a public name, and see the data model's helpers too.
+// The programs that they start come from `dist/`.
 const resolve = {
   alias: {
     "#primitives": source("data-model/crypto/primitives-node.ts"),
