@@ -19,7 +19,7 @@ export const LIMITS = {
   /** Large bodies and replies on their way, over all connections. */
   bufferedHttpBytes: 64 * MIB,
   /** The encoded events in a transaction's status. Their JSON is several times as large, and is made in one go. */
-  reportedEventBytes: 2 * MIB,
+  reportedEventBytes: MIB,
 
   /** How far ahead a read proof may expire. The SDK asks for half, which leaves as much for a wrong clock. */
   readProofMs: 600_000,

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { connect } from "node:net";
-import { log, on, register, setMetadata } from "hifumi/client";
+import { log, on, register, setMetadata, unregister } from "hifumi/client";
 import {
   BlockSubscriptionRequest,
   EventSubscriptionRequest,
@@ -12,6 +12,7 @@ import {
   SignedQuery,
 } from "hifumi/data-model";
 import { expect, onTestFinished, test } from "vitest";
+import { MAX_METADATA_KEYS } from "../../peer/ledger/limits.js";
 import { QUERY_LIMITS } from "../../peer/ledger/query/limits.js";
 import { LIMITS } from "../../peer/torii/limits.js";
 import { MAX_TRANSACTION_ITEMS } from "../../peer/verify/verifier.js";
@@ -160,6 +161,18 @@ test("a stalled subscriber beside a fast one", async () => {
   stalled.socket.resume();
   await expect.poll(() => stalled.end).toMatch(/^1008 The subscriber (is more than|reads too slowly)/);
   expect([fast.end, fast.messages]).toEqual(["", 6 * EVENTS]);
+});
+
+test("a stalled subscriber to events that take far more memory than bytes", async () => {
+  const peer = await rig();
+  const stalled = await peer.subscribe("/events", filters(on.domain()), false);
+  const work = [register.domain("big", { metadata: manyKeys(MAX_METADATA_KEYS) }), unregister.domain("big")];
+  await peer.many("events of the most items, past a stalled subscriber", async () => {
+    for (const body of peer.sign(96, work)) await peer.request("/transaction", body).then(peer.commits);
+  });
+  stalled.socket.resume();
+  // A client that leaves the close frame unread for 30 seconds is cut off, and sees 1006.
+  await expect.poll(() => stalled.end).toMatch(/^100[68]/);
 });
 
 test("the most block streams, stalled on a large block", async () => {

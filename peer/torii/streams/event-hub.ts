@@ -7,14 +7,26 @@ import { type Batch, bytesOf, type Notice, Subscriber } from "./subscriber.js";
 
 /** What an event takes in memory beside its encoded bytes. */
 const NOTICE_WEIGHT = 256;
+/** And each item of its lists and maps, which may be a few bytes when encoded. */
+const ITEM_WEIGHT = 128;
 
 type Deliver = (batch: Batch) => void;
+
+function itemsIn(value: unknown): number {
+  if (value instanceof Map) return value.size;
+  if (typeof value !== "object" || value === null || value instanceof Uint8Array) return 0;
+  return Object.values(value).reduce(
+    (sum: number, part) => sum + itemsIn(part),
+    Array.isArray(value) ? value.length : 0,
+  );
+}
 
 function weigh(notice: Notice): number {
   const { event } = notice;
   // These have a small, fixed size, and most are never encoded because nobody asks for them.
   const small = event.kind === "Pipeline" && event.value.value.status.kind !== "Rejected";
-  return NOTICE_WEIGHT + (small ? 0 : bytesOf(notice).length);
+  const size = small ? 0 : bytesOf(notice).length;
+  return NOTICE_WEIGHT + size + (size > NOTICE_WEIGHT ? ITEM_WEIGHT * itemsIn(event) : 0);
 }
 
 function batchOf(notices: readonly Notice[]): Batch {
