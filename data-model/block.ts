@@ -1,5 +1,6 @@
+import { decodePublicHex } from "#primitives";
 import { BlockHeader } from "./block-header.js";
-import { fromHex, toHex } from "./bytes.js";
+import { toHex } from "./bytes.js";
 import { alias, type Codec, constrain, customise, type Infer } from "./codec/codec.js";
 import { sortedMap, vec } from "./codec/collections.js";
 import { versioned } from "./codec/enum.js";
@@ -16,7 +17,9 @@ import { SignedTransaction } from "./transaction.js";
  * so this root does not bind the order of transactions. A block's `Commitment` does.
  */
 export function transactionsRoot(hashes: readonly Hash[]): Hash | null {
-  const root = foldTree(hashes.map(fromHex), (left, right) => digest(left.map((x, i) => x + (right[i] as number))));
+  const root = foldTree(hashes.map(decodePublicHex), (left, right) =>
+    digest(left.map((x, i) => x + (right[i] as number))),
+  );
   return root === undefined ? null : toHex(root);
 }
 

@@ -2,9 +2,10 @@
 // Decoding and `parse` give that text; code that builds an id uses the functions here.
 import { alias, type Described } from "./codec/codec.js";
 import { ValueError } from "./codec/errors.js";
+import { remembered } from "./codec/remembered.js";
 import { struct, transparent } from "./codec/struct.js";
 import { type TextCodec, textForm } from "./codec/text-form.js";
-import { comparePublicKeys, PublicKey } from "./crypto/public-key.js";
+import { checkKey, comparePublicKeys, PublicKey } from "./crypto/public-key.js";
 import { Name } from "./name.js";
 import { compareText, type Kind } from "./text.js";
 
@@ -37,9 +38,13 @@ export const TriggerId: TextCodec<TriggerId> = sameText(transparent("TriggerId",
 export const CustomParameterId: TextCodec<CustomParameterId> = sameText(alias("CustomParameterId", Name), Name);
 export const PeerId: TextCodec<PeerId> = sameText(transparent("PeerId", "public_key", PublicKey), PublicKey);
 
+function malformed(form: string): ValueError {
+  return new ValueError(`Failed to parse id: expected the form \`${form}\``);
+}
+
 function cut(id: string, mark: string, form: string): [string, string] {
   const index = id.indexOf(mark);
-  if (index < 0) throw new ValueError(`Failed to parse id: expected the form \`${form}\``);
+  if (index < 0) throw malformed(form);
   return [id.slice(0, index), id.slice(index + 1)];
 }
 
@@ -68,11 +73,12 @@ export function assetId(definition: AssetDefinitionId, account: AccountId): Asse
 }
 
 export function splitAssetId(id: AssetId): { definition: AssetDefinitionId; account: AccountId } {
-  const form = "name#domain#public_key@domain";
-  const [name, rest] = cut(id, "#", form);
-  const [domain, holder] = cut(rest, "#", form);
-  const account = holder as AccountId;
-  return { definition: `${name}#${domain || splitAccountId(account).domain}`, account };
+  const first = id.indexOf("#");
+  const second = id.indexOf("#", first + 1);
+  if (second < 0) throw malformed("name#domain#public_key@domain");
+  const account = id.slice(second + 1) as AccountId;
+  const definition = second > first + 1 ? id.slice(0, second) : id.slice(0, second) + splitAccountId(account).domain;
+  return { definition: definition as AssetDefinitionId, account };
 }
 
 /** The domain that an account, an asset definition or an NFT is in. */
@@ -83,15 +89,19 @@ export function domainOf(id: AccountId | AssetDefinitionId | NftId): DomainId {
 export const AccountId: TextCodec<AccountId> = textForm<AccountId>(
   struct("AccountId", { domain: DomainId, signatory: PublicKey }),
   {
-    read(reader) {
-      const domain = DomainId.read(reader);
-      return accountId(PublicKey.read(reader), domain);
-    },
-    write(writer, id) {
-      const { signatory, domain } = splitAccountId(id);
-      DomainId.write(writer, domain);
-      PublicKey.write(writer, signatory);
-    },
+    ...remembered<AccountId>({
+      checkKey,
+      keyOf: (id) => splitAccountId(id).signatory,
+      read(reader) {
+        const domain = DomainId.read(reader);
+        return accountId(PublicKey.read(reader), domain);
+      },
+      write(writer, id) {
+        const { signatory, domain } = splitAccountId(id);
+        DomainId.write(writer, domain);
+        PublicKey.write(writer, signatory);
+      },
+    }),
     parse(text) {
       const { signatory, domain } = splitAccountId(text as AccountId);
       return accountId(PublicKey.parse(signatory), DomainId.parse(domain));
@@ -124,18 +134,22 @@ export const NftId: TextCodec<NftId> = nameInDomain("NftId", "$");
 export const AssetId: TextCodec<AssetId> = textForm<AssetId>(
   struct("AssetId", { account: AccountId, definition: AssetDefinitionId }),
   {
-    read(reader) {
-      // Part by part, which saves joining two ids only to cut them again.
-      const home = DomainId.read(reader);
-      const account = accountId(PublicKey.read(reader), home);
-      const domain = DomainId.read(reader);
-      return `${Name.read(reader)}#${domain === home ? "" : domain}#${account}` as AssetId;
-    },
-    write(writer, id) {
-      const { definition, account } = splitAssetId(id);
-      AccountId.write(writer, account);
-      AssetDefinitionId.write(writer, definition);
-    },
+    ...remembered<AssetId>({
+      checkKey,
+      keyOf: (id) => splitAccountId(splitAssetId(id).account).signatory,
+      read(reader) {
+        // Part by part, which saves joining two ids only to cut them again.
+        const home = DomainId.read(reader);
+        const account = accountId(PublicKey.read(reader), home);
+        const domain = DomainId.read(reader);
+        return `${Name.read(reader)}#${domain === home ? "" : domain}#${account}` as AssetId;
+      },
+      write(writer, id) {
+        const { definition, account } = splitAssetId(id);
+        AccountId.write(writer, account);
+        AssetDefinitionId.write(writer, definition);
+      },
+    }),
     parse(text) {
       const { definition, account } = splitAssetId(text as AssetId);
       return assetId(AssetDefinitionId.parse(definition), AccountId.parse(account));

@@ -38,20 +38,31 @@ export function decodeUtf8(bytes: Uint8Array, start: number, end: number): strin
   return isUtf8(buffer) ? buffer.toString("utf8") : undefined;
 }
 
-// Digests share a slab, since handing a fresh small array to native code makes V8 move it off its heap. It is
-// not Node's pool: that may hold a key file, and a digest that is posted to a signer takes its whole buffer along.
+// Digests and public keys share a slab, since handing a fresh small array to native code makes V8 move it off its heap.
+// It is not Node's pool: that may hold a key file, and a digest that is posted to a signer takes its whole buffer along.
 const SLAB_BYTES = 8192;
-let slab = new ArrayBuffer(0);
+let slab = Buffer.alloc(0);
 let slabUsed = 0;
 
-export function blake2b256(message: Uint8Array): Uint8Array {
-  if (slabUsed === slab.byteLength) {
-    slab = new ArrayBuffer(SLAB_BYTES);
+function fromSlab(length: number): Uint8Array {
+  if (slabUsed + length > slab.length) {
+    slab = Buffer.alloc(Math.max(SLAB_BYTES, length));
     slabUsed = 0;
-    markAsUntransferable(slab);
+    markAsUntransferable(slab.buffer);
   }
-  const digest = new Uint8Array(slab, slabUsed, 32);
-  slabUsed += 32;
+  slabUsed += length;
+  return new Uint8Array(slab.buffer, slabUsed - length, length);
+}
+
+/** For a public key or a hash, in hex that has been checked. */
+export function decodePublicHex(text: string): Uint8Array {
+  const bytes = fromSlab(text.length >>> 1);
+  const length = slab.write(text, bytes.byteOffset, bytes.length, "hex");
+  return length === bytes.length ? bytes : bytes.subarray(0, length);
+}
+
+export function blake2b256(message: Uint8Array): Uint8Array {
+  const digest = fromSlab(32);
   sodium.crypto_generichash(asBuffer(digest), asBuffer(message));
   return digest;
 }

@@ -17,6 +17,8 @@ export function decodeHex(text: string): Uint8Array {
   return hexToBytes(text);
 }
 
+export const decodePublicHex = decodeHex;
+
 /** Strict UTF-8 that keeps a leading U+FEFF, or `undefined`. */
 export function decodeUtf8(bytes: Uint8Array, start: number, end: number): string | undefined {
   try {

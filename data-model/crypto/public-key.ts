@@ -1,6 +1,7 @@
-import { decodeHex, encodeHex } from "#primitives";
+import { decodePublicHex, encodeHex } from "#primitives";
 import { DecodeError, ValueError } from "../codec/errors.js";
 import { bytes } from "../codec/primitives.js";
+import type { Reader } from "../codec/reader.js";
 import { struct } from "../codec/struct.js";
 import { type TextCodec, textForm } from "../codec/text-form.js";
 import type { Kind } from "../text.js";
@@ -23,6 +24,7 @@ function unparsable(reason: string): ValueError {
 
 // The text is never quoted: people paste private keys where public ones belong.
 function discriminantOf(text: string): number {
+  if (text.startsWith(SCHEMES.ed25519.publicPrefix)) return 0;
   const prefix = text.slice(0, PREFIX_LENGTH).toLowerCase();
   const discriminant = schemes.findIndex(({ publicPrefix }) => publicPrefix === prefix);
   if (discriminant >= 0) return discriminant;
@@ -44,7 +46,7 @@ export function algorithmOf(key: PublicKey): Algorithm {
 }
 
 export function keyPayload(key: PublicKey): Uint8Array {
-  return decodeHex(key.slice(PREFIX_LENGTH));
+  return decodePublicHex(key.slice(PREFIX_LENGTH));
 }
 
 export function formatKey(prefix: string, payload: Uint8Array): string {
@@ -66,6 +68,10 @@ export function isUsableKey(key: PublicKey): boolean {
   // Spelled afresh, because a slice of a large text would keep all of that text alive.
   recentKeys.add(formatKey(scheme.publicPrefix, payload));
   return true;
+}
+
+export function checkKey(reader: Reader, key: PublicKey): void {
+  if (!reader.trusted && !(reader.crypto?.key ?? isUsableKey)(key)) throw new DecodeError(NOT_A_KEY);
 }
 
 /** Orders keys by algorithm, then by payload bytes. */
@@ -94,7 +100,7 @@ export const PublicKey: TextCodec<PublicKey> = textForm<PublicKey>(
       if (reader.length() !== scheme.keyLength) throw new DecodeError(NOT_A_KEY);
       const start = reader.skip(scheme.keyLength);
       const key = scheme.publicPrefix + encodeHex(reader.source, start, reader.offset).toUpperCase();
-      if (!reader.trusted && !(reader.crypto?.key ?? isUsableKey)(key)) throw new DecodeError(NOT_A_KEY);
+      checkKey(reader, key);
       return key;
     },
     write(writer, key) {

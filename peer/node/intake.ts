@@ -14,9 +14,6 @@ export const MAX_GOSSIP_WAITING_BYTES = 2 * MAX_TRANSACTION_BYTES;
 const MESSAGE_OVERHEAD = 1024;
 const ITEM_OVERHEAD = 128;
 
-/** Gossip that a block has overtaken is recognised for at least this many transactions. */
-const REMEMBERED_COMMITS = 2048;
-
 // So many checks, or bytes, take some 15 ms. Then other work gets a turn.
 const CHECKS_PER_TURN = 128;
 const BYTES_PER_TURN = 1024 * 1024;
@@ -48,7 +45,6 @@ export class Intake {
   readonly #checking = new Map<Hash, Promise<SignedTransaction>>();
   /** The transactions of the latest proposal that were not queued. */
   #proposed = new Map<Hash, Promise<SignedTransaction>>();
-  #justCommitted: [Set<Hash>, Set<Hash>] = [new Set(), new Set()];
   /** Each peer's gossip is taken in order, one message at a time. */
   readonly #lanes = new Map<PeerId, { bytes: number; last: Promise<unknown> }>();
 
@@ -123,16 +119,13 @@ export class Intake {
     return this.#pool.queue.has(hash);
   }
 
-  committed(transactions: readonly SignedTransaction[]): void {
+  committed(): void {
     this.#proposed = new Map();
-    if (this.#justCommitted[0].size >= REMEMBERED_COMMITS) this.#justCommitted = [new Set(), this.#justCommitted[0]];
-    for (const { hash } of transactions) this.#justCommitted[0].add(hash);
   }
 
-  // Only to spare a signature check. The pool asks the store about whatever gets past this.
+  // Only to spare a signature check. The pool judges whatever gets past this.
   #isKnown(hash: Hash): boolean {
-    if (this.#pool.queue.stateOf(hash) !== undefined || this.#checking.has(hash)) return true;
-    return this.#justCommitted.some((hashes) => hashes.has(hash));
+    return this.#pool.queue.stateOf(hash) !== undefined || this.#checking.has(hash) || this.#pool.isApplied(hash);
   }
 
   async #admitAll(batch: readonly Uint8Array[], admissions: Promise<unknown>[]): Promise<void> {

@@ -13,6 +13,7 @@ import { blockCapacity, MAX_BLOCK_BYTES, MAX_BLOCK_ITEMS } from "./block-rules.j
 import type { Chain } from "./chain.js";
 import { Alarm } from "./clock.js";
 import type { Environment } from "./environment.js";
+import { RecentTransactions } from "./recent-transactions.js";
 
 const SWEEP_MS = 250;
 const LONGEST_GRACE_MS = 5000;
@@ -49,6 +50,7 @@ export class Pool {
   readonly #chain: Chain;
   readonly #host: PoolHost;
   readonly #sweep: Alarm;
+  readonly #recent: RecentTransactions;
   /** The on-chain limits that the queue was last swept for. */
   #sweptFor: Parameters | undefined;
 
@@ -57,6 +59,7 @@ export class Pool {
     this.#env = env;
     this.#chain = chain;
     this.#host = host;
+    this.#recent = new RecentTransactions(chain.timeMs);
     this.#sweep = new Alarm(env.clock, () => this.#expire());
   }
 
@@ -74,7 +77,8 @@ export class Pool {
     const rules = { chain: this.#env.settings.chain, parameters, latestMs: nowMs + clockDriftMs(parameters) };
     const causes = acceptanceFault(transaction, rules);
     if (causes !== undefined) return { stage: "accept", causes };
-    if (this.#chain.contains(transaction.hash)) return { stage: "queue", causes: ["Transaction is already applied"] };
+    if (this.isApplied(transaction.hash, Number(transaction.payload.creation_time_ms)))
+      return { stage: "queue", causes: ["Transaction is already applied"] };
     const refusal = this.queue.push(transaction, nowMs, this.#chain.hasAccount(transaction.payload.authority));
     if (refusal !== undefined) return QUEUE_REFUSALS[refusal];
     this.#sweep.within(SWEEP_MS);
@@ -101,7 +105,13 @@ export class Pool {
     return chosen;
   }
 
+  /** Without `createdMs`, only recent blocks are sure to be searched. */
+  isApplied(hash: Hash, createdMs = Number.POSITIVE_INFINITY): boolean {
+    return this.#recent.mayHold(hash, createdMs) && this.#chain.contains(hash);
+  }
+
   committed(transactions: readonly SignedTransaction[]): void {
+    this.#recent.add(transactions, this.#chain.timeMs);
     for (const { hash } of transactions) this.queue.remove(hash);
   }
 

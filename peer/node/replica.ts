@@ -197,6 +197,7 @@ export class Replica {
     this.#height = undefined;
     this.#committing = this.chain.commit(block, certificate, () => {
       this.#committing = undefined;
+      this.pool.committed(block.transactions);
       if (!this.#stopped) this.#committed(block);
     });
     return this.#committing;
@@ -205,8 +206,7 @@ export class Replica {
   #committed(block: Settled): void {
     const { header, transactions, results } = block;
     const commitTimeMs = header.height === 1n ? 0 : Math.max(0, this.#env.clock.now() - this.chain.timeMs);
-    this.pool.committed(transactions);
-    this.#intake.committed(transactions);
+    this.#intake.committed();
     this.#announceHeight();
     const fields = { height: this.chain.height, hash: block.commitment.header_hash, transactions: transactions.length };
     this.#log[transactions.length > 0 ? "info" : "debug"](fields, "Block committed");
