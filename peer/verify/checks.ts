@@ -16,7 +16,12 @@ export interface Checks {
 export type Verdict = "valid" | "bad-signature" | "bad-key";
 
 // What checking one key costs, in Ed25519 keys, each of which takes about 0.1 ms.
-const KEY_COSTS: Readonly<Record<Algorithm, number>> = { ed25519: 1, secp256k1: 4, bls_normal: 32, bls_small: 32 };
+export const KEY_COSTS: Readonly<Record<Algorithm, number>> = {
+  ed25519: 1,
+  secp256k1: 4,
+  bls_normal: 32,
+  bls_small: 32,
+};
 
 /** The most that the keys of one slice cost. */
 export const SLICE_COST = 128;

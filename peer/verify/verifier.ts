@@ -12,14 +12,22 @@ import {
   SignedTransaction,
 } from "../../data-model/index.js";
 import { Overloaded } from "../torii/backend.js";
-import { type Checks, keyCost, runChecks, type SignatureCheck, SLICE_COST, slices, type Verdict } from "./checks.js";
+import {
+  type Checks,
+  KEY_COSTS,
+  keyCost,
+  runChecks,
+  type SignatureCheck,
+  SLICE_COST,
+  slices,
+  type Verdict,
+} from "./checks.js";
 
 /** The most list and map items in one transaction, and in one query. Each becomes objects, so this bounds memory. */
 export const MAX_TRANSACTION_ITEMS = 131_072;
 export const MAX_QUERY_ITEMS = 16_384;
-/** The most distinct keys in one transaction or query, and the most of those that are not Ed25519. */
-export const MAX_KEYS = 32_768;
-export const MAX_SLOW_KEYS = 4096;
+/** What the different keys of one transaction or query may cost, the signer's too: 4,096 pairs of Ed25519 keys fit. */
+export const MAX_KEY_COST = 8500;
 /** How much may wait for the worker threads before clients and gossip are refused. */
 export const MAX_WAITING_CHECKS = 1024;
 export const MAX_WAITING_BYTES = 64 * 1024 * 1024;
@@ -50,6 +58,10 @@ const TRANSACTION = {
 const QUERY = { codec: SignedQuery, maxItems: MAX_QUERY_ITEMS, badSignature: INVALID_QUERY_SIGNATURE };
 const READ_PROOF = { codec: ReadProof, maxItems: 0, badSignature: INVALID_READ_PROOF_SIGNATURE };
 
+const TOO_MANY_KEYS =
+  `More than ${MAX_KEY_COST} different keys, counting ${KEY_COSTS.secp256k1} for a secp256k1 key ` +
+  `and ${KEY_COSTS.bls_normal} for a BLS key: split the work into smaller parts`;
+
 function isSlow(key: PublicKey): boolean {
   return algorithmOf(key) !== "ed25519";
 }
@@ -64,12 +76,15 @@ function requireValid(type: SignedType<unknown>, verdict: Verdict): void {
 
 function decodeUnchecked<T>({ codec, maxItems }: SignedType<T>, bytes: Uint8Array): [T, Required<Checks>] {
   const keys = new Set<PublicKey>();
+  let cost = 0;
   let signed: SignatureCheck | undefined;
   const value = codec.decode(bytes, {
     maxItems,
     crypto: {
       key(key) {
-        if (keys.add(key).size > MAX_KEYS) throw new DecodeError(`More than ${MAX_KEYS} different keys`);
+        if (!keys.has(key)) cost += keyCost(key);
+        if (cost > MAX_KEY_COST) throw new DecodeError(TOO_MANY_KEYS);
+        keys.add(key);
         return true;
       },
       signature(signer, message, signature) {
@@ -112,9 +127,7 @@ export class Verifier {
 
   async #decode<T>(type: SignedType<T>, bytes: Uint8Array, isWanted?: () => boolean): Promise<T> {
     const [value, checks] = decodeUnchecked(type, bytes);
-    const slowKeys = checks.keys.filter(isSlow).length;
-    if (slowKeys > MAX_SLOW_KEYS) throw refusal(type, `More than ${MAX_SLOW_KEYS} different secp256k1 and BLS keys`);
-    if (slowKeys > 0 || checks.keys.length > INLINE_KEYS || isSlow(checks.signed.signer)) {
+    if (checks.keys.length > INLINE_KEYS || checks.keys.some(isSlow) || isSlow(checks.signed.signer)) {
       return this.#offload(type, bytes, checks, isWanted);
     }
     requireValid(type, runChecks(checks));

@@ -3,7 +3,8 @@ import { hashOf, InstructionBox, Json, KeyPair, MAX_NESTING } from "hifumi/data-
 import { expect, test } from "vitest";
 import { MAX_METADATA_KEYS } from "../../peer/ledger/limits.js";
 import { LIMITS } from "../../peer/torii/limits.js";
-import { MAX_KEYS, MAX_SLOW_KEYS, MAX_TRANSACTION_ITEMS } from "../../peer/verify/verifier.js";
+import { KEY_COSTS } from "../../peer/verify/checks.js";
+import { MAX_KEY_COST, MAX_TRANSACTION_ITEMS } from "../../peer/verify/verifier.js";
 import { denseJson, manyKeys, NEARLY_16_MIB, slowKeys } from "./inputs.js";
 import { MIB, PATIENT, type Rig, rig, times } from "./rig.js";
 
@@ -60,10 +61,15 @@ const INPUTS: Input[] = [
       naming(
         peer,
         count,
-        times(MAX_KEYS - 1, () => KeyPair.random().publicKey),
+        times(MAX_KEY_COST - 1, () => KeyPair.random().publicKey),
       ),
   ],
-  ["the most slow keys", 200, 16, (peer, count) => naming(peer, count, slowKeys(MAX_SLOW_KEYS))],
+  [
+    "the most slow keys",
+    200,
+    16,
+    (peer, count) => naming(peer, count, slowKeys(Math.floor((MAX_KEY_COST - 1) / KEY_COSTS.bls_small))),
+  ],
   ["the most instructions", 200, 64, (peer, count) => peer.sign(count, mints(peer, 4096))],
   ["an instruction too many", 400, 256, (peer, count) => peer.sign(count, mints(peer, 4097))],
   [

@@ -115,11 +115,20 @@ describe("limits", () => {
   test.each([
     ["transaction", limits.MAX_TRANSACTION_ITEMS, "list and map items", logs],
     ["query", limits.MAX_QUERY_ITEMS, "list and map items", selecting],
-    ["transaction", limits.MAX_KEYS, "different keys", (count) => naming(fakeKeys(count - 1, "ed0120", 32))],
-    ["transaction", limits.MAX_SLOW_KEYS, "different secp256k1 and BLS keys", (count) => naming(blsKeys(count))],
+    ["transaction", limits.MAX_KEY_COST, "different keys", (count) => naming(fakeKeys(count - 1, "ed0120", 32))],
   ])("a %s may hold %i %s", async (kind, limit, what, make) => {
     expect(await trusting[kind](make(limit)).then(({ payload }) => payload.authority)).toContain(alice.publicKey);
     await expect(trusting[kind](make(limit + 1)).then(() => "taken")).rejects.toThrow(`More than ${limit} ${what}`);
+  });
+
+  test("keys count once each, by their cost", async () => {
+    const slow = [...blsKeys(200), ...fakeKeys(500, "e7012102", 32)];
+    const rest = limits.MAX_KEY_COST - 200 * 32 - 500 * 4 - 1;
+    const take = (count) => trusting.transaction(naming([...slow, ...slow, ...fakeKeys(count, "ed0120", 32)]));
+    await expect(take(rest)).resolves.toHaveProperty("hash");
+    await expect(take(rest + 1).then(() => "taken")).rejects.toThrow(
+      "counting 4 for a secp256k1 key and 32 for a BLS key",
+    );
   });
 
   test("triggers count for more than their list items", async () => {
@@ -131,12 +140,12 @@ describe("limits", () => {
 describe("overload", () => {
   const light = naming([secp.publicKey]);
   const large = naming([secp.publicKey], { chain: "c".repeat(limits.MAX_WAITING_BYTES / 8) });
-  const heavy = naming(blsKeys(limits.MAX_SLOW_KEYS));
+  const heavy = naming(blsKeys(256));
 
   test.each([
     ["checks", light, limits.MAX_WAITING_CHECKS, false],
     ["bytes", large, 8, false],
-    ["keys", heavy, 1, true],
+    ["keys", heavy, limits.MAX_WAITING_COST / (256 * 32), true],
   ])(
     "when too many %s wait, clients are refused until there is room, and a block is not",
     async (_, bytes, fit, takesLight) => {
