@@ -8,7 +8,7 @@ import {
   TransactionRejectionReason,
 } from "../../data-model/index.js";
 import { Draft } from "./draft.js";
-import type { BlockInput, Execution, Overweight } from "./execution.js";
+import type { BlockInput, Execution } from "./execution.js";
 import { countAccounts } from "./instructions/account.js";
 import { BLOCK_TRANSACTIONS_BUDGET, GENESIS_BYTES, SCHEDULE_GRACE_MS, TRANSACTION_BUDGET } from "./limits.js";
 import { Refusal } from "./refusal.js";
@@ -45,7 +45,7 @@ function runTransaction(
   const { authority, instructions, creation_time_ms } = payload;
   const isGenesis = block.header.height === 1n;
   const budget = isGenesis
-    ? { steps: Number.POSITIVE_INFINITY, bytes: GENESIS_BYTES - total.bytes }
+    ? { steps: Number.POSITIVE_INFINITY, matchingSteps: Number.POSITIVE_INFINITY, bytes: GENESIS_BYTES - total.bytes }
     : TRANSACTION_BUDGET;
   let running: number | undefined;
   const kept = draft.attempt({ subject: ReceiptSubject.Transaction(hash), budget, total }, (effects) => {
@@ -81,7 +81,7 @@ export interface Executed {
   readonly entries: readonly Entry[];
 }
 
-export function executeBlock(cache: Cache, block: BlockInput): Executed | Overweight {
+export function executeBlock(cache: Cache, block: BlockInput): Executed {
   const draft = new Draft(cache, block);
   const isGenesis = block.header.height === 1n;
   const [first] = block.transactions;
@@ -89,17 +89,19 @@ export function executeBlock(cache: Cache, block: BlockInput): Executed | Overwe
   queueLeftovers(draft.world(), draft.order);
   const total = new Meter();
   const failedInstructions = new Map<number, number>();
-  for (const [position, transaction] of block.transactions.entries()) {
-    if (!isGenesis && !total.isWithin(BLOCK_TRANSACTIONS_BUDGET)) return { kind: "overweight", fits: position };
+  let taken = 0;
+  for (const transaction of block.transactions) {
+    if (!isGenesis && !total.isWithin(BLOCK_TRANSACTIONS_BUDGET)) break;
     const failed = runTransaction(draft, block, transaction, total);
-    if (failed !== undefined) failedInstructions.set(position, failed);
+    if (failed !== undefined) failedInstructions.set(taken, failed);
+    taken++;
   }
   finish(draft, block, total);
   const { receipts, receiptBytes, logs } = draft;
   const { diff, entries } = draft.layer.changes();
   const nextPeers = draft.world().get(peers, null) ?? [];
   return {
-    execution: { kind: "executed", receipts, receiptBytes, diff, peers: nextPeers, logs, failedInstructions },
+    execution: { taken, receipts, receiptBytes, diff, peers: nextPeers, logs, failedInstructions },
     entries,
   };
 }

@@ -10,7 +10,7 @@ import {
 import type { Call, Effects, LogEntry } from "./call.js";
 import type { BlockInput } from "./execution.js";
 import { perform } from "./instructions/index.js";
-import type { Budget } from "./limits.js";
+import type { AttemptBudget } from "./limits.js";
 import { Refusal, violation } from "./refusal.js";
 import { Matches, RunOrder } from "./triggers/matches.js";
 import type { Cache } from "./world/cache.js";
@@ -23,7 +23,7 @@ const ATTEMPT_STEPS = 4;
 
 export interface Attempt {
   readonly subject: ReceiptSubject;
-  readonly budget: Budget;
+  readonly budget: AttemptBudget;
   /** The meter of this part of the block, which gets the attempt's work. */
   readonly total: Meter;
   /** Gives an event that ends the receipt, whatever the outcome. */
@@ -79,7 +79,7 @@ export class Draft {
     const layer = new Layer(this.layer);
     const meter = new Meter(budget);
     // Steps of its own, so that other people's triggers do not decide how much fits in a transaction.
-    const matching = new Meter(budget);
+    const matching = new Meter({ steps: budget.matchingSteps, bytes: budget.bytes });
     const effects = this.effects(new World(layer, meter), new World(layer, matching));
     try {
       work(effects);
@@ -87,18 +87,18 @@ export class Draft {
       if (completed !== undefined) effects.events.push(completed(null));
       const receipt = { subject, rejection: null, events: effects.events };
       const bytes = Receipt.encode(receipt);
-      meter.spend(0, matching.bytes + bytes.length);
+      meter.add(0, matching.bytes + bytes.length);
       this.addReceipt(receipt, bytes);
     } catch (error) {
       const rejection = reasonFor(error);
       const size = this.addReceipt({ subject, rejection, events: completed ? [completed(rejection)] : [] });
-      total.spend(ATTEMPT_STEPS + meter.steps + matching.steps + bulkSteps(size), size);
+      total.add(ATTEMPT_STEPS + meter.steps + matching.steps + bulkSteps(size), size);
       return false;
     }
     layer.mergeDown();
     effects.matches.keep();
     for (const entry of effects.logs) this.logs.push(entry);
-    total.spend(ATTEMPT_STEPS + meter.steps + matching.steps, meter.bytes);
+    total.add(ATTEMPT_STEPS + meter.steps + matching.steps, meter.bytes);
     return true;
   }
 }

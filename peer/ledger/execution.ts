@@ -10,7 +10,8 @@ import type {
 import type { Diff } from "./storage.js";
 
 export interface BlockInput {
-  readonly header: BlockHeader;
+  /** No result depends on the rest of the header, so a leader can choose the transactions first. */
+  readonly header: Pick<BlockHeader, "height" | "creation_time_ms">;
   /** The previous block's creation time. At genesis, this block's own. */
   readonly previousTimeMs: bigint;
   /** Already admitted: signed, for this chain, within the on-chain limits, and new. */
@@ -19,7 +20,11 @@ export interface BlockInput {
 
 /** What a block does. Nothing has changed until it is committed. */
 export interface Execution {
-  readonly kind: "executed";
+  /**
+   * How many of the transactions were executed, from the first. The rest came after the block's budget was spent:
+   * these are the results of a block without them. Genesis is always taken whole.
+   */
+  readonly taken: number;
   readonly receipts: readonly Receipt[];
   /** `receipts`, encoded. */
   readonly receiptBytes: readonly Uint8Array[];
@@ -32,12 +37,6 @@ export interface Execution {
   readonly failedInstructions: ReadonlyMap<number, number>;
 }
 
-/** The block's budget was spent by its first `fits` transactions, which are at least one. */
-export interface Overweight {
-  readonly kind: "overweight";
-  readonly fits: number;
-}
-
 /** The deterministic core of a peer: it executes blocks over the committed world. */
 export interface Ledger {
   readonly parameters: Parameters;
@@ -45,7 +44,7 @@ export interface Ledger {
   readonly peers: readonly PeerId[];
   /** Whether the committed world has this account. Asking about unknown ones costs the cache nothing. */
   hasAccount(id: AccountId): boolean;
-  execute(block: BlockInput): Execution | Overweight;
+  execute(block: BlockInput): Execution;
   /**
    * Tells the ledger that its `StateReader` now holds one more block. That block's
    * `Execution` lets it keep its cache; one that was caught up on has only a diff.

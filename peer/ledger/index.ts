@@ -53,7 +53,6 @@ export function createLedger(state: StateReader, cacheBytes: number = CACHE_BYTE
     hasAccount: (id) => cache.has(accounts, accounts.storedKey(id)),
     execute(block) {
       const result = executeBlock(cache, block);
-      if (!("execution" in result)) return result;
       decoded.set(result.execution.diff, result.entries);
       return result.execution;
     },

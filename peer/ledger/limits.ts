@@ -2,7 +2,7 @@
 const MIB = 1 << 20;
 
 /**
- * An amount of work. A step is about one row read or written; see `world/meter.ts`.
+ * An amount of work. A step is about a microsecond of one core; see `world/meter.ts`.
  * `bytes` are those that the work adds to the block's receipts and diff.
  */
 export interface Budget {
@@ -10,16 +10,21 @@ export interface Budget {
   readonly bytes: number;
 }
 
+/** That of one transaction or run, which has further steps for matching its events with triggers. */
+export interface AttemptBudget extends Budget {
+  readonly matchingSteps: number;
+}
+
 // Past these, the transaction or run fails with `TooComplex`.
-export const TRANSACTION_BUDGET: Budget = { steps: 400_000, bytes: 36 * MIB };
-export const TRIGGER_RUN_BUDGET: Budget = { steps: 200_000, bytes: 24 * MIB };
+export const TRANSACTION_BUDGET: AttemptBudget = { steps: 360_000, matchingSteps: 250_000, bytes: 36 * MIB };
+export const TRIGGER_RUN_BUDGET: AttemptBudget = { steps: 160_000, matchingSteps: 100_000, bytes: 24 * MIB };
 
 // Once one of these is spent, its part of a block starts nothing more. With the one piece of work that
 // each part may then have under way, a block's receipts and diff stay under 96 MiB.
-export const BLOCK_TRANSACTIONS_BUDGET: Budget = { steps: 500_000, bytes: 16 * MIB };
-export const BLOCK_SCHEDULES_BUDGET: Budget = { steps: 50_000, bytes: MIB / 4 };
-export const BLOCK_TRIGGERS_BUDGET: Budget = { steps: 200_000, bytes: 3 * MIB };
-export const BLOCK_SWEEP_BUDGET: Budget = { steps: 20_000, bytes: MIB / 4 };
+export const BLOCK_TRANSACTIONS_BUDGET: Budget = { steps: 150_000, bytes: 16 * MIB };
+export const BLOCK_SCHEDULES_BUDGET: Budget = { steps: 30_000, bytes: MIB / 4 };
+export const BLOCK_TRIGGERS_BUDGET: Budget = { steps: 130_000, bytes: 3 * MIB };
+export const BLOCK_SWEEP_BUDGET: Budget = { steps: 35_000, bytes: MIB / 4 };
 
 /** What all the transactions of genesis may write together. Their steps are not limited. */
 export const GENESIS_BYTES = 84 * MIB;

@@ -62,7 +62,7 @@ export function executeProposed(chain: Chain, settings: Settings, block: Block, 
     if (fault !== undefined) return `transaction ${transaction.hash} may not be in it: ${fault}`;
   }
   const execution = chain.execute(block);
-  if (execution.kind === "overweight") return "it does more work than a block may";
+  if (execution.taken < block.transactions.length) return "it does more work than a block may";
   const settled = settle(block, execution, chain.last?.commitment);
   if (commitmentHash(settled.commitment) === commitmentHash(claimed)) return settled;
   const fields = Object.keys(claimed) as (keyof Commitment)[];
@@ -80,20 +80,17 @@ export function buildBlock(
     (time, { payload }) => Math.max(time, Number(payload.creation_time_ms) + 1),
     Math.max(at.nowMs, chain.timeMs + 1),
   );
-  let transactions = candidates.filter((transaction) => timeMs <= ownDeadline(transaction));
-  for (;;) {
-    const header: BlockHeader = {
-      height: BigInt(chain.height + 1),
-      prev_block_hash: chain.last?.hash ?? null,
-      transactions_hash: transactionsRoot(transactions.map(({ hash }) => hash)),
-      creation_time_ms: BigInt(timeMs),
-      view_change_index: at.round,
-    };
-    const execution = chain.execute({ header, transactions });
-    if (execution.kind === "executed") {
-      const signature = settings.keyPair.sign(digest(BlockHeader.encode(header)));
-      return settle({ header, signature, transactions }, execution, chain.last?.commitment);
-    }
-    transactions = transactions.slice(0, Math.min(execution.fits, transactions.length - 1));
-  }
+  const live = candidates.filter((transaction) => timeMs <= ownDeadline(transaction));
+  const place = { height: BigInt(chain.height + 1), creation_time_ms: BigInt(timeMs) };
+  const execution = chain.execute({ header: place, transactions: live });
+  const transactions = live.slice(0, execution.taken);
+  const header: BlockHeader = {
+    height: place.height,
+    prev_block_hash: chain.last?.hash ?? null,
+    transactions_hash: transactionsRoot(transactions.map(({ hash }) => hash)),
+    creation_time_ms: place.creation_time_ms,
+    view_change_index: at.round,
+  };
+  const signature = settings.keyPair.sign(digest(BlockHeader.encode(header)));
+  return settle({ header, signature, transactions }, execution, chain.last?.commitment);
 }

@@ -6,11 +6,11 @@ import {
   type PeerId,
   peersHash,
 } from "../../data-model/index.js";
-import type { Execution, Ledger, Overweight } from "../ledger/execution.js";
+import type { BlockInput, Execution, Ledger } from "../ledger/execution.js";
 import { createLedger } from "../ledger/index.js";
 import { Leaves, type Summary } from "../store/records.js";
 import type { Store } from "../store/store.js";
-import { type Block, fromSignedBlock, type Settled, toBody, toSignedBlock } from "./block.js";
+import { fromSignedBlock, type Settled, toBody, toSignedBlock } from "./block.js";
 import { PeerError } from "./environment.js";
 import type { CertifiedBlock } from "./messages.js";
 
@@ -69,7 +69,7 @@ export class Chain {
   }
 
   /** Changes nothing. */
-  execute({ header, transactions }: Omit<Block, "signature">): Execution | Overweight {
+  execute({ header, transactions }: Omit<BlockInput, "previousTimeMs">): Execution {
     const previousTimeMs = (this.#last?.header ?? header).creation_time_ms;
     return this.#ledger.execute({ header, previousTimeMs, transactions });
   }

@@ -115,6 +115,5 @@ export function executeGenesis(chain: Chain, settings: Settings, body: Body): Se
   const fault = contentFault(block, settings);
   if (fault !== undefined) return fault;
   const execution = chain.execute(block);
-  if (execution.kind === "overweight") return "it writes more than one block may: move instructions to later blocks";
   return executionFault(block, execution) ?? settle(block, execution, undefined);
 }

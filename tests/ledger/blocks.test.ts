@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { DEFAULT_PARAMETERS, Json, listParameters, Receipt } from "hifumi/data-model";
 import { describe, expect, test } from "vitest";
 import { createLedger } from "../../peer/ledger/index.js";
@@ -211,12 +212,14 @@ describe("limits", () => {
     expect(createLedger(chain.state).execute(input)).toEqual(execution);
   });
 
-  test("a heavy block says how many transactions fit, and those stay within a block's bytes with their triggers", () => {
+  test("a heavy block ends with the transactions that fit, and those stay within a block's bytes with their triggers", () => {
     const big = setKey("Account", ALICE, "k", text(1));
     const chain = start(register.trigger("job", ALICE, [big]));
     const transactions = times(9, () => [ALICE, times(7, () => big), times(50, () => execute("job"))]);
-    expect(chain.ledger.execute(chain.input(transactions))).toEqual({ kind: "overweight", fits: 3 });
-    expect(bytesOf(chain.block(transactions.slice(0, 3)))).toBeLessThan(30 * MIB);
+    const cut = chain.ledger.execute(chain.input(transactions));
+    const whole = chain.block(transactions.slice(0, 3));
+    expect(isDeepStrictEqual(cut, whole)).toBe(true);
+    expect(bytesOf(whole)).toBeLessThan(30 * MIB);
     expect(
       chain.try(
         ALICE,

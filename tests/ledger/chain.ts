@@ -96,7 +96,7 @@ export class Chain {
 
   commit(input) {
     this.last = this.ledger.execute(input);
-    expect(this.last.kind).toBe("executed");
+    expect(this.last.taken).toBe(input.transactions.length);
     this.state.apply(this.last.diff);
     this.ledger.advance(this.last);
     this.height = input.header.height;

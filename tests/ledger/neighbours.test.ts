@@ -2,8 +2,8 @@
 import { InstructionBox, Json, KeyPair } from "hifumi/data-model";
 import { describe, expect, test, vi } from "vitest";
 import { FOREIGN_ENTRIES, NON_OWNER_WATCHERS } from "../../peer/ledger/limits.js";
-import { grant, log, mint, multisig, on, pay, register, removeKey, token, unregister } from "./build.js";
-import { ALICE, accountOf, BOB, CAROL, DINAH, ROSE, roses, start, times } from "./chain.js";
+import { grant, log, mint, multisig, on, pay, register, removeKey, setKey, token, unregister } from "./build.js";
+import { ALICE, accountOf, BOB, CAROL, DINAH, outcome, ROSE, roses, start, times } from "./chain.js";
 
 const VAULT = accountOf("vault");
 
@@ -121,6 +121,41 @@ describe("the cost of", () => {
     const walked = [...walk.mock.contexts];
     walk.mockRestore();
     expect(walked.filter((map) => map.has("a"))).toEqual([]);
+  });
+
+  test("a large map is that of one copy in a transaction, which no other transaction sees", () => {
+    const chain = start();
+    chain.must(ALICE, register.account(VAULT, Object.fromEntries(times(65_000, (i) => [`k${i}`, 0]))));
+    chain.must(
+      VAULT,
+      times(4096, (i) => setKey("Account", VAULT, "k0", i)),
+    );
+    const { receipts } = chain.block([
+      [DINAH, setKey("Account", DINAH, "kept")],
+      [DINAH, setKey("Account", DINAH, "dropped"), removeKey("Account", DINAH, "absent")],
+      [DINAH, setKey("Account", DINAH, "later")],
+    ]);
+    expect(receipts.slice(0, 3).map(outcome)).toEqual(["ok", "Find.MetadataKey", "ok"]);
+    expect([...chain.get("accounts", DINAH).metadata.keys()]).toEqual(["kept", "later"]);
+    expect(chain.get("accounts", VAULT).metadata.get("k0").text).toBe("4095");
+  });
+
+  test("a removal that is too large is that of a part of its rows", () => {
+    const chain = start(
+      register.domain("spare"),
+      times(80_000, (i) => register.nft(`n${i}$spare`)),
+      grant(token("CanUnregisterDomain", { domain: "spare" }), ALICE),
+    );
+    const range = chain.state.range;
+    let read = 0;
+    chain.state.range = function* (prefix) {
+      for (const entry of range(prefix)) {
+        read++;
+        yield entry;
+      }
+    };
+    expect(chain.try(ALICE, unregister("Domain", "spare"))).toBe("TooComplex");
+    expect(read).toBeLessThan(75_000);
   });
 
   test("JSON counts its members, however short", () => {

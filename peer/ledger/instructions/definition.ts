@@ -21,6 +21,7 @@ import { alwaysNeeds, holds, needs, ownsAccount, ownsDefinition, ownsDomain } fr
 import { missing, repeated } from "../refusal.js";
 import { definitionKey } from "../world/keys.js";
 import { assets, definitions, holders } from "../world/tables.js";
+import { listAll } from "./listing.js";
 import { metadataField, metadataInstructions, requireNewEntity } from "./metadata.js";
 import { ownership } from "./ownership.js";
 
@@ -53,7 +54,7 @@ export const unregisterDefinition: Instruction<Registration<AssetDefinitionId>> 
     const { world } = call;
     findDefinition(world, id);
     revokeTokensOf(call, { kind: "AssetDefinition", value: id });
-    for (const account of world.list(holders, definitionKey(id))) {
+    for (const account of listAll(world, holders, definitionKey(id))) {
       const asset = assetId(id, account);
       world.delete(assets, asset);
       emitAsset(call, AssetEvent.Deleted(asset));

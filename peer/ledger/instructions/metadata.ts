@@ -15,9 +15,9 @@ import type { Finder } from "../find.js";
 import { MAX_ENTITY_BYTES, MAX_METADATA_KEY_BYTES, MAX_METADATA_KEYS } from "../limits.js";
 import { needs } from "../permissions/rights.js";
 import { missing, requireAtMost } from "../refusal.js";
-import { bulkSteps, copySteps } from "../world/meter.js";
+import { bulkSteps, mapCopySteps } from "../world/meter.js";
 import type { Table } from "../world/table.js";
-import { textSize } from "../world/world.js";
+import { textSize, type World } from "../world/world.js";
 
 type MetadataEvent<Id> = {
   [K in "MetadataInserted" | "MetadataRemoved"]: { readonly kind: K; readonly value: MetadataChanged<Id> };
@@ -69,6 +69,17 @@ function entrySize(key: Name, value: Json | undefined): number {
   return value === undefined ? 0 : textSize(key) + textSize(value.text);
 }
 
+// A copy is seen only by the transaction or run that made it, until that ends. So that one may go on changing it.
+const copiedBy = new WeakMap<Metadata, World>();
+
+function writable(world: World, metadata: Metadata): Map<Name, Json> {
+  if (copiedBy.get(metadata) === world) return metadata as Map<Name, Json>;
+  world.meter.spend(mapCopySteps(metadata.size));
+  const copy = new Map(metadata);
+  copiedBy.set(copy, world);
+  return copy;
+}
+
 /** Sets a key, or removes it if `value` is `undefined`. */
 export function changeMetadata<Id, Row>(
   effects: Effects,
@@ -83,8 +94,8 @@ export function changeMetadata<Id, Row>(
   const reported = value ?? old;
   if (reported === undefined) throw missing(FindError.MetadataKey(key));
   requireShortKeys([key]);
-  world.meter.spend(copySteps(before.size) + bulkSteps(entrySize(key, reported)));
-  const metadata = new Map(before);
+  world.meter.spend(bulkSteps(entrySize(key, reported)));
+  const metadata = writable(world, before);
   if (value === undefined) metadata.delete(key);
   else metadata.set(key, value);
   const growth = entrySize(key, value) - entrySize(key, old);

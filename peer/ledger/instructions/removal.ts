@@ -26,6 +26,7 @@ import { countAccounts } from "./account.js";
 import { lowerTotal } from "./asset.js";
 import { definitionOwnership } from "./definition.js";
 import { domainOwnership } from "./domain.js";
+import { listAll } from "./listing.js";
 import { nftOwnership } from "./nft.js";
 import { removeRole } from "./role.js";
 
@@ -36,16 +37,16 @@ import { removeRole } from "./role.js";
  */
 function handOver(effects: Effects, prefix: Key, heir: AccountId): void {
   const { world } = effects;
-  for (const id of world.list(tables.domainsByOwner, prefix)) {
+  for (const id of listAll(world, tables.domainsByOwner, prefix)) {
     if (accountKey(heir).startsWith(prefix)) {
       throw violation(`Domain [${id}] would be left without an owner: transfer it to another account first`);
     }
     domainOwnership.assign(effects, id, heir);
   }
-  for (const id of world.list(tables.definitionsByOwner, prefix)) {
+  for (const id of listAll(world, tables.definitionsByOwner, prefix)) {
     definitionOwnership.assign(effects, id, findDomain(world, domainOf(id)).owned_by);
   }
-  for (const id of world.list(tables.nftsByOwner, prefix)) {
+  for (const id of listAll(world, tables.nftsByOwner, prefix)) {
     nftOwnership.assign(effects, id, findDomain(world, domainOf(id)).owned_by);
   }
 }
@@ -54,18 +55,18 @@ function handOver(effects: Effects, prefix: Key, heir: AccountId): void {
 function removeAccounts(effects: Effects, prefix: Key, heir: AccountId): void {
   const { world } = effects;
   handOver(effects, prefix, heir);
-  for (const id of world.list(tables.triggersByAuthority, prefix)) removeTrigger(effects, findTrigger(world, id));
-  for (const { id, value } of world.list(tables.assets, prefix)) {
+  for (const id of listAll(world, tables.triggersByAuthority, prefix)) removeTrigger(effects, findTrigger(world, id));
+  for (const { id, value } of listAll(world, tables.assets, prefix)) {
     world.delete(tables.assets, id);
     if (!value.isZero()) lowerTotal(effects, findDefinition(world, splitAssetId(id).definition), value);
   }
-  for (const { account, permission } of world.list(tables.accountPermissions, prefix)) {
+  for (const { account, permission } of listAll(world, tables.accountPermissions, prefix)) {
     world.delete(tables.accountPermissions, [account, permission]);
   }
-  for (const { account, role } of world.list(tables.accountRoles, prefix)) {
+  for (const { account, role } of listAll(world, tables.accountRoles, prefix)) {
     world.delete(tables.accountRoles, [account, role]);
   }
-  for (const { id } of world.list(tables.accounts, prefix)) {
+  for (const { id } of listAll(world, tables.accounts, prefix)) {
     const signatories = world.get(tables.roles, multisigRole(id));
     if (signatories !== undefined) removeRole(effects, signatories);
     world.delete(tables.accounts, id);
@@ -74,8 +75,8 @@ function removeAccounts(effects: Effects, prefix: Key, heir: AccountId): void {
 
 function removeDefinitions(effects: Effects, domain: DomainId): void {
   const { world } = effects;
-  for (const { id } of world.list(tables.definitions, textKey(domain))) {
-    for (const account of world.list(tables.holders, definitionKey(id))) {
+  for (const { id } of listAll(world, tables.definitions, textKey(domain))) {
+    for (const account of listAll(world, tables.holders, definitionKey(id))) {
       const asset = assetId(id, account);
       world.delete(tables.assets, asset);
       if (domainOf(account) !== domain) emitAsset(effects, AssetEvent.Deleted(asset));
@@ -112,7 +113,7 @@ export const unregisterDomain: Instruction<Registration<DomainId>> = {
     if (id === GENESIS_DOMAIN) throw violation("Not allowed to unregister genesis domain");
     revokeTokensUnder(call, withinDomain(id));
     removeDefinitions(call, id);
-    for (const nft of world.list(tables.nfts, textKey(id))) world.delete(tables.nfts, nft.id);
+    for (const nft of listAll(world, tables.nfts, textKey(id))) world.delete(tables.nfts, nft.id);
     world.delete(tables.domains, id);
     world.delete(tables.domainSizes, id);
     removeAccounts(call, textKey(id), owned_by);

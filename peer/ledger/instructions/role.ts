@@ -29,6 +29,7 @@ import { textKey } from "../world/keys.js";
 import { copySteps } from "../world/meter.js";
 import { firstWhere } from "../world/sorted-keys.js";
 import { accountRoles, domains, roleHolders, rolePermissions, roles } from "../world/tables.js";
+import { listAll } from "./listing.js";
 
 function requireRoleSize(bytes: number): void {
   requireAtMost(bytes, MAX_ROLE_BYTES, "bytes in one role");
@@ -69,7 +70,7 @@ export function createRole(call: Call, role: Role): void {
 
 export function removeRole(effects: Effects, { id, permissions }: Role): void {
   const { world } = effects;
-  for (const account of world.list(roleHolders, textKey(id))) unlinkRole(effects, account, id);
+  for (const account of listAll(world, roleHolders, textKey(id))) unlinkRole(effects, account, id);
   for (const permission of permissions) world.delete(rolePermissions, [id, permission]);
   world.delete(roles, id);
   emit(effects, DataEvent.Role(RoleEvent.Deleted(id)));
