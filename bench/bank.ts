@@ -79,7 +79,7 @@ export async function inFlightLimit(
   let allowed = limit;
   let polling: Promise<void> | undefined;
   const poll = async (): Promise<void> => {
-    await pause(20, undefined, { signal });
+    await pause(40, undefined, { signal });
     allowed = (await approved()) - before + limit;
     polling = undefined;
   };

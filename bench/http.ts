@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { connect, type Socket } from "node:net";
 
+const REST_MS = 20;
 const HEAD_END = "\r\n\r\n";
 
 /** A whole HTTP request, made before the clock starts. */
@@ -16,34 +17,50 @@ export function post(path: string, body: Uint8Array): Buffer {
 export class Connection {
   readonly #socket: Socket;
   #unread: Buffer = Buffer.alloc(0);
+  #onData = (): void => undefined;
 
-  private constructor(socket: Socket) {
-    this.#socket = socket;
+  private constructor(url: string) {
+    const { hostname, port } = new URL(url);
+    const callback = (length: number, buffer: Uint8Array): boolean => {
+      this.#unread = Buffer.concat([this.#unread, buffer.subarray(0, length)]);
+      this.#onData();
+      return true;
+    };
+    const onread = { buffer: Buffer.alloc(65_536), callback };
+    this.#socket = connect({ host: hostname, port: Number(port), noDelay: true, onread });
   }
 
   static async open(url: string): Promise<Connection> {
-    const { hostname, port } = new URL(url);
-    const socket = connect({ host: hostname, port: Number(port), noDelay: true });
-    await once(socket, "connect");
-    return new Connection(socket);
+    const connection = new Connection(url);
+    await once(connection.#socket, "connect");
+    return connection;
   }
 
-  /** Sends the requests in one go, and resolves with their replies' bodies. Rejects unless each status is 200. */
-  exchange(requests: readonly Buffer[]): Promise<Buffer[]> {
+  /**
+   * Sends the requests in one go, and resolves with their replies' bodies. Rejects unless each status is 200.
+   * With `restMs` it reads that often, instead of waking for each reply.
+   */
+  exchange(requests: readonly Buffer[], restMs = 0): Promise<Buffer[]> {
+    const socket = this.#socket;
+    const rest = (): void => {
+      if (restMs === 0) return;
+      socket.pause();
+      setTimeout(() => socket.resume(), restMs);
+    };
     return new Promise((resolve, reject) => {
       const bodies: Buffer[] = [];
       const onClose = (): void => reject(new Error("The peer closed the connection"));
-      const onData = (chunk: Buffer): void => {
-        this.#unread = Buffer.concat([this.#unread, chunk]);
+      this.#onData = () => {
         for (let reply = this.#take(); reply !== undefined; reply = this.#take()) {
           if (!reply.head.startsWith("HTTP/1.1 200")) reject(new Error(`${reply.head.split("\r")[0]}: ${reply.body}`));
           bodies.push(reply.body);
         }
-        if (bodies.length < requests.length) return;
-        this.#socket.off("data", onData).off("close", onClose).off("error", reject);
+        if (bodies.length < requests.length) return rest();
+        socket.off("close", onClose).off("error", reject);
         resolve(bodies);
       };
-      this.#socket.on("data", onData).on("close", onClose).on("error", reject).write(Buffer.concat(requests));
+      socket.on("close", onClose).on("error", reject).write(Buffer.concat(requests));
+      rest();
     });
   }
 
@@ -82,7 +99,7 @@ export async function sendAll(urls: readonly string[], requests: readonly Buffer
       const first = next;
       next += load.pipeline;
       await load.turn(first);
-      await connection.exchange(requests.slice(first, first + load.pipeline));
+      await connection.exchange(requests.slice(first, first + load.pipeline), REST_MS);
     }
     connection.close();
   };
