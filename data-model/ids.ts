@@ -2,7 +2,7 @@
 // Decoding and `parse` give that text; code that builds an id uses the functions here.
 import { alias, type Described } from "./codec/codec.js";
 import { ValueError } from "./codec/errors.js";
-import { remembered } from "./codec/remembered.js";
+import { remembered, type SplitForms } from "./codec/remembered.js";
 import { struct, transparent } from "./codec/struct.js";
 import { type TextCodec, textForm } from "./codec/text-form.js";
 import { checkKey, comparePublicKeys, PublicKey } from "./crypto/public-key.js";
@@ -52,9 +52,32 @@ export function accountId(signatory: PublicKey, domain: DomainId): AccountId {
   return `${signatory}@${domain}`;
 }
 
-export function splitAccountId(id: AccountId): { signatory: PublicKey; domain: DomainId } {
-  const [signatory, domain] = cut(id, "@", "public_key@domain");
-  return { signatory, domain };
+export interface AccountIdParts {
+  readonly signatory: PublicKey;
+  readonly domain: DomainId;
+}
+
+const accountForms: SplitForms<AccountId, AccountIdParts> = remembered<AccountId, AccountIdParts>(
+  {
+    read(reader) {
+      const domain = DomainId.read(reader);
+      return accountId(PublicKey.read(reader), domain);
+    },
+    write(writer, id) {
+      const { signatory, domain } = splitAccountId(id);
+      DomainId.write(writer, domain);
+      PublicKey.write(writer, signatory);
+    },
+    split(id) {
+      const [signatory, domain] = cut(id, "@", "public_key@domain");
+      return { signatory, domain };
+    },
+  },
+  (reader, { signatory }) => checkKey(reader, signatory),
+);
+
+export function splitAccountId(id: AccountId): AccountIdParts {
+  return accountForms.split(id);
 }
 
 export function splitAssetDefinitionId(id: AssetDefinitionId): { name: Name; domain: DomainId } {
@@ -72,13 +95,39 @@ export function assetId(definition: AssetDefinitionId, account: AccountId): Asse
   return `${name}#${domain === domainOf(account) ? "" : domain}#${account}` as AssetId;
 }
 
-export function splitAssetId(id: AssetId): { definition: AssetDefinitionId; account: AccountId } {
-  const first = id.indexOf("#");
-  const second = id.indexOf("#", first + 1);
-  if (second < 0) throw malformed("name#domain#public_key@domain");
-  const account = id.slice(second + 1) as AccountId;
-  const definition = second > first + 1 ? id.slice(0, second) : id.slice(0, second) + splitAccountId(account).domain;
-  return { definition: definition as AssetDefinitionId, account };
+export interface AssetIdParts {
+  readonly definition: AssetDefinitionId;
+  readonly account: AccountId;
+}
+
+const assetForms: SplitForms<AssetId, AssetIdParts> = remembered<AssetId, AssetIdParts>(
+  {
+    read(reader) {
+      // Part by part, which saves joining two ids only to cut them again.
+      const home = DomainId.read(reader);
+      const account = accountId(PublicKey.read(reader), home);
+      const domain = DomainId.read(reader);
+      return `${Name.read(reader)}#${domain === home ? "" : domain}#${account}` as AssetId;
+    },
+    write(writer, id) {
+      const { definition, account } = splitAssetId(id);
+      AccountId.write(writer, account);
+      AssetDefinitionId.write(writer, definition);
+    },
+    split(id) {
+      const first = id.indexOf("#");
+      const second = id.indexOf("#", first + 1);
+      if (second < 0) throw malformed("name#domain#public_key@domain");
+      const account = id.slice(second + 1) as AccountId;
+      const definition = id.slice(0, second) + (second > first + 1 ? "" : splitAccountId(account).domain);
+      return { definition: definition as AssetDefinitionId, account };
+    },
+  },
+  (reader, { account }) => checkKey(reader, splitAccountId(account).signatory),
+);
+
+export function splitAssetId(id: AssetId): AssetIdParts {
+  return assetForms.split(id);
 }
 
 /** The domain that an account, an asset definition or an NFT is in. */
@@ -89,19 +138,7 @@ export function domainOf(id: AccountId | AssetDefinitionId | NftId): DomainId {
 export const AccountId: TextCodec<AccountId> = textForm<AccountId>(
   struct("AccountId", { domain: DomainId, signatory: PublicKey }),
   {
-    ...remembered<AccountId>({
-      checkKey,
-      keyOf: (id) => splitAccountId(id).signatory,
-      read(reader) {
-        const domain = DomainId.read(reader);
-        return accountId(PublicKey.read(reader), domain);
-      },
-      write(writer, id) {
-        const { signatory, domain } = splitAccountId(id);
-        DomainId.write(writer, domain);
-        PublicKey.write(writer, signatory);
-      },
-    }),
+    ...accountForms,
     parse(text) {
       const { signatory, domain } = splitAccountId(text as AccountId);
       return accountId(PublicKey.parse(signatory), DomainId.parse(domain));
@@ -134,22 +171,7 @@ export const NftId: TextCodec<NftId> = nameInDomain("NftId", "$");
 export const AssetId: TextCodec<AssetId> = textForm<AssetId>(
   struct("AssetId", { account: AccountId, definition: AssetDefinitionId }),
   {
-    ...remembered<AssetId>({
-      checkKey,
-      keyOf: (id) => splitAccountId(splitAssetId(id).account).signatory,
-      read(reader) {
-        // Part by part, which saves joining two ids only to cut them again.
-        const home = DomainId.read(reader);
-        const account = accountId(PublicKey.read(reader), home);
-        const domain = DomainId.read(reader);
-        return `${Name.read(reader)}#${domain === home ? "" : domain}#${account}` as AssetId;
-      },
-      write(writer, id) {
-        const { definition, account } = splitAssetId(id);
-        AccountId.write(writer, account);
-        AssetDefinitionId.write(writer, definition);
-      },
-    }),
+    ...assetForms,
     parse(text) {
       const { definition, account } = splitAssetId(text as AssetId);
       return assetId(AssetDefinitionId.parse(definition), AccountId.parse(account));

@@ -1,5 +1,6 @@
 // What the rest of this package imports: all of `hifumi/data-model`, and helpers that are not promised to users.
 export { concatBytes, equalBytes } from "./bytes.js";
+export { encodeShared } from "./codec/codec.js";
 export * as scale from "./codec/index.js";
 export { comparePublicKeys, isUsableKey, keyPayload, NOT_A_KEY } from "./crypto/public-key.js";
 export { type EventLevel, eventLevels, scheduleMatches } from "./event-matching.js";

@@ -52,6 +52,19 @@ export type Infer<C> = C extends { read(reader: Reader): infer T } ? T : never;
 const REUSED_WRITER_BYTES = 1 << 20;
 let spareWriter: Writer | undefined;
 
+function written<T>(write: Forms<T>["write"], value: T): Writer {
+  const writer = spareWriter ?? new Writer();
+  spareWriter = undefined;
+  write(writer, value);
+  if (writer.capacity <= REUSED_WRITER_BYTES) spareWriter = writer;
+  return writer;
+}
+
+/** For many small values that are dropped together: they share buffers, which cost the collector far more than views. */
+export function encodeShared<T>(codec: Codec<T>, value: T): Uint8Array {
+  return written(codec.write, value).takeShared();
+}
+
 export function defineCodec<T>(described: Described, forms: Forms<T>): Codec<T> {
   const { read, write, toJSON, fromJSON } = forms;
   return {
@@ -62,13 +75,7 @@ export function defineCodec<T>(described: Described, forms: Forms<T>): Codec<T> 
     write,
     toJSON,
     fromJSON,
-    encode(value: T): Uint8Array {
-      const writer = spareWriter ?? new Writer();
-      spareWriter = undefined;
-      write(writer, value);
-      if (writer.capacity <= REUSED_WRITER_BYTES) spareWriter = writer;
-      return writer.take();
-    },
+    encode: (value) => written(write, value).take(),
     decode(bytes: Uint8Array, options?: DecodeOptions): T {
       if (!isBytes(bytes)) throw new DecodeError("Expected the bytes as a Uint8Array");
       const reader = new Reader(bytes, options);

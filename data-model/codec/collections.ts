@@ -28,6 +28,8 @@ export function option<T>(inner: Codec<T>): Codec<T | null> {
 }
 
 function readItems<T>(reader: Reader, item: Codec<T>, count: number): T[] {
+  // An empty array that is pushed to takes room for 17 items, and most lists have one.
+  if (count === 1) return [item.read(reader)];
   const items: T[] = [];
   for (let i = 0; i < count; i++) items.push(item.read(reader));
   return items;

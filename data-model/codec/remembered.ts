@@ -1,21 +1,19 @@
-// The same accounts come again and again. Handing out one string for each spares building, checking and
-// hashing its text anew, and most of what a waiting transaction would otherwise keep alive.
+// The same accounts come again and again. Handing out one string for each, and for each of its parts, spares
+// building, checking and hashing that text anew, and most of what a waiting transaction would keep alive.
 import type { Forms } from "./codec.js";
 import type { Reader } from "./reader.js";
 
-const SLOTS = 16_384;
+const SLOTS = 32_768;
 const LONGEST_BYTES = 256;
 
-interface Slot<T> {
+interface Slot<T, Parts> {
   readonly id: T;
   readonly bytes: Uint8Array;
-  /** The key within it, whose check is the reader's to make each time. */
-  readonly key: string;
+  readonly parts: Parts;
 }
 
-export interface KeyedId<T> extends Pick<Forms<T>, "read" | "write"> {
-  keyOf(id: T): string;
-  checkKey(reader: Reader, key: string): void;
+export interface SplitForms<T, Parts> extends Pick<Forms<T>, "read" | "write"> {
+  split(id: T): Parts;
 }
 
 // Such an id starts with a short name and a key, whose bytes are as good as random. A poor guess only misses.
@@ -29,32 +27,40 @@ function comesNext({ source, offset }: Reader, bytes: Uint8Array): boolean {
   return true;
 }
 
-/** The same conversions, with a bounded memory of the ids that were last read from outside. No result depends on it. */
-export function remembered<T extends string>(forms: KeyedId<T>): Pick<Forms<T>, "read" | "write"> {
-  const slots = new Map<number, Slot<T>>();
-  const encodings = new Map<T, Uint8Array>();
+/**
+ * The same conversions, with a bounded memory of the ids that were last read from outside. No result depends
+ * on it. `recheck` repeats, for a remembered id, those checks of `read` that each reader makes in its own way.
+ */
+export function remembered<T extends string, Parts extends object>(
+  forms: SplitForms<T, Parts>,
+  recheck: (reader: Reader, parts: Parts) => void,
+): SplitForms<T, Parts> {
+  const slots = new Array<Slot<T, Parts> | undefined>(SLOTS);
+  const byId = new Map<T, Slot<T, Parts>>();
+  const find = (id: T): Slot<T, Parts> | undefined => (id.length > 2 * LONGEST_BYTES ? undefined : byId.get(id));
   return {
     read(reader) {
       const index = slotAt(reader);
-      const slot = slots.get(index);
+      const slot = slots[index];
       if (slot !== undefined && comesNext(reader, slot.bytes)) {
         reader.skip(slot.bytes.length);
-        forms.checkKey(reader, slot.key);
+        recheck(reader, slot.parts);
         return slot.id;
       }
       const start = reader.offset;
       const id = forms.read(reader);
       if (reader.trusted || reader.offset - start > LONGEST_BYTES) return id;
-      const bytes = reader.since(start).slice();
-      if (slot !== undefined) encodings.delete(slot.id);
-      slots.set(index, { id, bytes, key: forms.keyOf(id) });
-      encodings.set(id, bytes);
+      const fresh = { id, bytes: reader.since(start).slice(), parts: Object.freeze(forms.split(id)) };
+      if (slot !== undefined) byId.delete(slot.id);
+      slots[index] = fresh;
+      byId.set(id, fresh);
       return id;
     },
     write(writer, id) {
-      const bytes = encodings.get(id);
-      if (bytes === undefined) forms.write(writer, id);
-      else writer.bytes(bytes);
+      const slot = find(id);
+      if (slot === undefined) forms.write(writer, id);
+      else writer.bytes(slot.bytes);
     },
+    split: (id) => find(id)?.parts ?? forms.split(id),
   };
 }

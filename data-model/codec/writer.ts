@@ -3,6 +3,10 @@ import { ValueError } from "./errors.js";
 
 const SHORT_TEXT = 64;
 
+const SLAB_BYTES = 32_768;
+let slab = new Uint8Array(0);
+let slabUsed = 0;
+
 export function wellFormed(text: string): string {
   if (!text.isWellFormed()) throw new ValueError("Text holds an unpaired surrogate, which UTF-8 cannot express");
   return text;
@@ -70,6 +74,21 @@ export class Writer {
   /** Returns a copy of what was written and empties the writer. */
   take(): Uint8Array {
     const bytes = this.#buffer.slice(0, this.#length);
+    this.#length = 0;
+    return bytes;
+  }
+
+  /** As `take`, but the copy is a view into a slab that others share, and keeps all of that alive. */
+  takeShared(): Uint8Array {
+    const length = this.#length;
+    if (length > SLAB_BYTES / 8) return this.take();
+    if (slabUsed + length > slab.length) {
+      slab = new Uint8Array(SLAB_BYTES);
+      slabUsed = 0;
+    }
+    const bytes = slab.subarray(slabUsed, slabUsed + length);
+    for (let i = 0; i < length; i++) bytes[i] = this.#buffer[i] as number;
+    slabUsed += length;
     this.#length = 0;
     return bytes;
   }

@@ -1,6 +1,7 @@
 import {
   type AccountId,
   type EventBox,
+  encodeShared,
   quote,
   Receipt,
   type ReceiptSubject,
@@ -86,7 +87,7 @@ export class Draft {
       effects.matches.record();
       if (completed !== undefined) effects.events.push(completed(null));
       const receipt = { subject, rejection: null, events: effects.events };
-      const bytes = Receipt.encode(receipt);
+      const bytes = encodeShared(Receipt, receipt);
       meter.add(0, matching.bytes + bytes.length);
       this.addReceipt(receipt, bytes);
     } catch (error) {

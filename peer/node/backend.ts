@@ -1,11 +1,32 @@
-import type { Peer, Status } from "../../data-model/index.js";
+import type { Peer, SignedTransaction, Status } from "../../data-model/index.js";
 import type { Backend } from "../torii/backend.js";
-import type { Environment } from "./environment.js";
+import { breathe } from "./clock.js";
+import type { Clock, Environment } from "./environment.js";
 import type { Replica } from "./replica.js";
 
 function listen<L>(listeners: Set<L>, listener: L): () => void {
   listeners.add(listener);
   return () => void listeners.delete(listener);
+}
+
+// Small transactions that arrive in one turn are checked together, which is faster than one at a time.
+const GATHERED_BYTES = 1024;
+const GATHERED_AT_ONCE = 256;
+
+/** Gives each caller of one turn the same promise, up to a limit, beyond which a batch waits for the turn after. */
+function gatherer(clock: Clock): () => Promise<void> {
+  let batch: { readonly turn: Promise<void>; size: number } | undefined;
+  return () => {
+    if (batch === undefined || batch.size >= GATHERED_AT_ONCE) {
+      const next = { turn: batch === undefined ? breathe(clock) : batch.turn.then(() => breathe(clock)), size: 0 };
+      void next.turn.then(() => {
+        if (batch === next) batch = undefined;
+      });
+      batch = next;
+    }
+    batch.size++;
+    return batch.turn;
+  };
 }
 
 /** A replica as Torii sees it. */
@@ -15,6 +36,8 @@ export function toriiBackend(replica: Replica, env: Environment, connectedPeers:
   replica.commitListeners.add((notice) => {
     if (notice.transactions.length > 0) commitTimeMs = notice.commitTimeMs;
   });
+  const gather = gatherer(env.clock);
+  const check = (bytes: Uint8Array): Promise<SignedTransaction> => env.verifier.transaction(bytes);
   const status = (): Status => {
     const { first, last, height } = replica.chain;
     const uptimeMs = first === undefined ? 0 : Math.max(0, env.clock.now() - Number(first.header.creation_time_ms));
@@ -31,7 +54,7 @@ export function toriiBackend(replica: Replica, env: Environment, connectedPeers:
     };
   };
   return {
-    decodeTransaction: (bytes) => env.verifier.transaction(bytes),
+    decodeTransaction: (bytes) => (bytes.length > GATHERED_BYTES ? check(bytes) : gather().then(() => check(bytes))),
     decodeQuery: (bytes) => env.verifier.query(bytes),
     decodeReadProof: (bytes) => env.verifier.readProof(bytes),
     submit: (transaction) => replica.submit(transaction),

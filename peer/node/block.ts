@@ -5,6 +5,7 @@ import {
   type Commitment,
   commitmentHash,
   DiffEntry,
+  encodeShared,
   type Hash,
   hashOf,
   merkleRoot,
@@ -52,7 +53,9 @@ export function decodeDiff(leaves: readonly Uint8Array[]): Diff {
 }
 
 export function settle(block: Block, execution: Execution, previous: Commitment | undefined): Settled {
-  const diffBytes = execution.diff.map(([key, value]) => DiffEntry.encode({ key: Buffer.from(key, "latin1"), value }));
+  const diffBytes = execution.diff.map(([key, value]) =>
+    encodeShared(DiffEntry, { key: Buffer.from(key, "latin1"), value }),
+  );
   const hashes = block.transactions.map(({ hash }) => hash);
   const commitment: Commitment = {
     protocol: PROTOCOL_VERSION,

@@ -130,6 +130,8 @@ export class Verifier {
     if (checks.keys.length > INLINE_KEYS || checks.keys.some(isSlow) || isSlow(checks.signed.signer)) {
       return this.#offload(type, bytes, checks, isWanted);
     }
+    // Lets the rest of a batch be decoded first. Curve arithmetic and JavaScript each run faster with the caches to themselves.
+    await undefined;
     requireValid(type, runChecks(checks));
     return value;
   }

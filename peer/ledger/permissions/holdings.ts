@@ -10,6 +10,7 @@ import {
 } from "../../../data-model/index.js";
 import { type Call, type Effects, emit, emitAccount } from "../call.js";
 import { findDefinition, findRole } from "../find.js";
+import { listAll } from "../instructions/listing.js";
 import type { Key } from "../storage.js";
 import { compareKeys } from "../world/keys.js";
 import { copySteps } from "../world/meter.js";
@@ -60,7 +61,10 @@ export function revokeHolding(effects: Effects, { holder, permission }: Holding)
 
 /** Revokes every token that names something whose subject key starts with `prefix`. */
 export function revokeTokensUnder(effects: Effects, prefix: Key): void {
-  const found = effects.world.list(holdingsBySubject, prefix).map((holding) => ({ key: holdingKey(holding), holding }));
+  const found = listAll(effects.world, holdingsBySubject, prefix).map((holding) => ({
+    key: holdingKey(holding),
+    holding,
+  }));
   found.sort((a, b) => compareKeys(a.key, b.key));
   for (const [position, { key, holding }] of found.entries()) {
     // A token for a balance is listed twice when its account and its definition share a domain.
