@@ -18,10 +18,11 @@ import { describeMachine, judge, millisecondsOf, percentile, report, verificatio
 
 const PEERS = 4;
 const ACCOUNTS = 1000;
-const WARM_UP = 20_000;
-const MEASURED = 60_000;
-const CONNECTIONS_PER_PEER = 4;
-const PIPELINE = 16;
+const WARM_UP = 30_000;
+const PARTS = 4;
+const PART = 20_000;
+const CONNECTIONS_PER_PEER = 2;
+const PIPELINE = 64;
 const IN_FLIGHT = 1536;
 const LATENCY_SAMPLES = 200;
 const IDLE_MS = 30;
@@ -37,6 +38,23 @@ async function transfersPerSecond(network: TestNetwork, holders: readonly Holder
     await approvedOnAll(network.peers, before + BigInt(count));
   });
   return (count * 1000) / elapsed;
+}
+
+/** A shared machine's speed drifts, so the ceiling is sampled before and after each part of the load. */
+async function throughput(
+  network: TestNetwork,
+  holders: readonly Holder[],
+): Promise<{ rate: number; ceiling: number }> {
+  const samples = [verificationsPerSecond()];
+  let seconds = 0;
+  for (let part = 0; part < PARTS; part++) {
+    seconds += PART / (await transfersPerSecond(network, holders, PART));
+    samples.push(verificationsPerSecond());
+  }
+  const verifications = samples.reduce((sum, sample) => sum + sample) / samples.length;
+  const range = `${Math.min(...samples).toFixed(0)} to ${Math.max(...samples).toFixed(0)}`;
+  report("Ed25519 verifications a second, one core", `${verifications.toFixed(0)} (from ${range})`);
+  return { rate: (PARTS * PART) / seconds, ceiling: (availableParallelism() * verifications) / PEERS };
 }
 
 /** Each from the SDK's `submit`, signing included, to its receipt, through these peers in turn. */
@@ -56,11 +74,7 @@ function summarise(samples: readonly number[]): string {
   return `median ${percentile(samples, 0.5).toFixed(1)} ms, 99th percentile ${percentile(samples, 0.99).toFixed(1)} ms`;
 }
 
-const verifications = verificationsPerSecond();
-const ceiling = (availableParallelism() * verifications) / PEERS;
 report("Machine", describeMachine());
-report("Ed25519 verifications a second, one core", verifications.toFixed(0));
-report(`Signature ceiling for ${PEERS} peers`, `${ceiling.toFixed(0)} tx/s`);
 
 const holders = Array.from({ length: ACCOUNTS }, (_, index) => holder(index));
 const [payer, payee] = holders as [Holder, Holder];
@@ -68,8 +82,9 @@ const network = await startNetwork({ peers: PEERS });
 try {
   await openAccounts(network, holders);
   await transfersPerSecond(network, holders, WARM_UP);
-  const rate = await transfersPerSecond(network, holders, MEASURED);
-  report("Committed transfers", `${rate.toFixed(0)} tx/s, ${((100 * rate) / ceiling).toFixed(0)}% of the ceiling`);
+  const { rate, ceiling } = await throughput(network, holders);
+  report(`Signature ceiling for ${PEERS} peers`, `${ceiling.toFixed(0)} tx/s`);
+  report("Committed transfers", `${rate.toFixed(0)} tx/s, ${((100 * rate) / ceiling).toFixed(1)}% of the ceiling`);
   const healthy = await idleLatencies(network.peers, payer, payee);
   report("One transfer on an idle network", summarise(healthy));
 
