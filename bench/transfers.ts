@@ -23,21 +23,20 @@ const PARTS = 4;
 const PART = 20_000;
 const CONNECTIONS_PER_PEER = 2;
 const PIPELINE = 64;
-const IN_FLIGHT = 1536;
+const IN_FLIGHT = 3072;
 const LATENCY_SAMPLES = 200;
 const IDLE_MS = 30;
 
 /** From the first POST until every peer has committed the last transaction. */
-async function transfersPerSecond(network: TestNetwork, holders: readonly Holder[], count: number): Promise<number> {
-  const requests = signPayments(network.chain, holders, count).map((body) => post("/transaction", body));
+async function secondsToCommit(network: TestNetwork, requests: readonly Buffer[]): Promise<number> {
   const before = (await network.client.status()).txs_approved;
   const urls = network.peers.map(({ url }) => url);
   const turn = await inFlightLimit(network.client, IN_FLIGHT);
   const elapsed = await millisecondsOf(async () => {
     await sendAll(urls, requests, { connections: CONNECTIONS_PER_PEER, pipeline: PIPELINE, turn });
-    await approvedOnAll(network.peers, before + BigInt(count));
+    await approvedOnAll(network.peers, before + BigInt(requests.length));
   });
-  return (count * 1000) / elapsed;
+  return elapsed / 1000;
 }
 
 /** A shared machine's speed drifts, so the ceiling is sampled before and after each part of the load. */
@@ -45,10 +44,14 @@ async function throughput(
   network: TestNetwork,
   holders: readonly Holder[],
 ): Promise<{ rate: number; ceiling: number }> {
+  const sign = (count: number): Buffer[] =>
+    signPayments(network.chain, holders, count).map((body) => post("/transaction", body));
+  const parts = Array.from({ length: PARTS }, () => sign(PART));
+  await secondsToCommit(network, sign(WARM_UP));
   const samples = [verificationsPerSecond()];
   let seconds = 0;
-  for (let part = 0; part < PARTS; part++) {
-    seconds += PART / (await transfersPerSecond(network, holders, PART));
+  for (const requests of parts) {
+    seconds += await secondsToCommit(network, requests);
     samples.push(verificationsPerSecond());
   }
   const verifications = samples.reduce((sum, sample) => sum + sample) / samples.length;
@@ -81,7 +84,6 @@ const [payer, payee] = holders as [Holder, Holder];
 const network = await startNetwork({ peers: PEERS });
 try {
   await openAccounts(network, holders);
-  await transfersPerSecond(network, holders, WARM_UP);
   const { rate, ceiling } = await throughput(network, holders);
   report(`Signature ceiling for ${PEERS} peers`, `${ceiling.toFixed(0)} tx/s`);
   report("Committed transfers", `${rate.toFixed(0)} tx/s, ${((100 * rate) / ceiling).toFixed(1)}% of the ceiling`);
