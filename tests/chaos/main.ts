@@ -1,4 +1,4 @@
-// Four real peers under load and one fault after another. docs/store.md describes it.
+// Four real peers under load and one fault after another. docs/faults.md describes it.
 import { randomUUID } from "node:crypto";
 import { setMaxListeners } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
