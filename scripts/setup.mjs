@@ -1,4 +1,4 @@
-// Lets `npm start` and `npm test` work in a fresh clone: installs the locked dependencies if they are missing or stale.
+// Lets `npm start`, `npm test` and `npm pack` work in a fresh clone: installs the locked dependencies if they are missing or stale.
 // It is JavaScript because it runs before the compiler is installed.
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
@@ -14,6 +14,8 @@ function isInstalled([path, { version, optional }]) {
 
 if (!Object.entries(readJson("package-lock.json").packages).every(isInstalled)) {
   // No dependency needs its install script: the native ones ship their binaries as packages.
-  const { status } = spawnSync("npm ci --include=dev --ignore-scripts", { cwd: root, stdio: "inherit", shell: true });
+  // The last two flags undo those of a calling npm, and its output goes to stderr, since `npm pack` prints a file name.
+  const command = "npm ci --include=dev --ignore-scripts --global=false --dry-run=false";
+  const { status } = spawnSync(command, { cwd: root, stdio: ["ignore", 2, 2], shell: true });
   process.exitCode = status ?? 1;
 }
