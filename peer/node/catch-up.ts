@@ -1,16 +1,6 @@
-import type { Certificate } from "../../data-model/index.js";
-import {
-  commitmentHash,
-  merkleRoot,
-  type PeerId,
-  PROTOCOL_VERSION,
-  quorumOf,
-  Receipt,
-  SignedTransaction,
-  verifyCertificate,
-} from "../../data-model/index.js";
-import { Leaves } from "../store/records.js";
-import { boundHashes, decodeDiff, type Settled } from "./block.js";
+import { type Certificate, type PeerId, quorumOf } from "../../data-model/index.js";
+import type { Settled } from "./block.js";
+import { openCertified, successionFault } from "./certified.js";
 import type { Chain } from "./chain.js";
 import { Alarm } from "./clock.js";
 import { type Environment, Misbehaviour, PeerError } from "./environment.js";
@@ -24,8 +14,6 @@ const GRACE_MS = 250;
 /** The wait for a reply doubles with each failure, up to `MOST_FAILURES`. A later reply still counts. */
 const FIRST_PATIENCE_MS = 2000;
 const MOST_FAILURES = 3;
-
-const CERTIFIED = { trusted: true };
 
 export interface CatchUpHost {
   /** Whether this peer is taking part in a round. */
@@ -129,43 +117,30 @@ export class CatchUp {
     }
   }
 
-  #check({ commitment, certificate, body, ...results }: CertifiedBlock): Settled {
+  #check(block: CertifiedBlock): Settled {
     const { settings } = this.#env;
     const { last, peers, height } = this.#chain;
     if (last === undefined) {
-      const genesis = executeGenesis(this.#chain, settings, body);
+      const genesis = executeGenesis(this.#chain, settings, block.body);
       if (typeof genesis === "string") throw new Misbehaviour(`an invalid genesis block: ${genesis}`);
       return genesis;
     }
-    const ballot = { height: BigInt(height + 1), kind: "Precommit", commitment: commitmentHash(commitment) } as const;
-    if (!verifyCertificate(settings.chain, peers, ballot, certificate)) throw new Misbehaviour("a false certificate");
-    if (commitment.protocol > PROTOCOL_VERSION) {
-      throw new PeerError(`Block ${height + 1} is of protocol ${commitment.protocol}: upgrade Hifumi on this peer`);
+    const fault = successionFault({ chain: settings.chain, height, commitment: last.commitment, peers }, block);
+    if (fault === "certificate") throw new Misbehaviour("a false certificate");
+    if (fault === "protocol") {
+      throw new PeerError(
+        `Block ${height + 1} is of protocol ${block.commitment.protocol}: upgrade Hifumi on this peer`,
+      );
     }
-    if (commitment.previous !== commitmentHash(last.commitment)) {
+    if (fault === "previous") {
       throw new PeerError(
         `A quorum built block ${height + 1} on another block ${height} than this peer holds. ` +
           "Check that it has the same genesis and version as the others, then start it on an empty store.",
       );
     }
-    const receipts = Leaves.decode(results.receipts, { maxItems: commitment.receipt_count });
-    const diff = Leaves.decode(results.diff, { maxItems: commitment.diff_count });
-    const bound =
-      boundHashes(body, commitment) !== undefined &&
-      merkleRoot("receipts", receipts) === commitment.receipts_root &&
-      merkleRoot("diff", diff) === commitment.diff_root;
-    if (!bound) throw new Misbehaviour("a block or results other than the certified ones");
-    return {
-      ...body,
-      transactions: body.transactions.map((bytes) => SignedTransaction.decode(bytes, CERTIFIED)),
-      commitment,
-      results: {
-        receipts: receipts.map((bytes) => Receipt.decode(bytes, CERTIFIED)),
-        receiptBytes: receipts,
-        diff: decodeDiff(diff),
-      },
-      diffBytes: diff,
-    };
+    const settled = openCertified(block);
+    if (typeof settled === "string") throw new Misbehaviour("a block or results other than the certified ones");
+    return settled;
   }
 
   #plan(): void {

@@ -1,10 +1,12 @@
 import {
   type AccountId,
   type Certificate,
+  type Commitment,
   type Hash,
   type Parameters,
   type PeerId,
   peersHash,
+  type SignedBlock,
 } from "../../data-model/index.js";
 import type { BlockInput, Execution, Ledger } from "../ledger/execution.js";
 import { createLedger } from "../ledger/index.js";
@@ -13,6 +15,25 @@ import type { Store } from "../store/store.js";
 import { fromSignedBlock, type Settled, toBody, toSignedBlock } from "./block.js";
 import { PeerError } from "./environment.js";
 import type { CertifiedBlock } from "./messages.js";
+
+/** What is stored of a block beside its bytes. */
+export function summaryOf(
+  { payload: { header, transactions }, errors }: SignedBlock,
+  commitment: Commitment,
+  certificate: Certificate,
+  previous: Summary | undefined,
+): Summary {
+  return {
+    header,
+    hash: commitment.header_hash,
+    transactionCount: transactions.length,
+    approvedSoFar: (previous?.approvedSoFar ?? 0) + transactions.length - errors.size,
+    rejectedSoFar: (previous?.rejectedSoFar ?? 0) + errors.size,
+    nonEmptySoFar: (previous?.nonEmptySoFar ?? 0) + Number(transactions.length > 0),
+    commitment,
+    certificate,
+  };
+}
 
 /** The ledger over the store: the committed chain, and what a next block would make of it. */
 export class Chain {
@@ -76,18 +97,9 @@ export class Chain {
 
   /** Writes the next block, then makes it visible and calls `onVisible` in one turn. One call at a time. */
   async commit(settled: Settled, certificate: Certificate, onVisible: () => void): Promise<void> {
-    const { header, commitment, results, diffBytes, transactions } = settled;
+    const { results, diffBytes } = settled;
     const block = toSignedBlock(settled, results.receipts);
-    const summary: Summary = {
-      header,
-      hash: commitment.header_hash,
-      transactionCount: transactions.length,
-      approvedSoFar: (this.#last?.approvedSoFar ?? 0) + transactions.length - block.errors.size,
-      rejectedSoFar: (this.#last?.rejectedSoFar ?? 0) + block.errors.size,
-      nonEmptySoFar: (this.#last?.nonEmptySoFar ?? 0) + Number(transactions.length > 0),
-      commitment,
-      certificate,
-    };
+    const summary = summaryOf(block, settled.commitment, certificate, this.#last);
     const { receiptBytes, diff } = results;
     const reveal = await this.#store.append({ block, summary, receiptBytes, diff, diffBytes });
     reveal();
