@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
@@ -22,6 +23,8 @@ const OWN_SCRIPT = ["conformance", "package", "limits"];
 
 export default defineConfig({
   test: {
+    // Many tests wait for peers, so even two cores keep two files busy.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
       {
         resolve,
