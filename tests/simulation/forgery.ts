@@ -81,7 +81,8 @@ export function toolkit(simulation, peer) {
   /** Sends other messages in place of each vote that this peer casts at its current height. */
   const rewriteVotes = (rewrite) => (to, bytes) => {
     const { kind, value } = readMessage(bytes);
-    const own = kind === "Votes" && value.votes.length === 1 && value.height === peer.height + 1;
+    const single = kind === "Votes" && value.votes.length === 1 && value.height === peer.height + 1;
+    const own = single && value.votes[0].voter === seat(value.height);
     return own ? rewrite({ ...value.votes[0], height: value.height }, bytes, to) : [bytes];
   };
 

@@ -368,6 +368,7 @@ test("a removed peer that gets a link by claiming to be ahead is sent no blocks 
   for (const message of [Message.Height(1000), Message.GetBlocks(1)])
     member.replica.receive(removed.key, Message.encode(message));
   await commit(net, net.payment(), member);
+  await net.run(TIMEOUT_MS);
   expect(sent).toEqual(new Set(["Height", "GetBlocks"]));
 });
 

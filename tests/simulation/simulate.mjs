@@ -97,9 +97,10 @@ async function search(first, count, trace) {
   const { seeds, steps, blocks, transactions, changedMembers } = totals;
   console.log(`${seeds} seeds passed: ${steps} steps, ${blocks} blocks, ${transactions} transactions`);
   console.log(`${changedMembers} of them changed the peer set`);
-  console.log(
-    `Two commits after healing took ${recoveries[seeds >> 1]} ms at the median, and ${recoveries.at(-1)} ms at most`,
-  );
+  if (seeds > 0)
+    console.log(
+      `Two commits after healing took ${recoveries[seeds >> 1]} ms at the median, and ${recoveries.at(-1)} ms at most`,
+    );
   if (failed !== undefined)
     console.log(`Seed ${failed.seed} failed: ${failed.failure}\nReplay it: npm run simulate -- --seed ${failed.seed}`);
   return failed === undefined;
