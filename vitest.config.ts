@@ -19,7 +19,13 @@ const resolve = {
 // Deadlines that only a hang reaches, even on a busy machine.
 const limits = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 60_000, interval: 20 } } };
 
-const OWN_SCRIPT = ["conformance", "package", "limits"];
+// The tests that have a script of their own, and are left out of `npm test`.
+const OWN_SCRIPT = {
+  conformance: "tests/conformance/**/*.test.ts",
+  package: "tests/package/**/*.test.ts",
+  limits: "tests/limits/**/*.test.ts",
+  docs: "tests/docs/commands.test.ts",
+};
 
 export default defineConfig({
   test: {
@@ -32,10 +38,10 @@ export default defineConfig({
           ...limits,
           name: "main",
           include: ["tests/**/*.test.ts"],
-          exclude: OWN_SCRIPT.map((name) => `tests/${name}/**`),
+          exclude: Object.values(OWN_SCRIPT),
         },
       },
-      ...OWN_SCRIPT.map((name) => ({ resolve, test: { ...limits, name, include: [`tests/${name}/**/*.test.ts`] } })),
+      ...Object.entries(OWN_SCRIPT).map(([name, files]) => ({ resolve, test: { ...limits, name, include: [files] } })),
     ],
   },
 });
