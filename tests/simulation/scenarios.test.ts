@@ -360,6 +360,8 @@ test("a removed peer that gets a link by claiming to be ahead is sent no blocks 
   const net = await settled({ peers: 5 });
   const [member, removed] = net.peers;
   await commit(net, net.sign(MANAGER, unregister.peer(removed.key)));
+  // Until its true height can no longer arrive.
+  await net.run(TIMEOUT_MS);
   const sent = new Set();
   const { links } = member.env;
   const { send } = links;
@@ -368,7 +370,6 @@ test("a removed peer that gets a link by claiming to be ahead is sent no blocks 
   for (const message of [Message.Height(1000), Message.GetBlocks(1)])
     member.replica.receive(removed.key, Message.encode(message));
   await commit(net, net.payment(), member);
-  await net.run(TIMEOUT_MS);
   expect(sent).toEqual(new Set(["Height", "GetBlocks"]));
 });
 
