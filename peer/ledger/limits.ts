@@ -29,6 +29,9 @@ export const BLOCK_SWEEP_BUDGET: Budget = { steps: 35_000, bytes: MIB / 4 };
 /** What all the transactions of genesis may write together. Their steps are not limited. */
 export const GENESIS_BYTES = 84 * MIB;
 
+/** The most list and map items in one transaction. Each becomes objects, so this bounds memory. */
+export const MAX_TRANSACTION_ITEMS = 131_072;
+
 /** One domain, account, asset definition or NFT, encoded with its metadata. */
 export const MAX_ENTITY_BYTES = 16 * MIB;
 export const MAX_METADATA_KEYS = 65_536;

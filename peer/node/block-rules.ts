@@ -10,8 +10,8 @@ import {
   verifySignature,
 } from "../../data-model/index.js";
 import { leaderOf } from "../consensus/schedule.js";
+import { MAX_TRANSACTION_ITEMS } from "../ledger/limits.js";
 import { acceptanceFault, MAX_TRANSACTION_BYTES, ownDeadline } from "../queue/admission.js";
-import { MAX_TRANSACTION_ITEMS } from "../verify/verifier.js";
 import { type Block, type Settled, settle } from "./block.js";
 import type { Chain } from "./chain.js";
 import type { Settings } from "./environment.js";

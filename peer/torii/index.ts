@@ -4,6 +4,7 @@ import type { AddressInfo } from "node:net";
 import { hostAndPort } from "../../data-model/index.js";
 import { withCors } from "./access/origins.js";
 import { Readers } from "./access/readers.js";
+import { batchRoute } from "./batch.js";
 import { bytePool } from "./byte-pool.js";
 import type { Context } from "./context.js";
 import { SMALL_MESSAGE_BYTES } from "./http/buffers.js";
@@ -33,11 +34,12 @@ export interface Torii {
 
 async function listen(context: Context): Promise<Server> {
   const pool = bytePool(context.limits.bufferedHttpBytes, SMALL_MESSAGE_BYTES);
+  const turns = new Turns(context);
   const signed = new Map([
     ["/transaction", submitRoute(context)],
     ["/query", queryRoute(context)],
+    ["/v1/transactions", batchRoute(context, turns)],
   ]);
-  const turns = new Turns(context);
   const readers = new Readers(context);
   const others = await router(context, pool, routes(context, pool, readers, turns), [...signed.keys()]);
   const serve: RequestListener = (request, response) => {

@@ -14,8 +14,9 @@ export const LIMITS = {
   requestTimeoutMs: 60_000,
   /** Above what clients and proxies keep, so that they close an idle connection first. */
   idleConnectionMs: 75_000,
-  /** Of every route but `/transaction`. */
+  /** Of every route but those that take transactions. */
   bodyBytes: 2 * MIB,
+  batchTransactions: 4096,
   /** Large bodies and replies on their way, over all connections. */
   bufferedHttpBytes: 64 * MIB,
   /** The encoded events in a transaction's status. Their JSON is several times as large, and is made in one go. */

@@ -40,7 +40,7 @@ async function readiness({ backend }: Context, readers: Readers, request: Incomi
   }
 }
 
-/** Every route but the two signed POSTs and the WebSocket handshakes. */
+/** Every route but the signed POSTs and the WebSocket handshakes. */
 export function routes(context: Context, pool: BytePool, readers: Readers, turns: Turns): Route[] {
   const { backend } = context;
   const get = (url: string, audience: Audience, answer: Route["answer"]): Route => ({

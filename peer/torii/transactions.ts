@@ -6,9 +6,12 @@ import type { SignedRoute } from "./http/signed-routes.js";
 
 const QUEUED = empty(200);
 
-function refused({ stage, causes, full }: Refusal): Reply {
-  const heading = stage === "accept" ? "Failed to accept transaction" : "Failed to push into queue";
-  return causeChain(full ? 500 : 400, heading, causes);
+export function headingOf({ stage }: Refusal): string {
+  return stage === "accept" ? "Failed to accept transaction" : "Failed to push into queue";
+}
+
+function refused(refusal: Refusal): Reply {
+  return causeChain(refusal.full ? 500 : 400, headingOf(refusal), refusal.causes);
 }
 
 /** `POST /transaction` */

@@ -11,6 +11,7 @@ import {
   SignedQuery,
   SignedTransaction,
 } from "../../data-model/index.js";
+import { MAX_TRANSACTION_ITEMS } from "../ledger/limits.js";
 import { Overloaded } from "../torii/backend.js";
 import {
   type Checks,
@@ -23,8 +24,7 @@ import {
   type Verdict,
 } from "./checks.js";
 
-/** The most list and map items in one transaction, and in one query. Each becomes objects, so this bounds memory. */
-export const MAX_TRANSACTION_ITEMS = 131_072;
+/** The most list and map items in one query. */
 export const MAX_QUERY_ITEMS = 16_384;
 /** What the different keys of one transaction or query may cost, the signer's too: 4,096 pairs of Ed25519 keys fit. */
 export const MAX_KEY_COST = 8500;

@@ -12,10 +12,9 @@ import {
   SignedQuery,
 } from "hifumi/data-model";
 import { expect, onTestFinished, test } from "vitest";
-import { MAX_METADATA_KEYS } from "../../peer/ledger/limits.js";
+import { MAX_METADATA_KEYS, MAX_TRANSACTION_ITEMS } from "../../peer/ledger/limits.js";
 import { QUERY_LIMITS } from "../../peer/ledger/query/limits.js";
 import { LIMITS } from "../../peer/torii/limits.js";
-import { MAX_TRANSACTION_ITEMS } from "../../peer/verify/verifier.js";
 import { type Asked, any, at, find, is, not } from "../query/helpers.js";
 import { denseJson, manyKeys, NEARLY_16_MIB } from "./inputs.js";
 import { MIB, PATIENT, type Rig, rig, times } from "./rig.js";

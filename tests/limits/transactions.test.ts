@@ -1,10 +1,10 @@
 import { executeTrigger, log, mint, register, setMetadata, unregister } from "hifumi/client";
 import { hashOf, InstructionBox, Json, KeyPair, MAX_NESTING } from "hifumi/data-model";
 import { expect, test } from "vitest";
-import { MAX_METADATA_KEYS } from "../../peer/ledger/limits.js";
+import { MAX_METADATA_KEYS, MAX_TRANSACTION_ITEMS } from "../../peer/ledger/limits.js";
 import { LIMITS } from "../../peer/torii/limits.js";
 import { KEY_COSTS } from "../../peer/verify/checks.js";
-import { MAX_KEY_COST, MAX_TRANSACTION_ITEMS } from "../../peer/verify/verifier.js";
+import { MAX_KEY_COST } from "../../peer/verify/verifier.js";
 import { denseJson, manyKeys, NEARLY_16_MIB, slowKeys } from "./inputs.js";
 import { MIB, PATIENT, type Rig, rig, times } from "./rig.js";
 

@@ -1,5 +1,6 @@
 import * as model from "hifumi/data-model";
 import { afterAll, describe, expect, test } from "vitest";
+import { MAX_TRANSACTION_ITEMS } from "../../peer/ledger/limits.js";
 import { Overloaded } from "../../peer/torii/backend.js";
 import { runChecks, SLICE_COST } from "../../peer/verify/checks.js";
 import * as limits from "../../peer/verify/verifier.js";
@@ -113,7 +114,7 @@ describe("limits", () => {
   const trusting = new Verifier({ run: async () => "valid" });
 
   test.each([
-    ["transaction", limits.MAX_TRANSACTION_ITEMS, "list and map items", logs],
+    ["transaction", MAX_TRANSACTION_ITEMS, "list and map items", logs],
     ["query", limits.MAX_QUERY_ITEMS, "list and map items", selecting],
     ["transaction", limits.MAX_KEY_COST, "different keys", (count) => naming(fakeKeys(count - 1, "ed0120", 32))],
   ])("a %s may hold %i %s", async (kind, limit, what, make) => {
@@ -132,7 +133,7 @@ describe("limits", () => {
   });
 
   test("triggers count for more than their list items", async () => {
-    const { bytes } = transaction(Array(limits.MAX_TRANSACTION_ITEMS / 64).fill(nestedInstruction(33)));
+    const { bytes } = transaction(Array(MAX_TRANSACTION_ITEMS / 64).fill(nestedInstruction(33)));
     await expect(trusting.transaction(bytes).then(() => "taken")).rejects.toThrow("nested values");
   });
 });

@@ -1,7 +1,7 @@
 // Bodies and replies that sit in memory while a client takes its time.
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { BytePool, Lease } from "../byte-pool.js";
-import { busy, Refused, type Reply, text } from "./replies.js";
+import { busy, errorAt, Refused, type Reply } from "./replies.js";
 
 /** Ordinary requests and replies are smaller than this, and are never refused for lack of memory. */
 export const SMALL_MESSAGE_BYTES = 16 * 1024;
@@ -11,6 +11,7 @@ const NO_ROOM = "too many large requests and replies are on their way";
 /** Reads a whole body, charging it to `lease`. A refused one is still drained, so that its sender gets the reply. */
 export function readBody(request: IncomingMessage, limit: number, lease: Lease): Promise<Buffer> {
   return new Promise((resolve, reject) => {
+    const { url = "" } = request;
     const chunks: Buffer[] = [];
     let length = 0;
     const refuse = (reply: Reply): void => {
@@ -18,17 +19,18 @@ export function readBody(request: IncomingMessage, limit: number, lease: Lease):
       chunks.length = 0;
       reject(new Refused(reply));
     };
-    const tooLarge = (): void => refuse(text(413, `The request body is larger than the limit of ${limit} bytes`));
+    const tooLarge = (): void =>
+      refuse(errorAt(url, 413, `The request body is larger than the limit of ${limit} bytes`));
     const collect = (chunk: Buffer): void => {
       length += chunk.length;
       chunks.push(chunk);
       if (length > limit) tooLarge();
       // Counting the pieces too bounds a body that is sent a byte at a time.
-      else if (!lease.resize(length + 128 * chunks.length)) refuse(busy(NO_ROOM));
+      else if (!lease.resize(length + 128 * chunks.length)) refuse(busy(NO_ROOM, url));
     };
     request.on("data", collect);
     request.on("end", () => resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks)));
-    request.on("error", () => refuse(text(400, "The request body was cut short")));
+    request.on("error", () => refuse(errorAt(url, 400, "The request body was cut short")));
     if (Number(request.headers["content-length"]) > limit) tooLarge();
   });
 }

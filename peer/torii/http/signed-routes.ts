@@ -5,7 +5,7 @@ import { buffered, readBody, SMALL_MESSAGE_BYTES } from "./buffers.js";
 import { failure, type Reply, undecodable } from "./replies.js";
 import type { Turns } from "./turns.js";
 
-/** A POST that takes one signed SCALE message, whatever its content type. */
+/** A POST that takes signed SCALE messages, whatever its content type. */
 export interface SignedRoute {
   readonly bodyBytes: number;
   answer(body: Uint8Array, request: IncomingMessage): Promise<Reply>;
@@ -24,7 +24,7 @@ export async function serveSigned(
   let reply: Reply;
   try {
     const body = await readBody(request, route.bodyBytes, lease);
-    if (body.length === 0) reply = undecodable("Not a versioned object");
+    if (body.length === 0 && !request.url?.startsWith("/v1/")) reply = undecodable("Not a versioned object");
     else reply = await turns.answer(() => route.answer(body, request), body.length > SMALL_MESSAGE_BYTES);
   } catch (error) {
     reply = failure(error, request.url ?? "", log);
