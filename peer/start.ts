@@ -8,6 +8,7 @@ import { toriiBackend } from "./node/backend.js";
 import { fromSignedBlock, toBody } from "./node/block.js";
 import { systemClock } from "./node/clock.js";
 import { type Environment, PeerError } from "./node/environment.js";
+import { Meter } from "./node/meter.js";
 import { Replica } from "./node/replica.js";
 import { openLmdb } from "./store/lmdb.js";
 import { Store } from "./store/store.js";
@@ -47,7 +48,7 @@ async function bind<T>(key: string, address: SocketAddr, listen: () => Promise<T
   }
 }
 
-function connect(network: Network, replica: Replica): void {
+function connect(network: Network, replica: Replica, meter: Meter): void {
   const { chain, catchUp } = replica;
   replica.commitListeners.add(() => network.refresh());
   network.start({
@@ -55,7 +56,10 @@ function connect(network: Network, replica: Replica): void {
     members: () => chain.peers,
     heightOf: (peer) => catchUp.heights.get(peer),
     linkUp: (peer) => replica.linkUp(peer),
-    linkDown: (peer) => replica.linkDown(peer),
+    linkDown(peer) {
+      meter.linkLost(peer);
+      replica.linkDown(peer);
+    },
     receive: (peer, bytes) => replica.receive(peer, bytes),
   });
 }
@@ -105,7 +109,8 @@ export async function startPeer(
   try {
     const engine = openLmdb(storeDir, Math.min(config.torii.queryStoreCapacity + SPARE_VIEWS, MAX_VIEWS), halt);
     undo.push(() => engine.close());
-    const store = new Store(engine, { chain, genesisKey: genesis.publicKey }, storeDir, halt);
+    const meter = new Meter(storeDir);
+    const store = new Store(meter.timed(engine), { chain, genesisKey: genesis.publicKey }, storeDir, halt);
     const clock = systemClock(halt);
     const workers = new WorkerPool();
     const settings = { ...config.network, chain, keyPair, genesisKey: genesis.publicKey, queue: config.queue };
@@ -121,7 +126,7 @@ export async function startPeer(
     replica = new Replica(env);
 
     await bind("network.address", config.network.address, () => network.listen());
-    const backend = toriiBackend(replica, env, () => network.connected());
+    const backend = toriiBackend(replica, env, network, meter);
     const torii = await bind("torii.address", config.torii.address, () =>
       startTorii({ config, backend, logControl: logging.control, log: logging.log("torii") }),
     );
@@ -136,7 +141,7 @@ export async function startPeer(
       .info({ key: keyPair.publicKey, chain, height: store.chain.height, ...addresses }, "Peer started");
     await startReplica(replica, genesis.block);
     if (failure !== undefined) throw failure.error;
-    connect(network, replica);
+    connect(network, replica, meter);
     return {
       port: torii.port,
       stopped,

@@ -100,6 +100,10 @@ export class Channel {
     return this.#socket.bytesRead;
   }
 
+  get bytesWritten(): number {
+    return this.#socket.bytesWritten;
+  }
+
   get isClosed(): boolean {
     return this.#closed;
   }

@@ -109,6 +109,12 @@ export class Network {
     return this.#established.get(peer)?.link.channel.backlog ?? 0;
   }
 
+  /** The bytes that the present link has carried. */
+  traffic(peer: PeerId): { readonly sentBytes: number; readonly receivedBytes: number } {
+    const channel = this.#established.get(peer)?.link.channel;
+    return { sentBytes: channel?.bytesWritten ?? 0, receivedBytes: channel?.bytesRead ?? 0 };
+  }
+
   /** Drops a peer that misbehaved. Its next link waits about two seconds at first, and nine if it goes on. */
   disconnect(peer: PeerId, reason: string): void {
     const link = this.#established.get(peer)?.link;

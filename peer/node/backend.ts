@@ -1,7 +1,9 @@
-import type { Peer, SignedTransaction, Status } from "../../data-model/index.js";
-import type { Backend } from "../torii/backend.js";
+import type { SignedTransaction, Status } from "../../data-model/index.js";
+import type { Network } from "../network/network.js";
+import type { Backend, Vitals } from "../torii/backend.js";
 import { breathe } from "./clock.js";
 import type { Clock, Environment } from "./environment.js";
+import type { Meter } from "./meter.js";
 import type { Replica } from "./replica.js";
 
 function listen<L>(listeners: Set<L>, listener: L): () => void {
@@ -29,12 +31,31 @@ function gatherer(clock: Clock): () => Promise<void> {
   };
 }
 
+function vitalsOf({ chain, catchUp }: Replica, env: Environment, network: Network, meter: Meter): Vitals {
+  const others = chain.peers.filter((peer) => peer !== env.settings.keyPair.publicKey);
+  return {
+    registeredPeers: chain.peers.length,
+    blocksBehind: Math.max(catchUp.knownHeight - chain.height, 0),
+    failedRounds: meter.failedRounds,
+    submissions: meter.submissions,
+    links: others.map((peer) => ({
+      peer,
+      up: network.isConnected(peer),
+      losses: meter.lostLinks.get(peer) ?? 0,
+      backlogBytes: network.backlog(peer),
+      ...network.traffic(peer),
+    })),
+  };
+}
+
 /** A replica as Torii sees it. */
-export function toriiBackend(replica: Replica, env: Environment, connectedPeers: () => readonly Peer[]): Backend {
+export function toriiBackend(replica: Replica, env: Environment, network: Network, meter: Meter): Backend {
+  const connectedPeers: Backend["connectedPeers"] = () => network.connected();
   // Of the last block with transactions: nobody waits for the empty one that follows.
   let commitTimeMs = 0;
   replica.commitListeners.add((notice) => {
     if (notice.transactions.length > 0) commitTimeMs = notice.commitTimeMs;
+    meter.committed(notice.transactions, replica.chain.last?.certificate.round ?? 0);
   });
   const gather = gatherer(env.clock);
   const check = (bytes: Uint8Array): Promise<SignedTransaction> => env.verifier.transaction(bytes);
@@ -57,7 +78,11 @@ export function toriiBackend(replica: Replica, env: Environment, connectedPeers:
     decodeTransaction: (bytes) => (bytes.length > GATHERED_BYTES ? check(bytes) : gather().then(() => check(bytes))),
     decodeQuery: (bytes) => env.verifier.query(bytes),
     decodeReadProof: (bytes) => env.verifier.readProof(bytes),
-    submit: (transaction) => replica.submit(transaction),
+    submit(transaction) {
+      const refusal = replica.submit(transaction);
+      meter.submitted(transaction, refusal === undefined);
+      return refusal;
+    },
     pending: (hash) => replica.pool.queue.stateOf(hash),
     snapshot: () => env.store.snapshot(),
     status,
@@ -65,6 +90,9 @@ export function toriiBackend(replica: Replica, env: Environment, connectedPeers:
     droppedMessages: () => replica.droppedMessages,
     equivocations: () => replica.equivocations,
     readiness: () => replica.readiness(),
+    vitals: () => vitalsOf(replica, env, network, meter),
+    diskUse: () => meter.diskUse(),
+    onTiming: (listener) => listen(meter.listeners, listener),
     onEvents: (listener) => listen(replica.eventListeners, listener),
     onCommit: (listener) => listen(replica.commitListeners, listener),
   };

@@ -49,6 +49,35 @@ export interface Readiness {
   readonly missing: readonly PeerId[];
 }
 
+export interface LinkVitals {
+  readonly peer: PeerId;
+  readonly up: boolean;
+  readonly losses: number;
+  /** These three are of the present link, and 0 without one. */
+  readonly sentBytes: number;
+  readonly receivedBytes: number;
+  readonly backlogBytes: number;
+}
+
+/** What `/metrics` shows beyond the status. Counts are from the peer's start. */
+export interface Vitals {
+  readonly registeredPeers: number;
+  readonly blocksBehind: number;
+  readonly failedRounds: number;
+  readonly submissions: { readonly queued: number; readonly refused: number };
+  /** One for each other registered peer. */
+  readonly links: readonly LinkVitals[];
+}
+
+export interface DiskUse {
+  readonly storeBytes: number;
+  readonly freeBytes: number;
+  readonly totalBytes: number;
+}
+
+/** From a transaction's being queued here to its commit; from the start of a write until it is synced. */
+export type Timing = "transaction" | "storeWrite";
+
 /** What Torii needs of the rest of the peer. */
 export interface Backend {
   /** Decodes and checks keys and signature. Rejects with a `DecodeError`, or with `Overloaded`. */
@@ -70,6 +99,9 @@ export interface Backend {
   /** How often since the start a peer was seen to sign two votes or proposals for one step. */
   equivocations(): number;
   readiness(): Readiness;
+  vitals(): Vitals;
+  diskUse(): Promise<DiskUse | undefined>;
+  onTiming(listener: (timing: Timing, seconds: number) => void): () => void;
   /** Events in the order that subscribers must see. A block's arrive together, once `snapshot` shows it. */
   onEvents(listener: (events: readonly EventBox[]) => void): () => void;
   onCommit(listener: (notice: CommitNotice) => void): () => void;

@@ -58,6 +58,15 @@ export class FakeBackend implements Backend {
   droppedMessages = () => 7;
   equivocations = () => 2;
   readiness = (): Readiness => ({ ready: true, reason: null, missing: [] });
+  vitals = () => ({
+    registeredPeers: 5,
+    blocksBehind: 0,
+    failedRounds: 6,
+    submissions: { queued: 9, refused: 1 },
+    links: [],
+  });
+  diskUse = async () => undefined;
+  onTiming = () => () => undefined;
 
   submit({ hash }: SignedTransaction) {
     if (this.refusal === undefined) this.states.set(hash, "queued");

@@ -4,7 +4,8 @@ import { domainSizes } from "../../ledger/world/tables.js";
 import { type Context, onClosing, withSnapshot } from "../context.js";
 import { Refused, type Reply, SHUTTING_DOWN, text } from "../http/replies.js";
 import { finish, pacer } from "../pacer.js";
-import type { HistogramName, Metrics, Readings } from "./registry.js";
+import type { Readings } from "./figures.js";
+import type { HistogramName, Metrics } from "./registry.js";
 
 /** Observations are kept aside until the first scrape, or until there are this many. */
 const EARLY_OBSERVATIONS = 10_000;
@@ -20,7 +21,7 @@ function observeAmounts(events: readonly EventBox[], observe: (name: HistogramNa
     if (change.kind === "Account" && change.value.kind === "Asset") {
       const { kind, value } = change.value.value;
       // A removal is a burn if the total changed just before. Otherwise it is half of a transfer.
-      if (kind === "Added" || (kind === "Removed" && totalChanged)) observe("tx_amount", Number(`${value.amount}`));
+      if (kind === "Added" || (kind === "Removed" && totalChanged)) observe("amount", Number(`${value.amount}`));
     }
     totalChanged = change.kind === "AssetDefinition" && change.value.kind === "TotalQuantityChanged";
   }
@@ -49,7 +50,7 @@ function* census({ backend, limits }: Context): Generator<void, Pick<Readings, "
 
 /** Starts to watch the backend, and returns what answers `GET /metrics`. */
 export function metricsRoute(context: Context): () => Promise<Reply> {
-  const { backend, closing, log } = context;
+  const { backend, config, closing, log } = context;
   const early: [HistogramName, number][] = [];
   let metrics: Metrics | undefined;
   let loading: Promise<Metrics> | undefined;
@@ -73,8 +74,9 @@ export function metricsRoute(context: Context): () => Promise<Reply> {
   );
   onClosing(
     context,
-    backend.onCommit(({ commitTimeMs }) => observe("commit_time_ms", commitTimeMs)),
+    backend.onCommit(({ commitTimeMs }) => observe("commit", commitTimeMs)),
   );
+  onClosing(context, backend.onTiming(observe));
 
   const pace = pacer();
   const stillOpen = (): void => {
@@ -82,9 +84,12 @@ export function metricsRoute(context: Context): () => Promise<Reply> {
   };
   const scrape = async (): Promise<Reply> => {
     const { render } = await load();
+    stillOpen();
+    const disk = await backend.diskUse();
     const counts = await finish(pace, census(context), stillOpen);
     const faults = { droppedMessages: backend.droppedMessages(), equivocations: backend.equivocations() };
-    return text(200, await render({ ...counts, ...faults, status: backend.status() }));
+    const state = { status: backend.status(), readiness: backend.readiness(), vitals: backend.vitals() };
+    return text(200, await render({ ...counts, ...faults, ...state, disk, queueCapacity: config.queue.capacity }));
   };
   // Scrapes that overlap share one census.
   let running: Promise<Reply> | undefined;
