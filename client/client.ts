@@ -20,6 +20,8 @@ import type { HashText } from "./id-text.js";
 import { type Instructions, parseId, parseInteger } from "./input.js";
 import { createFind, type Find } from "./query/find.js";
 import { type Identity, identify, type Session } from "./session.js";
+import { type Batcher, type BatcherOptions, openBatcher } from "./transactions/batcher.js";
+import { type BulkOptions, type BulkResult, sendAll, submitAll } from "./transactions/bulk.js";
 import { type SignOptions, sign } from "./transactions/sign.js";
 import {
   type SubmitOptions,
@@ -83,6 +85,33 @@ export interface Client {
    */
   send(work: Submittable, options?: SubmitOptions): Promise<Hash>;
 
+  /**
+   * Submits many independent transactions in few requests, and gives one result for each, in order.
+   * The ledger may run them in any order. If this throws, nothing was sent.
+   *
+   * @example
+   * const results = await client.submitAll(staff.map((to) => mint.asset("rose#wonderland", { amount: 1, to })));
+   * for (const result of results) if (!result.ok) console.error(result.error.message);
+   */
+  submitAll(works: Iterable<Submittable>, options?: BulkOptions): Promise<BulkResult<TransactionReceipt>[]>;
+
+  /** As `submitAll`, but a transaction counts as done once the peer has it. It may still be rejected. */
+  sendAll(works: Iterable<Submittable>, options?: BulkOptions): Promise<BulkResult<{ readonly hash: Hash }>[]>;
+
+  /**
+   * For transactions that come over time, or are too many to hold: each has its own promise, and they share
+   * requests and one WebSocket.
+   *
+   * @example
+   * const batcher = client.batcher();
+   * for await (const payment of payments) {
+   *   await batcher.ready();
+   *   batcher.submit(payment).then(console.log, console.error);
+   * }
+   * await batcher.close();
+   */
+  batcher(options?: BatcherOptions): Batcher;
+
   /** Waits for a transaction that was sent before, and ends as `submit` does. */
   wait<H extends string>(hash: HashText<H>, options?: RequestOptions): Promise<TransactionReceipt>;
 
@@ -145,6 +174,9 @@ export function clientFor(session: Session): Client {
     submit: (work, options = {}) => submit(session, work, options),
     sign: (work, options = {}) => sign(session, work, options),
     send: (work, options = {}) => send(session, work, options),
+    submitAll: (works, options = {}) => submitAll(session, works, options),
+    sendAll: (works, options = {}) => sendAll(session, works, options),
+    batcher: (options = {}) => openBatcher(session, options),
     wait: async (hash, options = {}) => wait(session, parseId("Hash", hash), options),
     report: async (hash, options = {}) => fetchReport(torii, parseId("Hash", hash), options),
     events: (filters, options = {}) => subscribeToEvents(torii, filters, options) as Promise<Subscription<never>>,

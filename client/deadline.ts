@@ -20,6 +20,11 @@ export function aborted(signal: AbortSignal): ClientError {
   return new ClientError("ABORTED", "The call was aborted", { cause: signal.reason, hint });
 }
 
+export function timedOut(peer: string, timeoutMs: number): ClientError {
+  const hint = "Check that the peer is running and not overloaded, or raise timeoutMs.";
+  return new ClientError("TIMEOUT", `No answer from ${peer} in ${timeoutMs} ms`, { hint });
+}
+
 const reactions = new WeakMap<AbortSignal, Set<() => void>>();
 
 function react(this: AbortSignal): void {
@@ -64,9 +69,7 @@ export async function withDeadline<T>(
   let timer: ReturnType<typeof setTimeout> | undefined;
   const late = (): Promise<never> =>
     new Promise((_, reject) => {
-      const hint = "Check that the peer is running and not overloaded, or raise timeoutMs.";
-      const fail = (): void => reject(new ClientError("TIMEOUT", `No answer from ${peer} in ${delay} ms`, { hint }));
-      timer = setTimeout(fail, delay);
+      timer = setTimeout(() => reject(timedOut(peer, delay)), delay);
     });
   try {
     return await abortable(signal, () => Promise.race([work(scope.signal), late()]));
@@ -82,11 +85,11 @@ export function pause(ms: number, signal: AbortSignal): Promise<void> {
   return new Promise((resolve) => {
     const done = (): void => {
       clearTimeout(timer);
-      signal.removeEventListener("abort", done);
+      forget();
       resolve();
     };
     const timer = setTimeout(done, ms);
-    signal.addEventListener("abort", done);
+    const forget = onAbort(signal, done);
   });
 }
 

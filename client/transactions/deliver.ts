@@ -16,13 +16,15 @@ export interface Progress {
 export const ATTEMPT_TIMEOUT_MS = 5000;
 
 // Iroha gives these refusals as text only.
-const ALREADY_THERE = /Transaction is already applied|The transaction is already in the queue/;
+const ALREADY_APPLIED = /Transaction is already applied/;
+const ALREADY_QUEUED = /The transaction is already in the queue/;
+export const QUEUE_IS_FULL = /Queue is full|maximum number of transactions/;
 const REFUSAL = /^(Failed to accept transaction|Failed to push into queue|Could not decode request)/;
 
 const REFUSAL_HINTS: readonly (readonly [RegExp, string])[] = [
   [/Chain id/, "Set the client's chain (`chain` in client.toml) to the network's."],
   [/in the future|Transaction expired/, "Check this machine's clock against the peer's, and the time to live."],
-  [/Queue is full|maximum number of transactions/, "Wait for the peer to work off its queue, then submit again."],
+  [QUEUE_IS_FULL, "Wait for the peer to work off its queue, then submit again."],
   [/limits check|^HTTP 413/, "Split the work into smaller transactions."],
   [/signature is invalid/, "Check that the signer signs with the key that it names."],
 ];
@@ -38,28 +40,39 @@ function refusal(text: string): ClientError {
   return new ClientError(code, `The peer refused the transaction: ${cause}`, { hint });
 }
 
-type Attempt =
-  | { readonly result: "taken" }
+export type Attempt =
+  /** `applied`: a block held it already. */
+  | { readonly result: "taken"; readonly applied?: boolean }
   /** `refused`: this copy certainly went no further. `lost`: it may have. */
   | { readonly result: "refused" | "lost"; readonly error: ClientError };
 
-function judge(torii: Torii, reply: HttpReply): Attempt {
+/** What the peer's reason for not queueing a transaction amounts to. */
+export function judgeText(text: string): Attempt {
+  if (ALREADY_APPLIED.test(text)) return { result: "taken", applied: true };
+  return ALREADY_QUEUED.test(text) ? { result: "taken" } : { result: "refused", error: refusal(text) };
+}
+
+export function unanswered(error: ClientError): Attempt {
+  return { result: error.cause instanceof ConnectError ? "refused" : "lost", error };
+}
+
+export function judge(torii: Torii, reply: HttpReply): Attempt {
   const { status } = reply;
   const text = replyText(reply);
-  if ((status === 200 && text === "") || ALREADY_THERE.test(text)) return { result: "taken" };
-  if (REFUSAL.test(text)) return { result: "refused", error: refusal(text) };
+  if (status === 200 && text === "") return { result: "taken" };
+  if ([ALREADY_APPLIED, ALREADY_QUEUED, REFUSAL].some((pattern) => pattern.test(text))) return judgeText(text);
   if (status === 413) return { result: "refused", error: refusal("HTTP 413: it is too large") };
   // A proxy answers 408 or 5xx also when the peer behind it has taken the request.
   const turnedAway = status >= 300 && status < 500 && status !== 408;
   return { result: turnedAway ? "refused" : "lost", error: unexpected(torii, reply) };
 }
 
-async function post(torii: Torii, body: Uint8Array, signal: AbortSignal, timeoutMs: number): Promise<Attempt> {
+export async function post(torii: Torii, body: Uint8Array, signal: AbortSignal, timeoutMs: number): Promise<Attempt> {
   try {
     return judge(torii, await call(torii, "transaction", { body, signal, timeoutMs }));
   } catch (error) {
     if (!(error instanceof ClientError)) throw error;
-    return { result: error.cause instanceof ConnectError ? "refused" : "lost", error };
+    return unanswered(error);
   }
 }
 

@@ -25,7 +25,7 @@ interface Journey extends Progress {
   readonly transaction?: SignedTransaction;
 }
 
-async function prepare(
+export async function prepare(
   session: Session,
   work: Submittable,
   options: SubmitOptions,
@@ -41,7 +41,7 @@ async function prepare(
   return { hash: work.hash, transaction: work, mayHaveArrived: true };
 }
 
-function failure(error: ClientError, { hash, transaction, mayHaveArrived, setback }: Journey): TransactionError {
+export function failure(error: ClientError, { hash, transaction, mayHaveArrived, setback }: Journey): TransactionError {
   const cause = error.cause ?? setback;
   if (!mayHaveArrived) {
     const facts = { hash, transaction, cause, outcome: "not-applied", hint: error.hint } as const;
@@ -89,7 +89,7 @@ async function travel<T>(
   }
 }
 
-function conclude({ torii }: Session, { hash, transaction }: Journey, fate: Fate): TransactionReceipt {
+export function conclude({ torii }: Session, { hash, transaction }: Journey, fate: Fate): TransactionReceipt {
   const { status, block_height, reason } = fate;
   if (status === "approved" && block_height !== null) return { hash, block_height };
   if (status === "rejected" && reason !== null) throw rejection(hash, reason, transaction);

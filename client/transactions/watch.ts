@@ -38,7 +38,7 @@ export async function fetchReport(
 }
 
 // Iroha has no status route, and scans its whole chain for this query. So it is the last resort.
-async function searchBlocks(session: Session, hash: Hash, options: RequestOptions): Promise<Fate | null> {
+export async function searchBlocks(session: Session, hash: Hash, options: RequestOptions): Promise<Fate | null> {
   const find = createFind(session);
   const found = await find.transaction(hash, options);
   if (found === null) return null;
