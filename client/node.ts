@@ -1,16 +1,19 @@
 /**
- * The SDK for Node: the browser's names on a faster transport, and `loadClient`.
+ * The SDK for Node: the browser's names on a faster transport, and what reads files.
  *
  * @module
  */
+import type { PassphraseOptions } from "../files/passphrase.js";
 import { type Client, clientFor } from "./client.js";
 import { checked } from "./input.js";
 import { parseAuthorities } from "./node/authorities.js";
-import { readClientConfig } from "./node/config.js";
+import { type ClientConfig, openClientConfig } from "./node/config.js";
 import { nodeTransport } from "./node/transport.js";
 import { type ClientOptions, openSession } from "./session.js";
 
 export * from "./api.js";
+export { type KeyFileSigner, readKeyFile } from "./node/key-file.js";
+export type { ClientConfig, PassphraseOptions };
 
 /**
  * A client for one account on one peer. Nothing connects until the first call.
@@ -29,10 +32,27 @@ export function createClient<D extends string>(options: ClientOptions<D>): Clien
 
 /**
  * The client that one of Iroha's `client.toml` files describes. `TORII_URL` overrides its address.
+ * An encrypted key is unlocked now.
  *
  * @example
  * const client = await loadClient("client.toml");
  */
-export async function loadClient(path: string | URL = "client.toml"): Promise<Client> {
-  return createClient(await readClientConfig(path, process.env.TORII_URL));
+export async function loadClient(path: string | URL = "client.toml", options: PassphraseOptions = {}): Promise<Client> {
+  const { config, key } = openClientConfig(path, options, true);
+  await key?.unlock();
+  return createClient(config.options);
+}
+
+/**
+ * What a `client.toml` says, without unlocking its key. The file need not have a private key.
+ *
+ * @example
+ * const { options, redacted } = await readClientConfig("client.toml");
+ * const patient = createClient({ ...options, timeoutMs: 60_000 });
+ */
+export async function readClientConfig(
+  path: string | URL = "client.toml",
+  options: PassphraseOptions = {},
+): Promise<ClientConfig> {
+  return openClientConfig(path, options, false).config;
 }

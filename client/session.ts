@@ -119,6 +119,7 @@ export function signMessage(
       if (ArrayBuffer.isView(signature)) return signature;
       throw new TypeError("sign must give a Uint8Array");
     } catch (cause) {
+      if (cause instanceof ClientError && cause.code === "SIGNING_FAILED") throw cause;
       const hint = "Nothing was sent. Check the wallet or the key store, and try again.";
       throw new ClientError("SIGNING_FAILED", `The signer failed: ${messageOf(cause)}`, { cause, hint });
     }

@@ -15,6 +15,8 @@ export { type CryptoChecks, type DecodeOptions, MAX_NESTING } from "./codec/read
 export type { TextCodec } from "./codec/text-form.js";
 export { ALGORITHMS, Algorithm } from "./crypto/algorithm.js";
 export { digest, Hash, hashOf } from "./crypto/hash.js";
+export { decryptKeyFile, encryptKeyFile } from "./crypto/key-file.js";
+export type { KeyInput } from "./crypto/key-input.js";
 export { KeyPair } from "./crypto/key-pair.js";
 export { algorithmOf, PublicKey } from "./crypto/public-key.js";
 export { Signature, type Signer, verifySignature } from "./crypto/signature.js";

@@ -1,174 +1,172 @@
-// Reads client.toml. No error quotes a value or the parser's message, because either may hold a secret.
-import { createReadStream } from "node:fs";
+// Reads client.toml. No error quotes a value, because it may be a secret.
 import { dirname, resolve } from "node:path";
-import { buffer } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
-import { parse } from "toml";
-import { DomainId, decodeTextFile, KeyPair, PublicKey, quote, ValueError } from "../../data-model/index.js";
+import {
+  type AccountId,
+  accountId,
+  type PublicKey,
+  parseKeyFile,
+  type Signer,
+  type StoredKey,
+} from "../../data-model/index.js";
+import { type PassphraseOptions, passphraseOf } from "../../files/passphrase.js";
+import { readSmallFile } from "../../files/small-file.js";
+import { parseToml, type TomlDocument } from "../../files/toml.js";
 import { MAX_TIMEOUT_MS } from "../deadline.js";
 import { ClientError, messageOf } from "../errors.js";
 import { withoutKeys } from "../input.js";
-import { type ClientOptions, DEFAULT_TIME_TO_LIVE_MS, DEFAULT_TIMEOUT_MS, parseLogin, parseUrl } from "../session.js";
+import { type ClientOptions, DEFAULT_TIME_TO_LIVE_MS, DEFAULT_TIMEOUT_MS, parseUrl } from "../session.js";
 import { parseAuthorities } from "./authorities.js";
+import { KEYS, type Key, type Report, readSettings, type Settings } from "./config-keys.js";
+import { type KeyFileSigner, storedKeySigner } from "./key-file.js";
 
-const MAX_FILE_BYTES = 1 << 20;
-
-function text(value: unknown): string {
-  if (typeof value === "string") return value;
-  throw new ValueError("it must be text in quotes");
+/** What a client.toml says. */
+export interface ClientConfig {
+  /** For `createClient`. Its signer unlocks an encrypted key when it first signs, and fails then if there is no key. */
+  readonly options: ClientOptions;
+  readonly account: AccountId;
+  /** The settings in force as plain JSON, in the file's own layout, with `[REDACTED]` for each secret. */
+  readonly redacted: Readonly<Record<string, unknown>>;
 }
 
-function url(value: unknown): string {
-  parseUrl(text(value));
-  return text(value);
-}
-
-function milliseconds(value: unknown): bigint {
-  if (typeof value === "bigint" && value > 0n) return value;
-  throw new ValueError("it must be a whole number of milliseconds above 0, without quotes");
-}
-
-function flag(value: unknown): boolean {
-  if (typeof value === "boolean") return value;
-  throw new ValueError("it must be true or false, without quotes");
-}
-
-const READERS = {
-  chain: text,
-  torii_url: url,
-  "account.domain": (value: unknown) => DomainId.parse(text(value)),
-  "account.public_key": (value: unknown) => PublicKey.parse(text(value)),
-  "account.private_key": (value: unknown) => KeyPair.fromPrivateKey(text(value)),
-  "basic_auth.web_login": (value: unknown) => parseLogin(text(value)),
-  "basic_auth.password": text,
-  "tls.ca_file": text,
-  "transaction.time_to_live_ms": milliseconds,
-  "transaction.status_timeout_ms": milliseconds,
-  "transaction.nonce": flag,
-};
-
-type Key = keyof typeof READERS;
-type Settings = { [K in Key]?: ReturnType<(typeof READERS)[K]> };
-type Table = Readonly<Record<string, unknown>>;
-
-const KEYS = Object.keys(READERS) as Key[];
-const REQUIRED = ["chain", "torii_url", "account.domain", "account.public_key", "account.private_key"] as const;
+const REQUIRED = ["chain", "torii_url", "account.domain"] as const;
 const LOGIN = ["basic_auth.web_login", "basic_auth.password"] as const;
+const KEY_FILE = "account.private_key_file";
+const NO_KEY = `missing parameter: \`account.private_key\`, or \`${KEY_FILE}\``;
+const REDACTED = "[REDACTED]";
 
-function configError(file: string, faults: readonly string[], hint: string): ClientError {
-  return new ClientError("INVALID_CONFIG", faults.map((fault) => `${file}: ${fault}`).join("\n"), { hint });
-}
+type Complete = Settings & Required<Pick<Settings, (typeof REQUIRED)[number]>>;
 
-async function readSmallFile(path: string): Promise<string> {
-  const bytes = await buffer(createReadStream(path, { end: MAX_FILE_BYTES }));
-  if (bytes.length > MAX_FILE_BYTES) throw new ValueError(`it is larger than ${MAX_FILE_BYTES} bytes`);
-  return decodeTextFile(bytes);
-}
-
-async function readText(file: string): Promise<string> {
+function openDocument(file: string): TomlDocument {
+  let [failure, hint] = ["cannot read the file: ", "Give the path of a client.toml. `kagami localnet` writes one."];
   try {
-    return await readSmallFile(file);
+    const text = readSmallFile(file);
+    [failure, hint] = ["", "Put text in straight quotes, and give each key and each [section] once."];
+    return parseToml(text);
   } catch (error) {
-    const hint = "Give the path of a client.toml. `kagami localnet` writes one into its folder.";
-    throw configError(file, [`cannot read the file: ${messageOf(error)}`], hint);
+    throw new ClientError("INVALID_CONFIG", `${file}: ${failure}${withoutKeys(messageOf(error))}`, { hint });
   }
 }
 
-async function readAuthorities(file: string, path: string | undefined, faults: string[]): Promise<string | undefined> {
-  try {
-    return path === undefined ? undefined : parseAuthorities(await readSmallFile(resolve(dirname(file), path)));
-  } catch (error) {
-    faults.push(`cannot use the file in \`tls.ca_file\`: ${messageOf(error)}`);
-    return undefined;
-  }
+function checkPresence(settings: Settings, needsKey: boolean, report: Report): void {
+  const wanted: Key[] = [...REQUIRED];
+  if (!(KEY_FILE in settings)) wanted.push("account.public_key");
+  if (LOGIN.some((key) => key in settings)) wanted.push(...LOGIN);
+  for (const key of wanted) if (!(key in settings)) report(`missing parameter: \`${key}\``);
+  const sources = ["account.private_key", KEY_FILE].filter((key) => key in settings);
+  if (sources.length === 0 && needsKey) report(NO_KEY);
+  if (sources.length > 1) report(`give \`account.private_key\` or \`${KEY_FILE}\`, not both`, KEY_FILE.split("."));
 }
 
-function parseToml(file: string, source: string): Table {
-  try {
-    return parse(source, { bigint: true });
-  } catch (error) {
-    const { line, location } = error as { line?: number; location?: { start: { line: number } } };
-    const place = line ?? location?.start.line;
-    const hint = "Put text in straight quotes, and give each key and each [section] once.";
-    throw configError(file, [place === undefined ? "it is not valid TOML" : `line ${place} is not valid TOML`], hint);
-  }
-}
-
-function entriesOf(table: Table, faults: string[]): [string, unknown][] {
-  return Object.entries(table).flatMap(([name, value]): [string, unknown][] => {
-    if (!KEYS.some((key) => key.startsWith(`${name}.`))) return [[name, value]];
-    if (typeof value === "object" && !Array.isArray(value)) {
-      return Object.entries(value as Table).map(([inner, member]) => [`${name}.${inner}`, member]);
-    }
-    faults.push(`\`${name}\` must be a section: write [${name}]`);
-    return [];
-  });
-}
-
-function unknownKey(name: string): string {
-  const leaf = (key: string): string =>
-    key
-      .slice(key.lastIndexOf(".") + 1)
-      .replaceAll(/[-_]/g, "")
-      .toLowerCase();
-  const meant = KEYS.find((key) => leaf(key) === leaf(name) || key.startsWith(`${name.toLowerCase()}.`));
-  const shown = quote(withoutKeys(name)).slice(1, -1);
-  return `unknown parameter: \`${shown}\`${meant === undefined ? "" : ` (did you mean \`${meant}\`?)`}`;
-}
-
-function readSettings(table: Table, toriiUrl: string | undefined, faults: string[]): Settings {
-  const settings: Record<string, unknown> = {};
-  const take = (key: Key, value: unknown, label: string): void => {
-    try {
-      settings[key] = READERS[key](value);
-    } catch (error) {
-      settings[key] = undefined;
-      faults.push(`Failed to parse ${label}: ${messageOf(error)}`);
-    }
-  };
-  for (const [name, value] of entriesOf(table, faults)) {
-    if (Object.hasOwn(READERS, name)) take(name as Key, value, `parameter \`${name}\``);
-    else faults.push(unknownKey(name));
-  }
-  if (toriiUrl) take("torii_url", toriiUrl, "the variable TORII_URL, which overrides `torii_url`");
-  const wanted = LOGIN.some((key) => key in settings) ? [...REQUIRED, ...LOGIN] : REQUIRED;
-  faults.push(...wanted.filter((key) => !(key in settings)).map((key) => `missing parameter: \`${key}\``));
-  return settings;
-}
-
-function crossCheck(settings: Settings, faults: string[]): void {
-  const { "account.public_key": publicKey, "account.private_key": pair } = settings;
-  if (publicKey && pair && pair.publicKey !== publicKey) {
-    faults.push("`account.private_key` is not the key of `account.public_key`");
+function crossCheck(settings: Settings, key: StoredKey | undefined, report: Report): void {
+  const publicKey = settings["account.public_key"];
+  if (publicKey && key && key.publicKey !== publicKey) {
+    const source = settings["account.private_key"] ? "account.private_key" : KEY_FILE;
+    report(`\`${source}\` is not the key of \`account.public_key\`, but of ${key.publicKey}`, source.split("."));
   }
   const timeout = settings["transaction.status_timeout_ms"] ?? 0n;
   const timeToLive = settings["transaction.time_to_live_ms"] ?? DEFAULT_TIME_TO_LIVE_MS;
   if (timeout > timeToLive) {
-    faults.push(`\`transaction.status_timeout_ms\` must be at most \`transaction.time_to_live_ms\` (${timeToLive})`);
+    const fault = `\`transaction.status_timeout_ms\` must be at most \`transaction.time_to_live_ms\` (${timeToLive})`;
+    report(fault, ["transaction", "status_timeout_ms"]);
   }
 }
 
-export async function readClientConfig(path: string | URL, toriiUrl: string | undefined): Promise<ClientOptions> {
-  const file = path instanceof URL ? fileURLToPath(path) : path;
-  const faults: string[] = [];
-  const found = readSettings(parseToml(file, await readText(file)), toriiUrl, faults);
-  crossCheck(found, faults);
-  const ca = await readAuthorities(file, found["tls.ca_file"], faults);
-  if (faults.length > 0) throw configError(file, faults, `Correct the file. Its keys are ${KEYS.join(", ")}.`);
-  const settings = found as Settings & Required<Pick<Settings, (typeof REQUIRED)[number]>>;
+function keyless(file: string, publicKey: PublicKey): Signer {
+  return {
+    publicKey,
+    sign() {
+      const hint = "Add the key to the file, or sign on the machine that has it.";
+      throw new ClientError("SIGNING_FAILED", `${file}: ${NO_KEY}`, { hint });
+    },
+  };
+}
+
+function optionsOf(settings: Complete, signer: Signer, ca: string | undefined): ClientOptions {
   const { "basic_auth.web_login": login, "basic_auth.password": password = "" } = settings;
+  const timeoutMs = Number(settings["transaction.status_timeout_ms"] ?? DEFAULT_TIMEOUT_MS);
   return {
     url: settings.torii_url,
     chain: settings.chain,
     domain: settings["account.domain"],
-    signer: settings["account.private_key"],
+    signer,
     basicAuth: login === undefined ? undefined : { login, password },
     ca,
     timeToLiveMs: settings["transaction.time_to_live_ms"],
-    timeoutMs: Math.min(
-      Number(settings["transaction.status_timeout_ms"] ?? DEFAULT_TIMEOUT_MS),
-      Number(MAX_TIMEOUT_MS),
-    ),
+    timeoutMs: Math.min(timeoutMs, Number(MAX_TIMEOUT_MS)),
     nonce: settings["transaction.nonce"],
   };
+}
+
+function redact(settings: Settings, options: ClientOptions): ClientConfig["redacted"] {
+  const { url, auth } = parseUrl(options.url);
+  const login = (options.basicAuth ?? auth)?.login;
+  const shown = {
+    chain: options.chain,
+    torii_url: url,
+    account: {
+      domain: options.domain,
+      public_key: options.signer.publicKey,
+      private_key: settings["account.private_key"] && REDACTED,
+      private_key_file: settings[KEY_FILE],
+      // People put the passphrase itself there.
+      passphrase_file: settings["account.passphrase_file"] && REDACTED,
+    },
+    basic_auth: login === undefined ? undefined : { web_login: login, password: REDACTED },
+    tls: options.ca && { ca_file: settings["tls.ca_file"] },
+    transaction: {
+      time_to_live_ms: Number(options.timeToLiveMs ?? DEFAULT_TIME_TO_LIVE_MS),
+      status_timeout_ms: options.timeoutMs,
+      nonce: options.nonce ?? true,
+    },
+  };
+  // Drops what is not set.
+  return JSON.parse(JSON.stringify(shown));
+}
+
+/** With `needsKey`, a file without a private key is faulty. `key` is its signer if it has one. */
+export function openClientConfig(
+  path: string | URL,
+  given: PassphraseOptions,
+  needsKey: boolean,
+): { config: ClientConfig; key: KeyFileSigner | undefined } {
+  const file = path instanceof URL ? fileURLToPath(path) : path;
+  const document = openDocument(file);
+  const faults: string[] = [];
+  const report: Report = (fault, at) => {
+    const line = at && document.lineOf(...at);
+    faults.push(`${file}${line === undefined ? "" : `:${line}`}: ${fault}`);
+  };
+  const settings = readSettings(document, (given.env ?? process.env).TORII_URL, report);
+  const pathIn = (key: Key & `${string}_file`): string | undefined => {
+    return settings[key] === undefined ? undefined : resolve(dirname(file), settings[key]);
+  };
+  const readNamed = <T>(key: Key & `${string}_file`, parse: (text: string) => T): T | undefined => {
+    const named = pathIn(key);
+    try {
+      return named === undefined ? undefined : parse(readSmallFile(named));
+    } catch (error) {
+      report(`cannot use the file in \`${key}\`: ${messageOf(error)}`, key.split("."));
+      return undefined;
+    }
+  };
+  checkPresence(settings, needsKey, report);
+  const stored = settings["account.private_key"] ?? readNamed(KEY_FILE, parseKeyFile);
+  crossCheck(settings, stored, report);
+  const ca = readNamed("tls.ca_file", parseAuthorities);
+  if (faults.length > 0) {
+    const hint = `Correct the file. Its keys are ${KEYS.join(", ")}.`;
+    throw new ClientError("INVALID_CONFIG", faults.join("\n"), { hint });
+  }
+
+  const keyFile = pathIn(KEY_FILE) ?? file;
+  const key =
+    stored && storedKeySigner(stored, keyFile, () => passphraseOf(keyFile, given, pathIn("account.passphrase_file")));
+  const options = optionsOf(
+    settings as Complete,
+    key ?? keyless(file, settings["account.public_key"] as PublicKey),
+    ca,
+  );
+  const account = accountId(options.signer.publicKey, options.domain);
+  return { config: { options, account, redacted: redact(settings, options) }, key };
 }

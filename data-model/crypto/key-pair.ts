@@ -4,9 +4,24 @@ import { ValueError } from "../codec/errors.js";
 import { isBytes } from "../json/expect.js";
 import { toUtf8 } from "../text.js";
 import { ALGORITHMS, type Algorithm, knownAlgorithm, SCHEMES } from "./algorithm.js";
+import { type KeyInput, multihashOf } from "./key-input.js";
 import { formatKey, PREFIX_LENGTH, type PublicKey } from "./public-key.js";
 import type { Scheme } from "./scheme.js";
 import type { Signature, Signer } from "./signature.js";
+
+// Older releases of Iroha kept an Ed25519 key as 64 bytes: the secret, then the public key.
+const LONG_ED25519 = "802640";
+
+function privatePrefixOf(algorithm: Algorithm, bytes: number): string {
+  return algorithm === "ed25519" && bytes > 32 ? LONG_ED25519 : SCHEMES[algorithm].privatePrefix;
+}
+
+function fromLongEd25519(payload: string): KeyPair {
+  if (!/^[0-9a-f]{128}$/i.test(payload)) throw unparsable("a long Ed25519 payload must be 128 hex digits");
+  const keyPair = KeyPair.fromSecret(fromHex(payload.slice(0, 64)));
+  if (keyPair.publicKey.endsWith(payload.slice(64).toUpperCase())) return keyPair;
+  throw unparsable("the second half of its payload is not the public key of the first");
+}
 
 function unparsable(reason: string): ValueError {
   return new ValueError(`Failed to parse private key: ${reason}`);
@@ -56,10 +71,11 @@ export class KeyPair implements Signer {
     return new KeyPair(algorithm, secret);
   }
 
-  /** From a private key as multihash text, such as `802620…`. */
-  static fromPrivateKey(text: string): KeyPair {
-    if (typeof text !== "string") throw unparsable("it must be text");
+  /** From a private key as multihash text, such as `802620…`, or in a form of Iroha's older guides. */
+  static fromPrivateKey(key: KeyInput): KeyPair {
+    const text = multihashOf(key, privatePrefixOf, unparsable);
     const prefix = text.slice(0, PREFIX_LENGTH).toLowerCase();
+    if (prefix === LONG_ED25519) return fromLongEd25519(text.slice(PREFIX_LENGTH));
     const algorithm = ALGORITHMS.find((name) => SCHEMES[name].privatePrefix === prefix);
     if (algorithm === undefined) {
       if (ALGORITHMS.some((name) => SCHEMES[name].publicPrefix === prefix)) throw unparsable("this is a public key");

@@ -3,6 +3,7 @@
 import { Buffer, isUtf8 } from "node:buffer";
 import { markAsUntransferable } from "node:worker_threads";
 import sodium from "sodium-native";
+import type { LockedKey } from "./locked-key.js";
 
 // Up to this length, a loop reads an ASCII name faster than a call into native code.
 const SHORT_TEXT = 12;
@@ -87,4 +88,24 @@ export function ed25519Verify(publicKey: Uint8Array, message: Uint8Array, signat
 
 export function ed25519IsKey(publicKey: Uint8Array): boolean {
   return sodium.crypto_core_ed25519_is_valid_point(asBuffer(publicKey));
+}
+
+function pwhashArguments(password: Uint8Array, kdf: LockedKey["kdf"]): Parameters<typeof sodium.crypto_pwhash> {
+  const { salt, passes, memoryKib } = kdf;
+  const algorithm = sodium.crypto_pwhash_ALG_ARGON2ID13;
+  return [Buffer.alloc(32), asBuffer(password), asBuffer(salt), passes, memoryKib * 1024, algorithm];
+}
+
+/** A key of 32 bytes from Argon2id, version 1.3, with one lane. */
+export function argon2id(password: Uint8Array, kdf: LockedKey["kdf"]): Promise<Uint8Array> {
+  const args = pwhashArguments(password, kdf);
+  return new Promise((resolve, reject) => {
+    sodium.crypto_pwhash_async(...args, (error) => (error ? reject(error) : resolve(args[0])));
+  });
+}
+
+export function argon2idSync(password: Uint8Array, kdf: LockedKey["kdf"]): Uint8Array {
+  const args = pwhashArguments(password, kdf);
+  sodium.crypto_pwhash(...args);
+  return args[0];
 }

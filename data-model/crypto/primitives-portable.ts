@@ -1,9 +1,11 @@
 // The operations that have a faster form on Node. The package's `#primitives` import picks this
 // file everywhere else, and both files give the same results for keys and signatures made honestly.
 import * as ed from "@noble/ed25519";
+import * as argon2 from "@noble/hashes/argon2.js";
 import { blake2b } from "@noble/hashes/blake2.js";
 import { sha512 } from "@noble/hashes/sha2.js";
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
+import type { LockedKey } from "./locked-key.js";
 
 ed.hashes.sha512 = sha512;
 
@@ -51,4 +53,13 @@ export function ed25519IsKey(publicKey: Uint8Array): boolean {
   } catch {
     return false;
   }
+}
+
+/** A key of 32 bytes from Argon2id, version 1.3, with one lane. */
+export function argon2id(password: Uint8Array, { salt, memoryKib, passes }: LockedKey["kdf"]): Promise<Uint8Array> {
+  return argon2.argon2idAsync(password, salt, { m: memoryKib, t: passes, p: 1, dkLen: 32 });
+}
+
+export function argon2idSync(password: Uint8Array, { salt, memoryKib, passes }: LockedKey["kdf"]): Uint8Array {
+  return argon2.argon2id(password, salt, { m: memoryKib, t: passes, p: 1, dkLen: 32 });
 }

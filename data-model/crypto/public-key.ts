@@ -6,6 +6,7 @@ import { struct } from "../codec/struct.js";
 import { type TextCodec, textForm } from "../codec/text-form.js";
 import type { Kind } from "../text.js";
 import { ALGORITHMS, Algorithm, SCHEMES } from "./algorithm.js";
+import { type KeyInput, multihashOf } from "./key-input.js";
 import type { Scheme } from "./scheme.js";
 import { compressSecp256k1 } from "./secp256k1.js";
 
@@ -91,23 +92,29 @@ function parse(text: string): PublicKey {
   return key;
 }
 
-export const PublicKey: TextCodec<PublicKey> = textForm<PublicKey>(
-  struct("PublicKey", { algorithm: Algorithm, payload: bytes }),
-  {
-    read(reader) {
-      const scheme = schemes[reader.u8()];
-      if (scheme === undefined) throw new DecodeError("Could not decode `Algorithm`, variant doesn't exist");
-      if (reader.length() !== scheme.keyLength) throw new DecodeError(NOT_A_KEY);
-      const start = reader.skip(scheme.keyLength);
-      const key = scheme.publicPrefix + encodeHex(reader.source, start, reader.offset).toUpperCase();
-      checkKey(reader, key);
-      return key;
-    },
-    write(writer, key) {
-      writer.u8(wellFormed(key));
-      writer.compact((key.length - PREFIX_LENGTH) / 2);
-      writer.hex(key, PREFIX_LENGTH);
-    },
-    parse,
+const codec = textForm<PublicKey>(struct("PublicKey", { algorithm: Algorithm, payload: bytes }), {
+  read(reader) {
+    const scheme = schemes[reader.u8()];
+    if (scheme === undefined) throw new DecodeError("Could not decode `Algorithm`, variant doesn't exist");
+    if (reader.length() !== scheme.keyLength) throw new DecodeError(NOT_A_KEY);
+    const start = reader.skip(scheme.keyLength);
+    const key = scheme.publicPrefix + encodeHex(reader.source, start, reader.offset).toUpperCase();
+    checkKey(reader, key);
+    return key;
   },
-);
+  write(writer, key) {
+    writer.u8(wellFormed(key));
+    writer.compact((key.length - PREFIX_LENGTH) / 2);
+    writer.hex(key, PREFIX_LENGTH);
+  },
+  parse,
+});
+
+function publicPrefixOf(algorithm: Algorithm, bytes: number): string {
+  return algorithm === "secp256k1" && bytes === 65 ? "e70141" : SCHEMES[algorithm].publicPrefix;
+}
+
+export const PublicKey: TextCodec<PublicKey> & {
+  /** As `parse`, for a key that a person gives: it may have spaces round it, or a form of Iroha's older guides. */
+  from(key: KeyInput): PublicKey;
+} = { ...codec, from: (key) => parse(multihashOf(key, publicPrefixOf, unparsable)) };

@@ -27,6 +27,8 @@ test("the browser bundle signs and submits with web globals alone", async () => 
   const inputs = Object.keys(bundle.metafile.inputs).join("\n");
   expect(inputs).toContain("primitives-portable");
   expect(inputs).not.toMatch(/sodium|undici|node_modules\/(ws|toml)\//);
+  const bundled = Object.entries(Object.values(bundle.metafile.outputs)[0].inputs).filter(([, it]) => it.bytesInOutput);
+  expect(bundled.map(([path]) => path).join("\n")).not.toMatch(/argon2|key-file|locked-key/);
   console.log(`Signing and submitting a transfer: ${gzipSync(code).length} bytes gzipped`);
 
   // The stand-in decodes what it is sent, and so checks the signature with libsodium.
@@ -39,6 +41,8 @@ test("the browser bundle signs and submits with web globals alone", async () => 
   expect(await page.pay(peer.url, bob)).toEqual({ hash: peer.transactions[0]?.hash, block_height: 2n });
 });
 
-test("both entry points have the same names, but for loadClient", () => {
-  expect(Object.keys(onNode).sort()).toEqual([...Object.keys(inBrowser), "loadClient"].sort());
+test("both entry points have the same names, but for those that read files", () => {
+  expect(Object.keys(onNode).sort()).toEqual(
+    [...Object.keys(inBrowser), "loadClient", "readClientConfig", "readKeyFile"].sort(),
+  );
 });

@@ -93,7 +93,7 @@ describe("a private key", () => {
     () => model.Repeats.fromJSON(secret.slice(0, -1)),
     () => model.NewAccount.fromJSON(secret),
     () => model.MultisigSpec.fromJSON({ signatories: { [`${secret}@w`]: 1, [ALICE]: 1 } }),
-    () => KeyPair.fromPrivateKey(`${secret} `),
+    () => KeyPair.fromPrivateKey(`${secret} x`),
     () => fromHex(`${secret}z`),
   ])("is not in the error when it is pasted in the wrong place (%#)", (paste) => {
     expect(shown(thrown(paste))).not.toContain(secret.slice(6, 22));

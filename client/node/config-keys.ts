@@ -1,0 +1,86 @@
+// The keys of client.toml. No fault quotes a value, because it may be a secret.
+import { DomainId, type KeyInput, KeyPair, PublicKey, quote, ValueError } from "../../data-model/index.js";
+import { suggest } from "../../files/suggest.js";
+import { isTable, type TomlDocument } from "../../files/toml.js";
+import { messageOf } from "../errors.js";
+import { withoutKeys } from "../input.js";
+import { parseLogin, parseUrl } from "../session.js";
+
+function text(value: unknown): string {
+  if (typeof value === "string") return value;
+  throw new ValueError("it must be text in quotes");
+}
+
+function url(value: unknown): string {
+  parseUrl(text(value));
+  return text(value);
+}
+
+function milliseconds(value: unknown): bigint {
+  if (typeof value === "bigint" && value > 0n) return value;
+  throw new ValueError("it must be a whole number of milliseconds above 0, without quotes");
+}
+
+function flag(value: unknown): boolean {
+  if (typeof value === "boolean") return value;
+  throw new ValueError("it must be true or false, without quotes");
+}
+
+const READERS = {
+  chain: text,
+  torii_url: url,
+  "account.domain": (value: unknown) => DomainId.parse(text(value).trim()),
+  "account.public_key": (value: unknown) => PublicKey.from(value as KeyInput),
+  "account.private_key": (value: unknown) => KeyPair.fromPrivateKey(value as KeyInput),
+  "account.private_key_file": text,
+  "account.passphrase_file": text,
+  "basic_auth.web_login": (value: unknown) => parseLogin(text(value)),
+  "basic_auth.password": text,
+  "tls.ca_file": text,
+  "transaction.time_to_live_ms": milliseconds,
+  "transaction.status_timeout_ms": milliseconds,
+  "transaction.nonce": flag,
+};
+
+export type Key = keyof typeof READERS;
+/** A faulty key is present, and `undefined`. */
+export type Settings = { [K in Key]?: ReturnType<(typeof READERS)[K]> };
+/** Notes a fault, with the path of the key that it is about if that is in the file. */
+export type Report = (fault: string, path?: readonly string[]) => void;
+
+export const KEYS = Object.keys(READERS) as Key[];
+const SECTIONS = [...new Set(KEYS.flatMap((key) => key.split(".").slice(0, -1)))];
+
+function entriesOf({ table }: TomlDocument, report: Report): [string[], unknown][] {
+  return Object.entries(table).flatMap(([name, value]): [string[], unknown][] => {
+    if (!SECTIONS.includes(name)) return [[[name], value]];
+    if (isTable(value)) return Object.entries(value).map(([inner, member]) => [[name, inner], member]);
+    report(`\`${name}\` must be a section: write [${name}]`, [name]);
+    return [];
+  });
+}
+
+function unknownKey(name: string): string {
+  const meant = suggest(name, [...KEYS, ...SECTIONS]);
+  const shown = quote(withoutKeys(name)).slice(1, -1);
+  return `unknown parameter: \`${shown}\`${meant === undefined ? "" : ` (did you mean \`${meant}\`?)`}`;
+}
+
+export function readSettings(document: TomlDocument, toriiUrl: string | undefined, report: Report): Settings {
+  const settings: Record<string, unknown> = {};
+  const take = (key: Key, value: unknown, label: string, path?: string[]): void => {
+    try {
+      settings[key] = READERS[key](value);
+    } catch (error) {
+      settings[key] = undefined;
+      report(`Failed to parse ${label}: ${messageOf(error)}`, path);
+    }
+  };
+  for (const [path, value] of entriesOf(document, report)) {
+    const name = path.join(".");
+    if (Object.hasOwn(READERS, name)) take(name as Key, value, `parameter \`${name}\``, path);
+    else report(unknownKey(name), path);
+  }
+  if (toriiUrl) take("torii_url", toriiUrl, "the variable TORII_URL, which overrides `torii_url`");
+  return settings;
+}
