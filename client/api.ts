@@ -69,5 +69,7 @@ export {
 export { and, not, or } from "./query/fields.js";
 export type { Query } from "./query/query.js";
 export type { ClientOptions, Identity } from "./session.js";
+export type { BatchedOptions, Batcher, BatcherOptions } from "./transactions/batcher.js";
+export type { BulkOptions, BulkResult } from "./transactions/bulk.js";
 export type { SignOptions } from "./transactions/sign.js";
 export type { SubmitOptions, TransactionReceipt } from "./transactions/submit.js";

@@ -90,7 +90,8 @@ export interface Client {
    * The ledger may run them in any order. If this throws, nothing was sent.
    *
    * @example
-   * const results = await client.submitAll(staff.map((to) => mint.asset("rose#wonderland", { amount: 1, to })));
+   * const gifts = [hatter, rabbit].map((to) => mint.asset("rose#wonderland", { amount: 1, to }));
+   * const results = await client.submitAll(gifts);
    * for (const result of results) if (!result.ok) console.error(result.error.message);
    */
   submitAll(works: Iterable<Submittable>, options?: BulkOptions): Promise<BulkResult<TransactionReceipt>[]>;
@@ -104,9 +105,9 @@ export interface Client {
    *
    * @example
    * const batcher = client.batcher();
-   * for await (const payment of payments) {
+   * for await (const { id } of client.find.accounts()) {
    *   await batcher.ready();
-   *   batcher.submit(payment).then(console.log, console.error);
+   *   batcher.submit(mint.asset("rose#wonderland", { amount: 1, to: id })).then(console.log, console.error);
    * }
    * await batcher.close();
    */

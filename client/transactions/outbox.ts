@@ -35,7 +35,7 @@ function size({ parcel }: Entry): number {
 }
 
 function isPassing(error: ClientError): boolean {
-  return QUEUE_IS_FULL.test(error.message);
+  return QUEUE_IS_FULL.test(error.message) || error.message.includes("The peer is busy");
 }
 
 export class Outbox {
