@@ -8,7 +8,7 @@ export { unlockKey, unlockKeySync } from "./crypto/locked-key.js";
 export { comparePublicKeys, isUsableKey, keyPayload, NOT_A_KEY } from "./crypto/public-key.js";
 export { type EventLevel, eventLevels, scheduleMatches } from "./event-matching.js";
 export * from "./public.js";
-export type { Field, Shape, Test } from "./query/shape.js";
+export { type Field, predicateCodec, type Shape, type Test } from "./query/shape.js";
 export { ROW_SHAPES } from "./query/shapes.js";
 export { schemaOf } from "./schema.js";
 export { quote, toUtf8 } from "./text.js";
