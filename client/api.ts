@@ -42,6 +42,7 @@ export {
   SignedTransaction,
   splitAccountId,
   splitAssetId,
+  TransactionPayload,
   TriggerId,
 } from "../data-model/index.js";
 export type { LogSettings } from "./admin.js";
@@ -71,5 +72,6 @@ export type { Query } from "./query/query.js";
 export type { ClientOptions, Identity } from "./session.js";
 export type { BatchedOptions, Batcher, BatcherOptions } from "./transactions/batcher.js";
 export type { BulkOptions, BulkResult } from "./transactions/bulk.js";
+export { type DraftOptions, draftTransaction, signDraft } from "./transactions/draft.js";
 export type { SignOptions } from "./transactions/sign.js";
 export type { SubmitOptions, TransactionReceipt } from "./transactions/submit.js";

@@ -1,7 +1,10 @@
 import {
   type AccountId,
+  type EventBox,
   type EventFilterBox,
   type Hash,
+  type QueryOutputBatchBox,
+  type QueryWithParams,
   type SignedBlock,
   type SignedTransaction,
   Status,
@@ -9,6 +12,7 @@ import {
 } from "../data-model/index.js";
 import { type LogSettings, readLogSettings, writeLogSettings } from "./admin.js";
 import type { RequestOptions } from "./deadline.js";
+import { flattenEvent } from "./events/event.js";
 import type { EventOf } from "./events/filters.js";
 import {
   type SubscribeOptions,
@@ -19,6 +23,7 @@ import {
 import type { HashText } from "./id-text.js";
 import { type Instructions, parseId, parseInteger } from "./input.js";
 import { createFind, type Find } from "./query/find.js";
+import { batches } from "./query/request.js";
 import { type Identity, identify, type Session } from "./session.js";
 import { type Batcher, type BatcherOptions, openBatcher } from "./transactions/batcher.js";
 import { type BulkOptions, type BulkResult, sendAll, submitAll } from "./transactions/bulk.js";
@@ -140,6 +145,20 @@ export interface Client {
    */
   blocks(options?: BlocksOptions): Promise<Subscription<SignedBlock>>;
 
+  /** As `events`, in Iroha's own nested form, for programs that store or pass on what they get. */
+  rawEvents(
+    filters: EventFilterBox | readonly EventFilterBox[],
+    options?: SubscribeOptions,
+  ): Promise<Subscription<EventBox>>;
+
+  /**
+   * Runs a query in Iroha's own form, such as one read from a file. Each batch has one column for each selector.
+   *
+   * @example
+   * for await (const [ids] of client.rawQuery(QueryWithParams.fromJSON(json))) console.log(ids?.value);
+   */
+  rawQuery(query: QueryWithParams, options?: RequestOptions): AsyncGenerator<readonly QueryOutputBatchBox[], void>;
+
   /** The peer's counts of blocks, transactions and connected peers. */
   status(options?: RequestOptions): Promise<Status>;
 
@@ -180,7 +199,10 @@ export function clientFor(session: Session): Client {
     batcher: (options = {}) => openBatcher(session, options),
     wait: async (hash, options = {}) => wait(session, parseId("Hash", hash), options),
     report: async (hash, options = {}) => fetchReport(torii, parseId("Hash", hash), options),
-    events: (filters, options = {}) => subscribeToEvents(torii, filters, options) as Promise<Subscription<never>>,
+    events: (filters, options = {}) =>
+      subscribeToEvents(torii, filters, options, flattenEvent) as Promise<Subscription<never>>,
+    rawEvents: (filters, options = {}) => subscribeToEvents(torii, filters, options, (event) => event),
+    rawQuery: (query, options = {}) => batches(session, query, options),
     async blocks({ from, ...options } = {}) {
       const first = from === undefined ? (await status(options)).blocks + 1n : parseInteger("from", from, 1n);
       return subscribeToBlocks(torii, first, options);

@@ -1,6 +1,7 @@
 import {
   BlockMessage,
   BlockSubscriptionRequest,
+  type EventBox,
   type EventFilterBox,
   EventMessage,
   EventSubscriptionRequest,
@@ -10,7 +11,6 @@ import { aborted, onAbort } from "../deadline.js";
 import { ClientError } from "../errors.js";
 import { checked, invalid, oneOrMany, parseInteger } from "../input.js";
 import { readScale, type Torii } from "../transport/torii.js";
-import { flattenEvent, type LedgerEvent } from "./event.js";
 import { openFeed } from "./feed.js";
 
 const DEFAULT_MAX_BUFFERED_BYTES = 32 << 20;
@@ -80,17 +80,18 @@ async function subscribe<T>(
   return { close, [Symbol.asyncIterator]: () => ({ next: () => iterator.next(), return: leave }) };
 }
 
-export async function subscribeToEvents(
+export async function subscribeToEvents<T>(
   torii: Torii,
   filter: EventFilterBox | readonly EventFilterBox[],
   options: SubscribeOptions,
-): Promise<Subscription<LedgerEvent>> {
+  shape: (event: EventBox) => T,
+): Promise<Subscription<T>> {
   const filters = oneOrMany(filter);
   const hint = "Make filters with `on`, such as on.change().";
   if (filters.length === 0) throw invalid("Without a filter, no event would ever come", hint);
   const request = checked("filter", hint, () => EventSubscriptionRequest.encode(filters));
   return subscribe(torii, "events", request, options, async function* (messages) {
-    for await (const bytes of messages) yield flattenEvent(readScale(torii, EventMessage, bytes));
+    for await (const bytes of messages) yield shape(readScale(torii, EventMessage, bytes));
   });
 }
 

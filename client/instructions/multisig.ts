@@ -107,6 +107,9 @@ export const multisig = {
   hash(instructions: Instructions): Hash {
     return instructionsHash(asProposed(instructions));
   },
+
+  /** The proposals of an account that you have fetched already, oldest first. */
+  proposalsIn,
 };
 
 /** The proposals in a multisig account's metadata, oldest first. */

@@ -86,8 +86,8 @@ async function* run(session: Session, plan: Plan, options: RequestOptions = {}):
   // The wire has no limit of zero.
   if (plan.limit === 0n) return;
   for await (const columns of batches(session, toWire(plan), options)) {
-    const count = columns[0]?.length ?? 0;
-    for (let row = 0; row < count; row++) yield plan.projection.assemble(columns.map((column) => column[row]));
+    const count = columns[0]?.value.length ?? 0;
+    for (let row = 0; row < count; row++) yield plan.projection.assemble(columns.map(({ value }) => value[row]));
   }
 }
 

@@ -3,6 +3,7 @@ import {
   type ForwardCursor,
   type Payload,
   type QueryOutput,
+  type QueryOutputBatchBox,
   QueryRequest,
   QueryResponse,
   type QueryWithParams,
@@ -73,7 +74,7 @@ export async function* batches(
   session: Session,
   query: QueryWithParams,
   options: RequestOptions,
-): AsyncGenerator<(readonly unknown[])[], void> {
+): AsyncGenerator<readonly QueryOutputBatchBox[], void> {
   let open: ForwardCursor | null = null;
   try {
     do {
@@ -81,8 +82,8 @@ export async function* batches(
       open = null;
       const { batch, continue_cursor }: QueryOutput = await ask(session, request, "Iterable", options);
       open = continue_cursor;
-      const columns = batch.tuple.map(({ value }) => value);
-      const ragged = columns.some(({ length }) => length !== columns[0]?.length);
+      const columns = batch.tuple;
+      const ragged = columns.some(({ value }) => value.length !== columns[0]?.value.length);
       if (ragged || columns.length !== query.query.value.selector.length) {
         throw misunderstood(session.torii, "other columns than the query selects");
       }

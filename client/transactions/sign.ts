@@ -18,7 +18,7 @@ export interface SignOptions {
   readonly signal?: AbortSignal | undefined;
 }
 
-function randomNonce(): number {
+export function randomNonce(): number {
   return crypto.getRandomValues(new Uint32Array(1))[0] || 1;
 }
 

@@ -15,7 +15,13 @@ export interface TransactionReceipt {
   readonly block_height: bigint;
 }
 
-export interface SubmitOptions extends SignOptions, RequestOptions {}
+export interface SubmitOptions extends SignOptions, RequestOptions {
+  /**
+   * Your word that no copy of a signed transaction has gone to any peer. A refusal, or a peer that
+   * cannot be reached, then has the outcome `not-applied` and not `unknown`.
+   */
+  readonly neverSent?: boolean | undefined;
+}
 
 /** Instructions or a WebAssembly module to sign, or a transaction that is signed already. */
 export type Submittable = Instructions | Uint8Array | SignedTransaction;
@@ -37,8 +43,8 @@ export async function prepare(
   if (options.metadata !== undefined || options.timeToLiveMs !== undefined) {
     throw invalid("A signed transaction cannot be changed", "Give metadata and timeToLiveMs to sign instead.");
   }
-  // Nobody knows where else these bytes have been sent.
-  return { hash: work.hash, transaction: work, mayHaveArrived: true };
+  // Only the caller can know where else these bytes have been sent.
+  return { hash: work.hash, transaction: work, mayHaveArrived: options.neverSent !== true };
 }
 
 export function failure(error: ClientError, { hash, transaction, mayHaveArrived, setback }: Journey): TransactionError {

@@ -1,0 +1,85 @@
+import type { Client, ClientConfig } from "../client/node.js";
+import * as sdk from "../client/node.js";
+import * as model from "../data-model/index.js";
+import { type Codec, InstructionBox, type JsonObject, type JsonValue, Metadata } from "../data-model/index.js";
+import { warn } from "../kagami/failure.js";
+import { submit } from "./actions/submit.js";
+import type { Model } from "./declare.js";
+import { Refusal, UsageError } from "./exit.js";
+import { readValue, readWasm } from "./io/input.js";
+import { jsonText, show } from "./io/output.js";
+
+/** The flags before the command. */
+export interface Globals {
+  readonly config: string;
+  readonly metadata?: string;
+  readonly input?: boolean;
+  readonly output?: boolean;
+  readonly verbose?: boolean;
+  readonly outputFormat: "text" | "json";
+  readonly passphraseFile?: string;
+}
+
+/** What a running command works with. */
+export interface Context {
+  readonly sdk: typeof sdk;
+  readonly model: Model;
+  readonly globals: Globals;
+  /** Read at the first call, so a command that needs no config runs without one. */
+  config(): Promise<ClientConfig>;
+  client(): Promise<Client>;
+  /** A JSON5 value from a file, or without one from stdin. `what` names it for a person. */
+  read<T>(codec: Codec<T>, what: string, path?: string): Promise<T>;
+  readInstructions(path?: string): Promise<readonly InstructionBox[]>;
+  readWasm(path?: string): Promise<Uint8Array>;
+  /** The metadata that `--metadata` names. */
+  metadata(): Promise<Metadata | undefined>;
+  show(json: JsonValue): void;
+  /** Submits, or with `--output` prints, the instructions. `facts` join a JSON result. */
+  write(instructions: InstructionBox | readonly InstructionBox[], facts?: JsonObject): Promise<void>;
+}
+
+const Instructions = model.scale.vec(InstructionBox);
+
+async function readInstructions(path: string | undefined): Promise<readonly InstructionBox[]> {
+  return readValue(Instructions, "an array of instructions", path);
+}
+
+async function loadConfig({ config: path, passphraseFile, verbose }: Globals): Promise<ClientConfig> {
+  const config = await sdk.readClientConfig(path, { passphraseFile });
+  if (verbose) process.stderr.write(`Configuration: ${jsonText(config.redacted as JsonValue)}\n`);
+  return config;
+}
+
+export function createContext(globals: Globals): Context {
+  let config: Promise<ClientConfig> | undefined;
+  const claim = (path: string | undefined): string | undefined => {
+    if (path === undefined && globals.input) throw new UsageError("this command reads stdin itself: leave out --input");
+    return path;
+  };
+  const context: Context = {
+    sdk,
+    model,
+    globals,
+    config: () => (config ??= loadConfig(globals)),
+    client: async () => sdk.createClient((await context.config()).options),
+    read: (codec, what, path) => readValue(codec, what, claim(path)),
+    async readInstructions(path) {
+      const instructions = await readInstructions(claim(path));
+      if (instructions.length > 0) return instructions;
+      throw new Refusal("The array holds no instruction", "`iroha --output` before a write prints its instructions.");
+    },
+    readWasm: (path) => readWasm(claim(path)),
+    metadata: async () =>
+      globals.metadata === undefined ? undefined : readValue(Metadata, "an object of metadata", globals.metadata),
+    show,
+    async write(own, facts) {
+      const instructions = [...(globals.input ? await readInstructions(undefined) : []), own].flat();
+      if (!globals.output) return submit(context, instructions, facts);
+      if (globals.metadata !== undefined) warn("--metadata is left out: give it to the command that submits");
+      // Iroha ends this line without a line feed. Only a person needs one.
+      process.stdout.write(jsonText(Instructions.toJSON(instructions), 0) + (process.stdout.isTTY ? "\n" : ""));
+    },
+  };
+  return context;
+}

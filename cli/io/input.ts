@@ -1,0 +1,42 @@
+import { createReadStream } from "node:fs";
+import { type Codec, decodeTextFile } from "../../data-model/index.js";
+import { attempt, reasonOf } from "../../kagami/failure.js";
+import { Refusal } from "../exit.js";
+import { fromJson5 } from "./convert.js";
+
+/** Room for the largest transaction as JSON. */
+const MAX_INPUT_BYTES = 64 << 20;
+const WASM_MAGIC = [0x00, 0x61, 0x73, 0x6d];
+
+/** The bytes of a file, or without one of stdin. `what` names them for a person. */
+export async function readSource(what: string, path: string | undefined): Promise<Uint8Array> {
+  if (path === undefined && process.stdin.isTTY) process.stderr.write(`Type ${what}, and then Ctrl-D:\n`);
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of path === undefined ? process.stdin : createReadStream(path)) {
+      size += chunk.length;
+      if (size > MAX_INPUT_BYTES) throw new Error(`it is larger than ${MAX_INPUT_BYTES >> 20} MiB`);
+      chunks.push(chunk);
+    }
+  } catch (cause) {
+    throw new Error(`Cannot read ${path ?? "stdin"}: ${reasonOf(cause)}`, { cause });
+  }
+  return Buffer.concat(chunks);
+}
+
+export async function readValue<T>(codec: Codec<T>, what: string, path: string | undefined): Promise<T> {
+  const bytes = await readSource(`${what} as JSON5`, path);
+  const context = `Cannot read ${what} from ${path ?? "stdin"}`;
+  const text = attempt(context, () => decodeTextFile(bytes));
+  if (text.trim() === "") {
+    throw new Refusal(`${context}: it is empty`, "Give it as JSON5. The command's --help has an example.");
+  }
+  return attempt(context, () => fromJson5(codec, text));
+}
+
+export async function readWasm(path: string | undefined): Promise<Uint8Array> {
+  const bytes = await readSource("a WebAssembly module", path);
+  if (WASM_MAGIC.every((byte, index) => bytes[index] === byte)) return bytes;
+  throw new Refusal(`${path ?? "stdin"} holds no WebAssembly module`, "Give the compiled .wasm file, not its source.");
+}

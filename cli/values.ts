@@ -1,0 +1,43 @@
+// What flags can hold.
+import type { Hash, Infer, Numeric, PublicKey } from "../data-model/index.js";
+import type { Model, Parse } from "./declare.js";
+
+export type IdKind = "DomainId" | "AccountId" | "AssetDefinitionId" | "AssetId" | "NftId" | "RoleId" | "TriggerId";
+export type IdOf<K extends IdKind | "Name"> = Infer<Model[K]>;
+
+export function id<K extends IdKind | "Name">(kind: K): Parse<IdOf<K>> {
+  return (text, model) => {
+    if (kind === "NftId" && !text.includes("$")) {
+      throw new Error("expected name$domain; put it in single quotes, or the shell takes $domain for a variable");
+    }
+    return model[kind].parse(text) as IdOf<K>;
+  };
+}
+
+export const publicKey: Parse<PublicKey> = (text, model) => model.PublicKey.from(text);
+
+/** A write prints its hash in quotes, and those may be pasted with it. */
+export const hash: Parse<Hash> = (text, model) => model.Hash.parse(text.trim().replace(/^"(.*)"$/, "$1"));
+
+/** Exact: digits that do not fit are refused, not rounded. */
+export const amount: Parse<Numeric> = (text, model) => model.Numeric.from(text.trim());
+
+export const anyText: Parse<string> = (text) => text;
+
+export function integer(least: bigint, most: bigint = 2n ** 64n - 1n): Parse<bigint> {
+  return (text) => {
+    if (/^\s*\d+\s*$/.test(text) && BigInt(text) >= least && BigInt(text) <= most) return BigInt(text);
+    throw new Error(`expected a whole number from ${least} to ${most}`);
+  };
+}
+
+export const MAX_U32 = 2 ** 32 - 1;
+
+/** One of some words, in any letter case. */
+export function oneOf<const W extends string>(...words: readonly W[]): Parse<W> {
+  return (text) => {
+    const word = words.find((known) => known.toLowerCase() === text.trim().toLowerCase());
+    if (word === undefined) throw new Error(`expected one of ${words.join(", ")}`);
+    return word;
+  };
+}
