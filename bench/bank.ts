@@ -1,99 +1,73 @@
 // The workload: accounts that each hold some of one asset, and pay each other one unit at a time.
-import { setTimeout as pause } from "node:timers/promises";
-import { type Client, KeyPair, mint, register, transfer } from "../client/node.js";
-import { type AccountId, accountId, Executable, type InstructionBox, signTransaction } from "../data-model/index.js";
-import type { TestNetwork, TestPeer } from "../testing/index.js";
+import { KeyPair, mint, register, transfer } from "../client/node.js";
+import { type AccountId, accountId, type InstructionBox } from "../data-model/index.js";
+import { approvedBy, approvedOnAll, untilApproved } from "./commits.js";
+import type { Network } from "./network.js";
+import { showProgress } from "./report.js";
+
+export const FEW_ACCOUNTS = 1000;
 
 const COIN = "coin#wonderland";
 const OPENING_BALANCE = 1_000_000n;
-const COMMIT_DEADLINE_MS = 300_000;
+const OPENINGS_IN_FLIGHT = 3;
+// A prime, so that its multiples visit every account, each far from the one before.
+const STRIDE = 611_953;
 
 export interface Holder {
   readonly id: AccountId;
   readonly keyPair: KeyPair;
 }
 
-export function holder(index: number): Holder {
-  const keyPair = KeyPair.fromSeed(`holder ${index}`);
-  return { id: accountId(keyPair.publicKey, "wonderland"), keyPair };
+/** A network on which the first `accounts` holders have a balance. */
+export interface Bank<N extends Network = Network> {
+  readonly network: N;
+  readonly accounts: number;
 }
 
-export async function openAccounts({ client, peers }: TestNetwork, holders: readonly Holder[]): Promise<void> {
-  const opening = ({ id }: Holder): InstructionBox[] => [
-    register.account(id),
-    mint.asset(COIN, { amount: OPENING_BALANCE, to: id }),
-  ];
-  await client.submit([register.assetDefinition(COIN), ...holders.flatMap(opening)]);
-  await approvedOnAll(peers, (await client.status()).txs_approved);
+const firstHolders: Holder[] = [];
+
+export function holder(index: number): Holder {
+  const known = firstHolders[index];
+  if (known !== undefined) return known;
+  const keyPair = KeyPair.fromSeed(`holder ${index}`);
+  const made = { id: accountId(keyPair.publicKey, "wonderland"), keyPair };
+  if (index < FEW_ACCOUNTS) firstHolders[index] = made;
+  return made;
+}
+
+/** The index of the n-th holder in an order that is spread over all of them. */
+export function scattered(n: number, accounts: number): number {
+  return (n * STRIDE) % accounts;
+}
+
+function opening({ id }: Holder): InstructionBox[] {
+  return [register.account(id), mint.asset(COIN, { amount: OPENING_BALANCE, to: id })];
+}
+
+export async function openBank<N extends Network>(
+  network: N,
+  accounts: number,
+  perTransaction = 2000,
+): Promise<Bank<N>> {
+  let sent = (await approvedBy(network)) + 1;
+  await network.client.send(register.assetDefinition(COIN));
+  await untilApproved(network, sent);
+  for (let first = 0; first < accounts; first += perTransaction) {
+    const length = Math.min(perTransaction, accounts - first);
+    await network.client.send(Array.from({ length }, (_, i) => opening(holder(first + i))).flat());
+    await untilApproved(network, ++sent - OPENINGS_IN_FLIGHT);
+    showProgress("Opening accounts", first + length, accounts);
+  }
+  await approvedOnAll(network.peers, sent);
+  return { network, accounts };
 }
 
 export function payment(from: Holder, to: Holder): InstructionBox {
   return transfer.asset(COIN, { amount: 1, from: from.id, to: to.id });
 }
 
-let nonce = 0;
-
-/** Each holder in turn pays another one, and signs for it. */
-export function signPayments(chain: string, holders: readonly Holder[], count: number): Uint8Array[] {
-  return Array.from({ length: count }, (_, i) => {
-    const from = holders[i % holders.length] as Holder;
-    const to = holders[(i + 1 + ((i * 7919) % (holders.length - 1))) % holders.length] as Holder;
-    const payload = {
-      chain,
-      authority: from.id,
-      creation_time_ms: BigInt(Date.now()),
-      instructions: Executable.Instructions([payment(from, to)]),
-      time_to_live_ms: null,
-      nonce: ++nonce,
-      metadata: new Map(),
-    };
-    return signTransaction(payload, from.keyPair).bytes;
-  });
-}
-
-export function clientOf({ client }: TestPeer, { keyPair }: Holder): Client {
-  return client.as({ domain: "wonderland", signer: keyPair });
-}
-
-/** Resolves when every one of these peers has approved so many transactions. Rejects if any was rejected. */
-export async function approvedOnAll(peers: readonly TestPeer[], count: bigint): Promise<void> {
-  const signal = AbortSignal.timeout(COMMIT_DEADLINE_MS);
-  for (const { client } of peers) {
-    for (;;) {
-      const { txs_approved, txs_rejected } = await client.status({ signal });
-      if (txs_rejected > 0n) throw new Error(`${txs_rejected} transactions were rejected`);
-      if (txs_approved >= count) break;
-      await pause(10);
-    }
-  }
-}
-
-/** Holds back the n-th transaction from now on until at most `limit` before it are uncommitted. */
-export async function inFlightLimit(
-  client: Client,
-  limit: number,
-): Promise<(index: number) => Promise<void> | undefined> {
-  const approved = async (): Promise<number> => Number((await client.status()).txs_approved);
-  const signal = AbortSignal.timeout(COMMIT_DEADLINE_MS);
-  const before = await approved();
-  let allowed = limit;
-  let polling: Promise<void> | undefined;
-  const poll = async (): Promise<void> => {
-    await pause(40, undefined, { signal });
-    allowed = (await approved()) - before + limit;
-    polling = undefined;
-  };
-  const wait = async (index: number): Promise<void> => {
-    while (index >= allowed) {
-      polling ??= poll();
-      await polling;
-    }
-  };
-  return (index) => (index < allowed ? undefined : wait(index));
-}
-
-export async function assertBalanced({ client }: TestNetwork, holders: readonly Holder[]): Promise<void> {
+export async function assertBalanced({ network, accounts }: Bank): Promise<void> {
   let sum = 0n;
-  for await (const { id, value } of client.find.assets()) if (id.startsWith("coin#")) sum += value.mantissa;
-  if (sum !== OPENING_BALANCE * BigInt(holders.length)) throw new Error(`The balances add up to ${sum}`);
+  for await (const { id, value } of network.client.find.assets()) if (id.startsWith("coin#")) sum += value.mantissa;
+  if (sum !== OPENING_BALANCE * BigInt(accounts)) throw new Error(`The balances add up to ${sum}`);
 }

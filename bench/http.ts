@@ -1,7 +1,6 @@
 import { once } from "node:events";
 import { connect, type Socket } from "node:net";
 
-const REST_MS = 20;
 const HEAD_END = "\r\n\r\n";
 
 /** A whole HTTP request, made before the clock starts. */
@@ -79,29 +78,4 @@ export class Connection {
     this.#unread = this.#unread.subarray(end);
     return { head, body };
   }
-}
-
-export interface Load {
-  /** To each address. */
-  readonly connections: number;
-  /** Requests that a connection sends before it reads their replies. */
-  readonly pipeline: number;
-  /** Says when the n-th request may go. */
-  turn(index: number): Promise<void> | undefined;
-}
-
-/** Sends each request once, to whichever address is ready for more. */
-export async function sendAll(urls: readonly string[], requests: readonly Buffer[], load: Load): Promise<void> {
-  let next = 0;
-  const send = async (url: string): Promise<void> => {
-    const connection = await Connection.open(url);
-    while (next < requests.length) {
-      const first = next;
-      next += load.pipeline;
-      await load.turn(first);
-      await connection.exchange(requests.slice(first, first + load.pipeline), REST_MS);
-    }
-    connection.close();
-  };
-  await Promise.all(urls.flatMap((url) => Array.from({ length: load.connections }, () => send(url))));
 }

@@ -1,109 +1,154 @@
-// Throughput and latency of single transfers on four peers. docs/performance.md gives the method.
-import { availableParallelism } from "node:os";
-import { setTimeout as pause } from "node:timers/promises";
-import { startNetwork, type TestNetwork, type TestPeer } from "../testing/index.js";
+// Throughput and latency of single transfers. docs/performance.md gives the method.
+import { existsSync, writeFileSync } from "node:fs";
+import { Command, Option } from "commander";
+import { attempt } from "../kagami/failure.js";
+import type { TestNetwork } from "../testing/index.js";
+import { assertBalanced, type Bank, FEW_ACCOUNTS, openBank } from "./bank.js";
+import { type Load, warmUp } from "./burst.js";
+import { measureCatchUp } from "./catch-up.js";
+import { approvedBy } from "./commits.js";
+import { storeBytes } from "./footprint.js";
+import { measureIdle } from "./idle.js";
+import { median, percentile } from "./measure.js";
+import { startHifumi, withNetwork } from "./network.js";
+import { measureOther } from "./other/measure.js";
+import { addOtherOptions, type OtherOptions, otherProgram } from "./other/options.js";
+import { drawLatency, type Point } from "./plot.js";
 import {
-  approvedOnAll,
-  assertBalanced,
-  clientOf,
-  type Holder,
-  holder,
-  inFlightLimit,
-  openAccounts,
-  payment,
-  signPayments,
-} from "./bank.js";
-import { post, sendAll } from "./http.js";
-import { describeMachine, judge, millisecondsOf, percentile, report, verificationsPerSecond } from "./measure.js";
+  addLoadOptions,
+  type LoadOptions,
+  numberOption,
+  partsOption,
+  reportLoadOptions,
+  runBenchmark,
+  wholeNumbers,
+} from "./program.js";
+import { describeLatencies, describePeers, heading, judge, report, whole } from "./report.js";
+import { batchRoute, singleRoute } from "./sender.js";
+import { latenciesAt } from "./steady.js";
+import { measureThroughput } from "./throughput.js";
 
-const PEERS = 4;
-const ACCOUNTS = 1000;
-const WARM_UP = 30_000;
-const PARTS = 4;
-const PART = 20_000;
-const CONNECTIONS_PER_PEER = 2;
-const PIPELINE = 64;
-const IN_FLIGHT = 3072;
-const LATENCY_SAMPLES = 200;
-const IDLE_MS = 30;
+const PARTS = ["batched", "single", "catch-up", "latency", "idle", "one-peer"] as const;
+type Part = (typeof PARTS)[number];
+type RouteName = "batched" | "single";
 
-/** From the first POST until every peer has committed the last transaction. */
-async function secondsToCommit(network: TestNetwork, requests: readonly Buffer[]): Promise<number> {
-  const before = (await network.client.status()).txs_approved;
-  const urls = network.peers.map(({ url }) => url);
-  const turn = await inFlightLimit(network.client, IN_FLIGHT);
-  const elapsed = await millisecondsOf(async () => {
-    await sendAll(urls, requests, { connections: CONNECTIONS_PER_PEER, pipeline: PIPELINE, turn });
-    await approvedOnAll(network.peers, before + BigInt(requests.length));
-  });
-  return elapsed / 1000;
+const TARGET_PEERS = 4;
+const LEAST_SHARE_OF_CEILING = { batched: 0.5, single: 0.4 };
+const PERCENTS_OF_PEAK = [10, 25, 50, 70, 90];
+const SECONDS_AT_RATE = 8;
+const SECONDS_TO_REWARM = 4;
+
+interface Options extends LoadOptions, OtherOptions {
+  readonly scale: number;
+  readonly peers: readonly number[];
+  readonly parts: readonly Part[];
+  readonly pipeline: number;
+  readonly connections?: number;
+  readonly latencyRoute: RouteName;
+  readonly plot?: string;
+  readonly force?: boolean;
 }
 
-/** A shared machine's speed drifts, so the ceiling is sampled before and after each part of the load. */
-async function throughput(
-  network: TestNetwork,
-  holders: readonly Holder[],
-): Promise<{ rate: number; ceiling: number }> {
-  const sign = (count: number): Buffer[] =>
-    signPayments(network.chain, holders, count).map((body) => post("/transaction", body));
-  const parts = Array.from({ length: PARTS }, () => sign(PART));
-  await secondsToCommit(network, sign(WARM_UP));
-  const samples = [verificationsPerSecond()];
-  let seconds = 0;
-  for (const requests of parts) {
-    seconds += await secondsToCommit(network, requests);
-    samples.push(verificationsPerSecond());
+type Rates = Partial<Record<RouteName, number>>;
+
+function loadOf(name: RouteName, { batch, pipeline, inFlight, connections }: Options): Load {
+  return { route: name === "batched" ? batchRoute(batch) : singleRoute(pipeline), inFlight, connections };
+}
+
+async function measureRoutes(bank: Bank<TestNetwork>, names: readonly RouteName[], options: Options): Promise<Rates> {
+  const { peers } = bank.network;
+  const [bytesBefore, approvedBefore] = [storeBytes(peers[0]), await approvedBy(peers[0])];
+  const loads = names.map((name) => loadOf(name, options));
+  const rates: Rates = {};
+  for (const [index, { rate, shareOfCeiling }] of (await measureThroughput(bank, loads, options.scale)).entries()) {
+    const name = names[index] as RouteName;
+    const least = LEAST_SHARE_OF_CEILING[name];
+    rates[name] = rate;
+    if (peers.length !== TARGET_PEERS && !(peers.length === 1 && name === "batched")) continue;
+    const subject = `${describePeers(peers.length)}, through ${loads[index]?.route.name}`;
+    judge(`${subject}: ${100 * least}% of the ceiling or more`, shareOfCeiling >= least);
   }
-  const verifications = samples.reduce((sum, sample) => sum + sample) / samples.length;
-  const range = `${Math.min(...samples).toFixed(0)} to ${Math.max(...samples).toFixed(0)}`;
-  report("Ed25519 verifications a second, one core", `${verifications.toFixed(0)} (from ${range})`);
-  return { rate: (PARTS * PART) / seconds, ceiling: (availableParallelism() * verifications) / PEERS };
+  const bytes = (storeBytes(peers[0]) - bytesBefore) / ((await approvedBy(peers[0])) - approvedBefore);
+  report("Disk", `${whole(bytes)} bytes a transaction, on each peer`);
+  return rates;
 }
 
-/** Each from the SDK's `submit`, signing included, to its receipt, through these peers in turn. */
-async function idleLatencies(peers: readonly TestPeer[], from: Holder, to: Holder): Promise<number[]> {
-  const clients = peers.map((peer) => clientOf(peer, from));
-  const samples: number[] = [];
-  while (samples.length < LATENCY_SAMPLES) {
-    for (const client of clients) {
-      await pause(IDLE_MS);
-      samples.push(await millisecondsOf(() => client.submit(payment(from, to))));
+async function measureLatency(bank: Bank, peak: number, options: Options): Promise<void> {
+  const { route } = loadOf(options.latencyRoute, options);
+  const peers = bank.network.peers.length;
+  const points: Point[] = [];
+  for (const percent of PERCENTS_OF_PEAK) {
+    const rate = (peak * percent) / 100;
+    const latencies = await latenciesAt(bank, route, rate, SECONDS_AT_RATE * options.scale);
+    const tailMs = percentile(latencies, 0.99);
+    points.push({ rate, medianMs: median(latencies), tailMs });
+    report(`Latency at ${percent}% of the peak, ${whole(rate)} tx/s`, describeLatencies(latencies));
+    if (percent === 50 && peers === TARGET_PEERS) {
+      judge("at half of the peak, the 99th percentile is at most 250 ms", tailMs <= 250);
     }
   }
-  return samples;
+  const { plot, force } = options;
+  if (plot === undefined || peers !== options.peers[0]) return;
+  const picture = drawLatency(`Latency against load: ${describePeers(peers)}, ${route.name}`, points, peak);
+  attempt(`Cannot write ${plot}`, () => writeFileSync(plot, picture, { flag: force ? "w" : "wx" }));
 }
 
-function summarise(samples: readonly number[]): string {
-  return `median ${percentile(samples, 0.5).toFixed(1)} ms, 99th percentile ${percentile(samples, 0.99).toFixed(1)} ms`;
+function measureNetwork(peers: number, parts: readonly Part[], options: Options): Promise<Rates> {
+  heading(describePeers(peers));
+  return withNetwork(startHifumi(peers, options), async (network) => {
+    const bank = await openBank(network, FEW_ACCOUNTS);
+    const routes = (["batched", "single"] as const).filter((name) => parts.includes(name));
+    const rates = routes.length > 0 ? await measureRoutes(bank, routes, options) : {};
+    const peak = Math.max(...Object.values(rates));
+    if (parts.includes("catch-up") && peers > 1) {
+      await measureCatchUp(network, peak, peers === TARGET_PEERS);
+      // That peer is a new process, whose code for consensus is not compiled yet.
+      if (parts.includes("latency") || parts.includes("idle")) {
+        await warmUp(bank, SECONDS_TO_REWARM * options.scale, loadOf(options.latencyRoute, options));
+      }
+    }
+    if (parts.includes("latency")) await measureLatency(bank, peak, options);
+    if (parts.includes("idle")) await measureIdle(network, options.scale, peers === TARGET_PEERS);
+    await assertBalanced(bank);
+    return rates;
+  });
 }
 
-report("Machine", describeMachine());
-
-const holders = Array.from({ length: ACCOUNTS }, (_, index) => holder(index));
-const [payer, payee] = holders as [Holder, Holder];
-const network = await startNetwork({ peers: PEERS });
-try {
-  await openAccounts(network, holders);
-  const { rate, ceiling } = await throughput(network, holders);
-  report(`Signature ceiling for ${PEERS} peers`, `${ceiling.toFixed(0)} tx/s`);
-  report("Committed transfers", `${rate.toFixed(0)} tx/s, ${((100 * rate) / ceiling).toFixed(1)}% of the ceiling`);
-  const healthy = await idleLatencies(network.peers, payer, payee);
-  report("One transfer on an idle network", summarise(healthy));
-
-  await network.peers.at(-1)?.stop("SIGKILL");
-  const degraded = await idleLatencies(network.peers.slice(0, -1), payer, payee);
-  report("The same with one peer dead", summarise(degraded));
-  await assertBalanced(network, holders);
-
-  const timeoutMs = Number((await network.client.find.parameters()).sumeragi.commit_time_ms);
-  console.log();
-  judge("throughput is at least 25% of the ceiling", rate >= ceiling / 4);
-  judge("median latency is under 100 ms", percentile(healthy, 0.5) < 100);
-  judge("a dead peer at most doubles the median", percentile(degraded, 0.5) <= 2 * percentile(healthy, 0.5));
-  judge(
-    `a dead peer keeps the 99th percentile under one timeout, ${timeoutMs} ms`,
-    percentile(degraded, 0.99) < timeoutMs,
-  );
-} finally {
-  await network.stop();
+function checkOptions({ parts, plot, force }: Options): void {
+  const needsPeak = parts.find((part) => part === "catch-up" || part === "latency");
+  if (needsPeak !== undefined && !parts.includes("batched") && !parts.includes("single")) {
+    throw new Error(`The part ${needsPeak} needs the peak rate: add batched or single to --parts`);
+  }
+  if (plot === undefined) return;
+  if (!parts.includes("latency")) throw new Error("--plot needs latency in --parts");
+  if (existsSync(plot) && !force) throw new Error(`${plot} exists: add --force to replace it`);
 }
+
+const command = new Command("npm run bench --")
+  .description("Throughput and latency of transfers. docs/performance.md gives the method")
+  .addOption(partsOption(PARTS))
+  .option("--peers <list>", "the sizes of the networks", wholeNumbers, [TARGET_PEERS]);
+addLoadOptions(command)
+  .addOption(numberOption("--pipeline <n>", "POST /transaction requests that a connection sends at once", 64))
+  .addOption(numberOption("--connections <n>", "to each peer (default: 2, and at least 8 in all)"))
+  .addOption(
+    new Option("--latency-route <route>", "how fixed rates are sent").choices(["single", "batched"]).default("single"),
+  )
+  .option("--plot <file>", "draw the first network's latency against load, as SVG")
+  .option("--force", "replace that file");
+
+await runBenchmark<Options>(addOtherOptions(command), async (options) => {
+  checkOptions(options);
+  const other = otherProgram(options);
+  reportLoadOptions(options);
+  const parts = options.parts.filter((part) => part !== "one-peer");
+  for (const peers of options.peers) {
+    const { single } = parts.length > 0 ? await measureNetwork(peers, parts, options) : {};
+    if (other === undefined) continue;
+    const theirs = await measureOther(other, peers, loadOf("single", options), options);
+    if (single === undefined) continue;
+    report("Hifumi beside it", `${(single / theirs).toFixed(2)} times its throughput`);
+    if (peers === TARGET_PEERS) judge("1.5 times the other irohad's throughput or more", single >= 1.5 * theirs);
+  }
+  if (options.parts.includes("one-peer")) await measureNetwork(1, ["batched"], options);
+});

@@ -47,6 +47,8 @@ export interface TestPeer {
   /** Of its latest process. */
   readonly pid: number;
   readonly configPath: string;
+  /** Its store's folder, unless `config` moves it. Delete it while the peer is stopped, and the peer starts empty. */
+  readonly storeDir: string;
   /** The network's client account, speaking to this peer. */
   readonly client: Client;
   /** All that it has logged, across restarts. */
@@ -119,6 +121,7 @@ function testPeer(network: TemporaryNetwork, index: number, stopped: AbortSignal
       return current().pid;
     },
     configPath: peer.configPath,
+    storeDir: join(network.dir, "storage", peer.name),
     client: createClient({ url: peer.url, chain: SAMPLE_CHAIN, domain: WONDERLAND, signer: network.clientKeys }),
     log: () => readFileSync(peer.logPath, "utf8"),
     stop: (signal) => inTurn(() => current().stop(signal)),

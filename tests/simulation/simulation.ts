@@ -19,7 +19,6 @@ import { Scheduler } from "./scheduler.js";
 const CHAIN = "simulated";
 const COIN = "coin#bank";
 const genesisKeys = KeyPair.fromSeed("genesis");
-const peerKeys = Array.from({ length: 16 }, (_, index) => KeyPair.fromSeed(`peer ${index}`));
 
 /** The first may manage peers. */
 export const USERS = ["manager", "payer", "payee"].map((name) => {
@@ -56,7 +55,7 @@ export class Simulation {
   constructor({ seed = 1, peers = 4, spare = 0, sumeragi = {}, trace = undefined } = {}) {
     this.random = new Random(seed);
     this.tracing = trace;
-    for (const keyPair of peerKeys.slice(0, peers + spare)) this.addPeer(`p${this.peers.length}`, keyPair);
+    for (let index = 0; index < peers + spare; index++) this.addPeer(`p${index}`, KeyPair.fromSeed(`peer ${index}`));
     const parameters = { ...DEFAULT_PARAMETERS, sumeragi: { ...DEFAULT_PARAMETERS.sumeragi, ...sumeragi } };
     const topology = this.peers.slice(0, peers).map(({ key }) => key);
     const genesis = { chain: CHAIN, parameters, instructions: opening, topology };
