@@ -8,7 +8,14 @@
  *
  * @module
  */
-export { ConfigError, loadConfig } from "./config/index.js";
+
+export { type Backup, type BackupOptions, backUpStore } from "./audit/backup.js";
+export type { StoreFacts } from "./audit/facts.js";
+export { checkGenesis, type GenesisCheckOptions, type GenesisVerdict } from "./audit/genesis-check.js";
+export type { StoreProgress, StoreWorkOptions } from "./audit/progress.js";
+export { readStoredBlocks, type StoredBlocks } from "./audit/read-blocks.js";
+export { type VerifyOptions, verifyStore } from "./audit/verify.js";
+export { ConfigError, loadConfig, loadPublicConfig, type PublicConfig } from "./config/index.js";
 export type { PeerConfig } from "./config/peer-config.js";
 export type { Log } from "./log.js";
 export { PeerError } from "./node/environment.js";

@@ -1,13 +1,34 @@
 import { Argument, type Command, Option } from "commander";
-import { DEFAULT_PARAMETERS, type KeyPair, PeerId, PublicKey, parseJson, scale } from "../../data-model/index.js";
-import { forceOption } from "../arguments.js";
+import {
+  DEFAULT_PARAMETERS,
+  type InstructionBox,
+  type KeyPair,
+  PeerId,
+  PublicKey,
+  parseJson,
+  scale,
+} from "../../data-model/index.js";
+import { forceOption, seedOption, wholeNumber } from "../arguments.js";
 import { attempt, warn } from "../failure.js";
 import { BUILTIN, formatGenesis, loadGenesis, sealGenesis } from "../genesis/document.js";
-import { SAMPLE_CHAIN, sampleInstructions } from "../genesis/wonderland.js";
+import { tidy } from "../genesis/tidy.js";
+import {
+  SAMPLE_CHAIN,
+  type SyntheticShape,
+  sampleInstructions,
+  syntheticCount,
+  syntheticInstructions,
+} from "../genesis/wonderland.js";
 import { print, writeOutput } from "../io.js";
-import { matchingPair, readKeyFile } from "../key-file.js";
+import { matchingPair, passphraseFileOption, unlockKeyFile } from "../key-file.js";
+import { keyPairFor } from "../localnet/layout.js";
+import { counted } from "../words.js";
 
-interface GenerateOptions {
+/** So many fit into what a genesis may write, whatever their mix. */
+const MAX_SYNTHETIC_INSTRUCTIONS = 150_000;
+
+interface GenerateOptions extends Partial<SyntheticShape> {
+  readonly seed?: string;
   readonly genesisPublicKey: string;
   readonly executor: string;
   readonly wasmDir: string;
@@ -17,47 +38,99 @@ interface SignOptions {
   readonly publicKey?: string;
   readonly privateKey?: string;
   readonly keypairFile?: string;
+  readonly passphraseFile?: string;
   readonly topology?: string;
   readonly outFile?: string;
   readonly force?: boolean;
 }
 
-function generate(_mode: string, options: GenerateOptions): void {
-  const genesisKey = attempt("--genesis-public-key", () => PublicKey.parse(options.genesisPublicKey.trim()));
-  const instructions = sampleInstructions(genesisKey);
+function readGenesisKey(text: string): PublicKey {
+  return attempt("--genesis-public-key", () => PublicKey.from(text));
+}
+
+function synthetic(mode: string, options: GenerateOptions, command: Command): Iterable<InstructionBox> {
+  const { domains = 0, accountsPerDomain = 0, assetsPerDomain = 0, seed } = options;
+  if (mode !== "synthetic" && (domains + accountsPerDomain + assetsPerDomain > 0 || seed !== undefined)) {
+    command.error("error: the counts and --seed are for `genesis generate synthetic`");
+  }
+  const shape = { domains, accountsPerDomain, assetsPerDomain };
+  if (syntheticCount(shape) > MAX_SYNTHETIC_INSTRUCTIONS) {
+    const most = counted(MAX_SYNTHETIC_INSTRUCTIONS, "instruction");
+    command.error(
+      `error: domains × (1 + accounts) × (1 + assets) is ${syntheticCount(shape)}, but at most ${most} fit`,
+    );
+  }
+  if (domains === 0 && accountsPerDomain + assetsPerDomain > 0) warn("without --domains, nothing is added");
+  return syntheticInstructions(shape, (name) => keyPairFor(name, seed).publicKey);
+}
+
+function generate(mode: string, options: GenerateOptions, command: Command): void {
+  const genesisKey = readGenesisKey(options.genesisPublicKey);
+  const instructions = [...sampleInstructions(genesisKey), ...synthetic(mode, options, command)];
   print(formatGenesis({ chain: SAMPLE_CHAIN, parameters: DEFAULT_PARAMETERS, instructions, topology: [] }, options));
   warn("these are Iroha's sample accounts, whose private keys are published: replace them for any real use");
 }
 
-function signerOf({ publicKey, privateKey, keypairFile }: SignOptions, command: Command): KeyPair {
-  if (keypairFile !== undefined) return readKeyFile(keypairFile);
+async function signerOf(options: SignOptions, command: Command): Promise<KeyPair> {
+  const { publicKey, privateKey, keypairFile, passphraseFile } = options;
+  if (keypairFile !== undefined) return unlockKeyFile(keypairFile, passphraseFile);
   if (publicKey !== undefined && privateKey !== undefined) {
     return attempt("--public-key and --private-key", () => matchingPair(publicKey, privateKey));
   }
   return command.error("error: give either --keypair-file, or both --public-key and --private-key");
 }
 
-function readTopology(text: string): readonly PeerId[] {
-  const context = `--topology must be a JSON array of public keys, such as '["ed0120…"]'`;
-  return attempt(context, () => scale.vec(PeerId).fromJSON(parseJson(text)));
+function readTopology(text: string | undefined): readonly PeerId[] | undefined {
+  if (text === undefined) return undefined;
+  return attempt(`--topology must be a JSON array of public keys, such as '["ed0120…"]'`, () => {
+    const [keys, json] = [scale.vec(PeerId), parseJson(text)];
+    tidy(keys, [json], 0);
+    return keys.fromJSON(json);
+  });
 }
 
-function sign(file: string, options: SignOptions, command: Command): void {
-  const keyPair = signerOf(options, command);
-  const genesis = loadGenesis(file, options.topology === undefined ? undefined : readTopology(options.topology));
+function topologyOption(): Option {
+  return new Option("-t, --topology <json>", "the peers' public keys as a JSON array, in place of the file's");
+}
+
+async function sign(file: string, options: SignOptions, command: Command): Promise<void> {
+  const keyPair = await signerOf(options, command);
+  const genesis = loadGenesis(file, readTopology(options.topology));
   writeOutput(sealGenesis(genesis, keyPair), options.outFile, options.force);
 }
 
+async function check(file: string, options: { genesisPublicKey?: string; topology?: string }): Promise<void> {
+  const genesisKey = options.genesisPublicKey === undefined ? undefined : readGenesisKey(options.genesisPublicKey);
+  const { checkGenesisFile } = await import("../genesis/check.js");
+  print(...checkGenesisFile(file, { genesisKey, topology: readTopology(options.topology) }));
+}
+
 export function addGenesis(program: Command): void {
-  const genesis = program.command("genesis").description("write and sign a chain's first block");
+  const count = wholeNumber(0, MAX_SYNTHETIC_INSTRUCTIONS);
+  const genesis = program.command("genesis").description("write, check and sign a chain's first block");
   genesis
     .command("generate")
     .description("print a genesis.json to start from")
-    .addArgument(new Argument("[mode]").choices(["default"]).default("default"))
+    .addArgument(
+      new Argument("[mode]", "`synthetic` adds made-up domains, accounts and assets")
+        .choices(["default", "synthetic"])
+        .default("default"),
+    )
     .requiredOption("--genesis-public-key <key>", "the key that will sign it")
     .option("--executor <path>", "the executor's module, relative to the file", BUILTIN)
     .option("--wasm-dir <path>", "the folder of its triggers' modules, relative to the file", BUILTIN)
+    .option("--domains <count>", "synthetic: how many domains (default: 0)", count)
+    .option("--accounts-per-domain <count>", "synthetic: the accounts in each (default: 0)", count)
+    .option("--assets-per-domain <count>", "synthetic: the assets in each, 13 for each account (default: 0)", count)
+    .addOption(seedOption("synthetic: derive the accounts' keys from this text (default: random keys)"))
     .action(generate);
+  genesis
+    .command("check")
+    .description("execute a genesis in memory, and name the instruction that fails")
+    .argument("<file>", "a genesis.json, or a signed block")
+    .option("--genesis-public-key <key>", "the key that signs it (default: the one that the file names)")
+    .addOption(topologyOption())
+    .action(check);
   genesis
     .command("sign")
     .description("turn a genesis.json into the signed block that peers take")
@@ -65,12 +138,13 @@ export function addGenesis(program: Command): void {
     .option("--public-key <key>", "the genesis public key")
     .option("--private-key <key>", "the genesis private key")
     .addOption(
-      new Option("--keypair-file <file>", "both keys, from `kagami crypto --json`").conflicts([
+      new Option("--keypair-file <file>", "a key file from `kagami crypto`, plain or encrypted").conflicts([
         "publicKey",
         "privateKey",
       ]),
     )
-    .option("-t, --topology <json>", "the peers' public keys as a JSON array, in place of the file's")
+    .addOption(passphraseFileOption())
+    .addOption(topologyOption())
     .option("-o, --out-file <file>", "where the block goes (default: stdout)")
     .addOption(forceOption())
     .action(sign);

@@ -92,3 +92,32 @@ export function sampleInstructions(genesisKey: PublicKey): InstructionBox[] {
     ...handOver(genesisKey, alice, ["CanSetParameters", "CanRegisterDomain"]),
   ];
 }
+
+/** The size of a synthetic world. */
+export interface SyntheticShape {
+  readonly domains: number;
+  readonly accountsPerDomain: number;
+  readonly assetsPerDomain: number;
+}
+
+export function syntheticCount({ domains, accountsPerDomain, assetsPerDomain }: SyntheticShape): number {
+  return domains * (1 + accountsPerDomain) * (1 + assetsPerDomain);
+}
+
+/** Domains in which each account holds 13 of each asset. `keyOf` is given names such as `domain_0/account_0`. */
+export function* syntheticInstructions(
+  { domains, accountsPerDomain, assetsPerDomain }: SyntheticShape,
+  keyOf: (name: string) => PublicKey,
+): Iterable<InstructionBox> {
+  for (let index = 0; index < domains; index++) {
+    const domain = `domain_${index}`;
+    const definitions = Array.from({ length: assetsPerDomain }, (_, i): AssetDefinitionId => `asset_${i}#${domain}`);
+    yield newDomain(domain);
+    yield* definitions.map(newDefinition);
+    for (let holder = 0; holder < accountsPerDomain; holder++) {
+      const account = accountId(keyOf(`${domain}/account_${holder}`), domain);
+      yield newAccount(account);
+      for (const definition of definitions) yield mint("13", definition, account);
+    }
+  }
+}

@@ -16,13 +16,28 @@ import {
   verifySignature,
 } from "../../data-model/index.js";
 import type { Execution } from "../ledger/execution.js";
+import type { Identity } from "../store/records.js";
 import { type Block, type Settled, settle, toSignedBlock } from "./block.js";
 import type { Chain } from "./chain.js";
-import type { Settings } from "./environment.js";
 import type { Body } from "./messages.js";
 
 /** Genesis is signed by the genesis key and needs no vote. */
 export const GENESIS_CERTIFICATE: Certificate = { round: 0, votes: [] };
+
+/** Why a genesis is refused. */
+export interface GenesisFault {
+  readonly message: string;
+  /** Set if the ledger refused one of its instructions. */
+  readonly failed?: {
+    readonly transaction: number;
+    readonly index: number;
+    /** Such as ``Register Domain `wonderland` ``. */
+    readonly summary: string;
+    readonly causes: readonly string[];
+  };
+}
+
+type Executor = Pick<Chain, "execute">;
 
 function idOf(value: unknown): string | undefined {
   if (typeof value === "string") return value;
@@ -31,7 +46,6 @@ function idOf(value: unknown): string | undefined {
   return idOf(id ?? inner ?? name);
 }
 
-/** Such as ``Register Domain `wonderland` ``. */
 function summarise({ kind, value }: InstructionBox): string {
   if (!("kind" in value)) return kind;
   const { source, object, destination, trigger } = value.value as Record<string, unknown>;
@@ -39,16 +53,23 @@ function summarise({ kind, value }: InstructionBox): string {
   return [kind, value.kind, ...ids.map((id) => quote(id, 300))].join(" ");
 }
 
-function executionFault({ transactions }: Block, execution: Execution): string | undefined {
-  for (const [position, { payload }] of transactions.entries()) {
-    const rejection = execution.receipts[position]?.rejection;
+export function executionFault({ transactions }: Block, execution: Execution): GenesisFault | undefined {
+  for (const [transaction, { payload }] of transactions.entries()) {
+    const rejection = execution.receipts[transaction]?.rejection;
     if (!rejection) continue;
-    const index = execution.failedInstructions.get(position);
-    const failed = payload.instructions.kind === "Instructions" ? payload.instructions.value[index ?? -1] : undefined;
-    const instruction = failed === undefined ? "" : `the instruction at index ${index} (${summarise(failed)}) of `;
-    return `${instruction}its transaction ${position} failed: ${rejectionCauses(rejection).join(": ")}`;
+    const causes = rejectionCauses(rejection);
+    const message = `its transaction ${transaction} failed: ${causes.join(": ")}`;
+    const index = execution.failedInstructions.get(transaction) ?? -1;
+    const instruction = payload.instructions.kind === "Instructions" ? payload.instructions.value[index] : undefined;
+    if (instruction === undefined) return { message };
+    const summary = summarise(instruction);
+    return {
+      message: `the instruction at index ${index} (${summary}) of ${message}`,
+      failed: { transaction, index, summary, causes },
+    };
   }
-  return execution.peers.length > 0 ? undefined : "it registers no peer: list the peers' public keys in `topology`";
+  if (execution.peers.length > 0) return undefined;
+  return { message: "it registers no peer: list the peers' public keys in `topology`" };
 }
 
 function decode(body: Body): Block | string {
@@ -86,7 +107,7 @@ function follows(next: SignedTransaction, previous: SignedTransaction): boolean 
   return laterMs > 0n || (laterMs === 0n && rankOf(next) >= rankOf(previous));
 }
 
-function contentFault({ transactions }: Block, settings: Settings): string | undefined {
+function contentFault({ transactions }: Block, settings: Identity): string | undefined {
   for (const { payload } of transactions) {
     if (payload.chain !== settings.chain) {
       return `it is for chain ${quote(payload.chain)}, but \`chain\` is ${quote(settings.chain)}`;
@@ -99,8 +120,8 @@ function contentFault({ transactions }: Block, settings: Settings): string | und
   return ordered ? undefined : "its transactions are not in the order in which they were made";
 }
 
-/** Checks and executes block 1. A string is a fault. */
-export function executeGenesis(chain: Chain, settings: Settings, body: Body): Settled | string {
+/** The checks of block 1 that need no execution. A string is a fault. */
+export function admitGenesis(settings: Identity, body: Body): Block | string {
   const { header, signature } = body;
   if (header.height !== 1n || header.prev_block_hash !== null) return "it is not a first block";
   if (!verifySignature(settings.genesisKey, digest(BlockHeader.encode(header)), signature)) {
@@ -111,9 +132,13 @@ export function executeGenesis(chain: Chain, settings: Settings, body: Body): Se
     return "its header names other transactions";
   }
   const block = decode(body);
+  return typeof block === "string" ? block : (contentFault(block, settings) ?? block);
+}
+
+/** Checks and executes block 1. A string is a fault. */
+export function executeGenesis(chain: Executor, settings: Identity, body: Body): Settled | string {
+  const block = admitGenesis(settings, body);
   if (typeof block === "string") return block;
-  const fault = contentFault(block, settings);
-  if (fault !== undefined) return fault;
   const execution = chain.execute(block);
-  return executionFault(block, execution) ?? settle(block, execution, undefined);
+  return executionFault(block, execution)?.message ?? settle(block, execution, undefined);
 }

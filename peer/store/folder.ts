@@ -14,13 +14,13 @@ import {
 import { dirname, join, resolve } from "node:path";
 import { DATA_FILE } from "./inspect.js";
 
-const LOCK_FILE = "lock.mdb";
+export const LOCK_FILE = "lock.mdb";
 const READER_BYTES = 64;
 const LOCK_HEADER_BYTES = 512;
 /** More than an empty store takes, with any page size. */
 const NEW_STORE_BYTES = 1 << 20;
 
-function syncFolder(path: string): void {
+export function syncFolder(path: string): void {
   // Windows cannot open a folder, and logs changes to one by itself.
   if (process.platform === "win32") return;
   const fd = openSync(path, "r");

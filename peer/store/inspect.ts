@@ -12,7 +12,7 @@ export const CAN_INSPECT = endianness() === "LE" && arch().endsWith("64");
 export const START_UP_BYTES = 512 * 1024;
 /** One write frees far fewer of its own pages than this. */
 const MAX_UNWRITTEN_PAGES = 1 << 20;
-const MAX_DEPTH = 32;
+export const MAX_DEPTH = 32;
 
 interface Walk {
   readonly pages: Pages;
@@ -59,48 +59,54 @@ function childrenOf({ pages, ordered }: Walk, visit: Visit): Visit[] {
   }));
 }
 
+/** Work that pauses after each page, so that whoever drives it can show progress or give up. */
+type Steps<T = void> = Generator<void, T>;
+
 /** The number of entries below the pages, or NaN if the limit ends the walk. */
-function count(walk: Walk, visits: readonly Visit[]): number {
+function* count(walk: Walk, visits: readonly Visit[]): Steps<number> {
   let entries = 0;
   const below: Visit[][] = [];
   for (const visit of visits) {
     if (walk.pages.bytesRead >= walk.limit) return Number.NaN;
     if (visit.level === walk.depth) entries += visitLeaf(walk, visit);
     else below.push(childrenOf(walk, visit));
+    yield;
   }
-  return below.reduce((sum, children) => sum + count(walk, children), entries);
+  for (const children of below) entries += yield* count(walk, children);
+  return entries;
 }
 
-function checkTree(pages: Pages, tree: Tree, bytes: number, rules: Pick<Walk, "ordered" | "entry">): void {
+function* checkTree(pages: Pages, tree: Tree, bytes: number, rules: Pick<Walk, "ordered" | "entry">): Steps {
   const { depth, root, flags } = tree;
   const isEmpty = root > Number.MAX_SAFE_INTEGER;
   if (depth > MAX_DEPTH || isEmpty !== (depth === 0) || (rules.ordered && flags !== 0)) {
     throw new Flaw("has a malformed list of tables");
   }
   const top = isEmpty ? [] : [{ page: root, level: 1, low: undefined, high: undefined }];
-  const found = count({ ...rules, pages, depth, limit: pages.bytesRead + bytes }, top);
+  const found = yield* count({ ...rules, pages, depth, limit: pages.bytesRead + bytes }, top);
   if (found !== tree.entries && !Number.isNaN(found)) {
     throw new Flaw(`has ${found} entries in a table that should have ${tree.entries}`);
   }
 }
 
-function checkTable(pages: Pages, table: TableName, tree: Tree, bytes: number): void {
+function checkTable(pages: Pages, table: TableName, tree: Tree, bytes: number): Steps {
   const entry = (key: Buffer, value: Buffer): void => {
     if (!isIntact(table, key, value)) throw new Flaw(`has been altered: ${failsChecksum(table)}`);
   };
-  checkTree(pages, tree, bytes, { ordered: true, entry });
+  return checkTree(pages, tree, bytes, { ordered: true, entry });
 }
 
-function checkFile(pages: Pages, bytesPerTable: number): void {
+/** Throws a `Flaw`. */
+export function* checkFile(pages: Pages, bytesPerTable: number): Steps {
   const { lastPage, catalogue, freePages } = pages.header;
   if (lastPage - pages.count > MAX_UNWRITTEN_PAGES) throw new Flaw("is cut short");
   // A sound file can end early too, if its last pages are free. Only a full walk tells the two apart.
   const bytes = pages.count > lastPage ? bytesPerTable : Number.POSITIVE_INFINITY;
   const trees = new Map<string, Buffer>();
-  checkTree(pages, catalogue, bytes, { ordered: true, entry: (name, tree) => trees.set(name.toString(), tree) });
+  yield* checkTree(pages, catalogue, bytes, { ordered: true, entry: (name, tree) => trees.set(name.toString(), tree) });
   // Its keys are native integers, and its values have no checksum.
-  checkTree(pages, freePages, bytes, { ordered: false, entry: () => undefined });
-  for (const table of TABLES) checkTable(pages, table, parseTree(trees.get(`${table}\x00`)), bytes);
+  yield* checkTree(pages, freePages, bytes, { ordered: false, entry: () => undefined });
+  for (const table of TABLES) yield* checkTable(pages, table, parseTree(trees.get(`${table}\x00`)), bytes);
 }
 
 /** Throws a `StoreError` if it finds damage in the first `bytesPerTable` of any table. Changes nothing. */
@@ -109,7 +115,7 @@ export function inspect(directory: string, bytesPerTable: number): void {
   let before: Buffer | undefined;
   try {
     before = headerBytes(fd);
-    checkFile(new Pages(fd), bytesPerTable);
+    for (const _ of checkFile(new Pages(fd), bytesPerTable));
   } catch (error) {
     if (!(error instanceof Flaw)) throw error;
     // A running peer reuses pages under the walk.

@@ -49,14 +49,14 @@ export function parseTree(bytes: Buffer | undefined): Tree {
   return { flags: bytes.readUInt16LE(4), depth: bytes.readUInt16LE(6), entries: u64(bytes, 32), root: u64(bytes, 40) };
 }
 
-function read(fd: number, position: number, length: number): Buffer {
+export function readAt(fd: number, position: number, length: number): Buffer {
   const bytes = Buffer.allocUnsafe(length);
   if (readSync(fd, bytes, 0, length, position) < length) throw new Flaw("is cut short");
   return bytes;
 }
 
 function readMeta(fd: number, position: number): Header {
-  const bytes = read(fd, position, META_BYTES);
+  const bytes = readAt(fd, position, META_BYTES);
   const pageSize = bytes.readUInt32LE(48);
   const isMeta = bytes.readUInt16LE(18) === META && bytes.readUInt32LE(24) === MAGIC;
   const isPageSize = pageSize >= 4096 && pageSize <= MAX_PAGE_BYTES && (pageSize & (pageSize - 1)) === 0;
@@ -123,7 +123,7 @@ export class Pages {
     const last = page + Math.ceil(length / pageSize) - 1;
     if (last > lastPage) throw new Flaw(`refers to page ${last}, which does not exist`);
     if (last >= this.count) throw new Flaw("is cut short");
-    const bytes = read(this.#fd, page * pageSize, length);
+    const bytes = readAt(this.#fd, page * pageSize, length);
     this.bytesRead += Math.max(length, pageSize);
     if (u64(bytes, 0) !== page || u64(bytes, 8) > transaction || bytes.readUInt16LE(18) !== kind) throw badPage(page);
     return bytes;

@@ -136,7 +136,8 @@ function connect(directory: string, maxViews: number, report: Source["report"]):
   }
 }
 
-const openHere = new Set<string>();
+/** A process must open a store only once: closing a second handle would drop the locks of the first. */
+export const openHere = new Set<string>();
 
 function openEngine(directory: string, maxViews: number, onDamage?: (error: StoreError) => void): Engine {
   createFolder(directory);
@@ -163,6 +164,8 @@ function openEngine(directory: string, maxViews: number, onDamage?: (error: Stor
     const previous = presence;
     presence = new LmdbView(source);
     previous.close();
+    // So would that of a tool which was killed while it read.
+    source.root.readerCheck();
   });
   return {
     view: () => new LmdbView(source),

@@ -1,0 +1,102 @@
+import {
+  accountId,
+  DecodeError,
+  GENESIS_DOMAIN,
+  type Genesis,
+  KeyPair,
+  type PeerId,
+  PublicKey,
+  SignedBlock,
+  sealTransaction,
+  signGenesis,
+} from "../../data-model/index.js";
+import { checkGenesis, type GenesisVerdict } from "../../peer/index.js";
+import { attempt } from "../failure.js";
+import { readBytes } from "../io.js";
+import { counted, quoted } from "../words.js";
+import { isSignedBlock, readGenesis } from "./document.js";
+import { type JsonPath, JsonSource, pathText } from "./source.js";
+
+const GENESIS_ACCOUNT = new RegExp(`([0-9a-f]{64,})@${GENESIS_DOMAIN}$`, "i");
+
+export interface CheckOptions {
+  readonly genesisKey?: PublicKey | undefined;
+  readonly topology?: readonly PeerId[] | undefined;
+}
+
+function report(file: string, verdict: GenesisVerdict, block: SignedBlock, keyLine: string): string[] {
+  if (!verdict.valid) throw new Error(`${file} is not a valid genesis: ${verdict.message}`);
+  const lengths = block.payload.transactions.map(({ payload }) => payload.instructions.value.length);
+  const total = lengths.reduce((sum, length) => sum + length, 0);
+  return [
+    `The genesis is valid: ${counted(total, "instruction")} in ${counted(lengths.length, "transaction")}.`,
+    `  Chain:       ${quoted(verdict.chain)}`,
+    `  Genesis key: ${keyLine}`,
+    `  Peers:       ${verdict.peers.length}`,
+  ];
+}
+
+function checkSigned(file: string, bytes: Uint8Array, { genesisKey, topology }: CheckOptions): string[] {
+  if (topology !== undefined) throw new Error(`${file} is signed already, so --topology cannot change it`);
+  let block: SignedBlock;
+  try {
+    block = SignedBlock.decode(bytes);
+  } catch (error) {
+    if (!(error instanceof DecodeError)) throw error;
+    throw new Error(`${file} is not a signed block as \`kagami genesis sign --out-file\` writes it: ${error.message}`);
+  }
+  const verdict = checkGenesis(block, { genesisKey });
+  return report(file, verdict, block, verdict.valid ? verdict.genesisKey : "");
+}
+
+/** A file that hands on what genesis has registered names the genesis account, and so its key. */
+function keyNamedIn({ instructions }: Genesis, file: string): PublicKey | undefined {
+  for (const { kind, value } of instructions) {
+    const key = kind === "Transfer" ? GENESIS_ACCOUNT.exec(value.value.source)?.[1] : undefined;
+    if (key !== undefined) return attempt(file, () => PublicKey.parse(key));
+  }
+  return undefined;
+}
+
+/** The block that signing would give, but for its signatures. */
+function unsignedBlock(genesis: Genesis, key: PublicKey | undefined): SignedBlock {
+  const block = signGenesis(genesis, KeyPair.random(), BigInt(Date.now()));
+  if (key === undefined) return block;
+  const authority = accountId(key, GENESIS_DOMAIN);
+  const transactions = block.payload.transactions.map(({ signature, payload }) =>
+    sealTransaction({ signature, payload: { ...payload, authority } }),
+  );
+  return { ...block, payload: { ...block.payload, transactions } };
+}
+
+/** The part of the file that an instruction of its block came from. */
+function origin({ parameters, instructions, triggers = [] }: Genesis, transaction: number, index: number): JsonPath {
+  const parts: (JsonPath | false)[] = [
+    ["executor"],
+    Boolean(parameters) && ["parameters"],
+    instructions.length > 0 && ["instructions", index],
+    triggers.length > 0 && ["wasm_triggers", index],
+    ["topology", index],
+  ];
+  return parts.filter((part) => part !== false)[transaction] ?? [];
+}
+
+function checkDocument(source: JsonSource, { genesisKey, topology }: CheckOptions): string[] {
+  const genesis = readGenesis(source, topology);
+  const key = genesisKey ?? keyNamedIn(genesis, source.file);
+  const block = attempt(source.file, () => unsignedBlock(genesis, key));
+  const verdict = checkGenesis(block, { unsigned: true });
+  if (!verdict.valid && verdict.failed !== undefined) {
+    const { transaction, index, summary, causes } = verdict.failed;
+    const path = origin(genesis, transaction, index);
+    const place = topology !== undefined && path[0] === "topology" ? "--topology" : source.place(path);
+    throw new Error(`${place}: \`${pathText(path)}\` (${summary}) fails: ${causes.join(": ")}`);
+  }
+  return report(source.file, verdict, block, key ?? "any");
+}
+
+/** Executes a `genesis.json` or a signed block in memory. Returns the lines of a report, or throws the fault. */
+export function checkGenesisFile(file: string, options: CheckOptions = {}): string[] {
+  const bytes = readBytes(file);
+  return isSignedBlock(bytes) ? checkSigned(file, bytes, options) : checkDocument(new JsonSource(file, bytes), options);
+}
