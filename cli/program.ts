@@ -17,6 +17,7 @@ import { transaction } from "./commands/transaction.js";
 import { trigger } from "./commands/trigger.js";
 import { type Declaration, examplesText, group } from "./declare.js";
 import { EXIT, Exit } from "./exit.js";
+import { load } from "./load/command.js";
 
 const GROUPS: readonly Declaration[] = [
   domain,
@@ -37,6 +38,7 @@ const GROUPS: readonly Declaration[] = [
 
 const TOP_LEVEL: readonly Declaration[] = [
   ...GROUPS,
+  load,
   group("ledger", "the same commands as later Iroha spells them, with one JSON value as a write's output", GROUPS),
 ];
 
