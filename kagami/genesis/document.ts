@@ -8,7 +8,6 @@ import {
   type JsonValue,
   type KeyPair,
   PeerId,
-  quote,
   RawGenesisTransaction,
   SignedBlock,
   signGenesis,
@@ -62,7 +61,7 @@ function unreadFields(written: JsonValue | undefined, read: JsonValue | undefine
 // Iroha ignores unknown fields, so they cannot be refused; but a misspelt one would be lost for good.
 function warnOfUnread(source: JsonSource, paths: readonly JsonPath[]): void {
   for (const path of paths.slice(0, MOST_WARNINGS)) {
-    warn(`${source.place(path)}: ${quote(pathText(path), 300)} is not a known field, and is left out`);
+    warn(`${source.place(path)}: \`${pathText(path)}\` is not a known field, and is left out`);
   }
   if (paths.length > MOST_WARNINGS) warn(`${source.file}: so are ${paths.length - MOST_WARNINGS} more`);
 }

@@ -27,16 +27,12 @@ export class JsonSource {
   /** Such as `genesis.json, line 12`: where the value starts, or else the nearest one that should hold it. */
   place(path: JsonPath): string {
     let best = { depth: 0, line: 0 };
-    const meet = (line: number, here: JSONPath): boolean => {
-      const isOnTheWay = here.every((step, index) => step === path[index]);
-      if (isOnTheWay && here.length > best.depth) best = { depth: here.length, line };
-      return isOnTheWay;
+    const meet = (_offset: number, _length: number, line: number, _column: number, pathHere: () => JSONPath): void => {
+      const here = pathHere();
+      const isNearer = here.length > best.depth && here.every((step, index) => step === path[index]);
+      if (isNearer) best = { depth: here.length, line };
     };
-    visit(this.#text, {
-      onObjectBegin: (_offset, _length, line, _column, here) => meet(line, here()),
-      onArrayBegin: (_offset, _length, line, _column, here) => meet(line, here()),
-      onLiteralValue: (_value, _offset, _length, line, _column, here) => void meet(line, here()),
-    });
+    visit(this.#text, { onObjectBegin: meet, onArrayBegin: meet, onLiteralValue: (_value, ...rest) => meet(...rest) });
     return best.depth === 0 ? this.file : `${this.file}, line ${best.line + 1}`;
   }
 

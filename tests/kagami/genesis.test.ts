@@ -33,7 +33,7 @@ test("what generate prints, sign takes", async () => {
 test("a misspelt field is named, and the block still goes to stdout", async () => {
   const cwd = folderWith({ g: document({ parameters: { sumeragi: { block_time: 5 }, custom: {} } }) });
   const { stderr, bytes } = await kagami(["genesis", "sign", "g", ...keys], { cwd });
-  expect(stderr).toBe("Warning: g: `parameters.sumeragi.block_time` is not a known field, and is left out\n");
+  expect(stderr).toBe("Warning: g, line 9: `parameters.sumeragi.block_time` is not a known field, and is left out\n");
   expect(instructionsOf(bytes)).toHaveLength(3);
 });
 
@@ -52,7 +52,7 @@ test.each(Object.entries(SAVED_FORMS))("a file saved with %s reads the same", (_
 });
 
 test.each([
-  [document({ topology: [] }), /genesis.json: `topology` is empty/],
+  [document({ topology: [] }), /genesis.json, line 4: `topology` is empty/],
   [document({ topology: [peer.publicKey, peer.publicKey] }), /lists ed0120\w+ twice/],
   [document({ executor: "gone.wasm" }), /gone.wasm, named by `executor`: no such file/],
   [
