@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { parseArgs } from "node:util";
+import type { ConfigSources } from "./config/index.js";
 
 const HELP = `Runs a Hifumi peer.
 
@@ -8,6 +9,8 @@ Usage: irohad [options]
 
 Options:
   -c, --config <path>             the peer's TOML file; without one, all settings come from the environment
+      --check                     report every fault of the settings, and exit
+      --trace-config              show each setting and its origin on stderr (env TRACE_CONFIG)
       --terminal-colors[=<bool>]  colour the log (default: on a terminal; env TERMINAL_COLORS)
       --check-store               read the whole store of a stopped peer, report any damage, and exit
   -V, --version                   print the version
@@ -16,14 +19,24 @@ Options:
 Make a local network to try it on: kagami localnet --peers 4 --out-dir net
 `;
 
+const NO_EFFECT = "These settings have no effect in Hifumi";
+
 class UsageError extends Error {}
 
 interface Arguments {
   readonly config?: string;
   readonly colors: boolean;
+  readonly trace: boolean;
+  readonly check?: boolean;
   readonly "check-store"?: boolean;
   readonly help?: boolean;
   readonly version?: boolean;
+}
+
+function readSwitch(name: string, text = ""): boolean | undefined {
+  if (text.trim() === "") return undefined;
+  if (!/^\s*(true|false|1|0)\s*$/i.test(text)) throw new Error(`${name} takes true or false`);
+  return /true|1/i.test(text);
 }
 
 function readArguments(): Arguments {
@@ -33,14 +46,18 @@ function readArguments(): Arguments {
       options: {
         config: { type: "string", short: "c" },
         "terminal-colors": { type: "string" },
+        "trace-config": { type: "boolean" },
+        check: { type: "boolean" },
         "check-store": { type: "boolean" },
         version: { type: "boolean", short: "V" },
         help: { type: "boolean", short: "h" },
       },
     });
-    const colors = (values["terminal-colors"] ?? process.env.TERMINAL_COLORS)?.toLowerCase();
-    if (colors && colors !== "true" && colors !== "false") throw new Error("--terminal-colors takes true or false");
-    return { ...values, colors: colors ? colors === "true" : process.stdout.isTTY === true };
+    const { TERMINAL_COLORS, TRACE_CONFIG } = process.env;
+    const colors =
+      readSwitch("--terminal-colors", values["terminal-colors"]) ?? readSwitch("TERMINAL_COLORS", TERMINAL_COLORS);
+    const trace = values["trace-config"] ?? readSwitch("TRACE_CONFIG", TRACE_CONFIG) ?? false;
+    return { ...values, trace, colors: colors ?? process.stdout.isTTY === true };
   } catch (error) {
     throw new UsageError(`${(error as Error).message}\nSee irohad --help.`);
   }
@@ -55,35 +72,50 @@ function stopRequested(): Promise<string> {
   });
 }
 
-async function checkStore(file: string | undefined): Promise<void> {
-  const [{ loadConfig }, { inspectAll }] = await Promise.all([
+async function checkStore(sources: ConfigSources): Promise<void> {
+  const [{ loadPublicConfig }, { inspectAll }] = await Promise.all([
     import("./config/index.js"),
     import("./store/inspect.js"),
   ]);
-  const { storeDir } = loadConfig({ file, env: process.env }).config;
+  const { storeDir } = loadPublicConfig(sources).config;
   inspectAll(storeDir);
   process.stdout.write(`No damage found in ${storeDir}\n`);
 }
 
+async function checkConfig(sources: ConfigSources): Promise<void> {
+  const { prepare } = await import("./preflight.js");
+  const { config, ignored } = await prepare(sources, true);
+  if (ignored.length > 0) process.stdout.write(`${NO_EFFECT}: ${ignored.join(", ")}\n`);
+  process.stdout.write(`The configuration of peer ${config.keyPair.publicKey} is valid\n`);
+}
+
 async function main(): Promise<void> {
-  const { config: file, colors, help, version, "check-store": onlyCheck } = readArguments();
+  const { config: file, colors, trace, help, version, check, "check-store": onlyStore } = readArguments();
   if (help || version) {
     const manifest: { version: string } = createRequire(import.meta.url)("hifumi/package.json");
     process.stdout.write(help ? HELP : `irohad version=2.0.0-rc.2.1 hifumi=${manifest.version}\n`);
     return;
   }
-  if (onlyCheck) return checkStore(file);
+  const show = (line: string): void => void process.stderr.write(`config: ${line}\n`);
+  const sources = { file, env: process.env, trace: trace ? show : undefined };
+  if (check) await checkConfig(sources);
+  if (onlyStore) await checkStore(check ? { ...sources, trace: undefined } : sources);
+  if (check || onlyStore) return;
   // Before the rest is loaded, so that an early signal still ends in a clean exit.
   const stop = stopRequested();
-  const [{ loadConfig, startPeer }, { createLogging }] = await Promise.all([
-    import("./index.js"),
+  const [{ prepare }, { startPeer }, { createLogging }] = await Promise.all([
+    import("./preflight.js"),
+    import("./start.js"),
     import("./logging/index.js"),
   ]);
-  const { config, ignored } = loadConfig({ file, env: process.env });
+  // A signal may come while a person is being asked for the passphrase.
+  const prepared = await Promise.race([prepare(sources, false), stop]);
+  if (typeof prepared === "string") return;
+  const { config, ignored, explain } = prepared;
   const logging = createLogging(config.logger, { colors });
   const log = logging.log("peer");
-  if (ignored.length > 0) log.info({ keys: ignored }, "These settings have no effect in Hifumi");
-  const peer = await startPeer(config, logging);
+  if (ignored.length > 0) log.info({ keys: ignored }, NO_EFFECT);
+  const peer = await startPeer(config, logging).catch(async (error) => Promise.reject(await explain(error)));
   log.info({ cause: await Promise.race([stop, peer.stopped]) }, "Stopping");
   await peer.stop();
   log.info({}, "Stopped");

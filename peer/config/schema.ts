@@ -1,135 +1,152 @@
 import { z } from "zod";
-import { KeyPair, Peer, PublicKey, quote, SocketAddr, ValueError } from "../../data-model/index.js";
-import { parseFilter } from "../logging/filter.js";
-
-/** The longest delay that a Node timer holds, about 24.8 days. A longer one would fire at once. */
-export const MAX_DURATION_MS = 2 ** 31 - 1;
+import { PASSPHRASE_FILE_VARIABLE } from "../../files/passphrase.js";
+import {
+  address,
+  count,
+  duration,
+  filled,
+  filter,
+  flag,
+  integer,
+  oneOf,
+  origins,
+  peers,
+  privateKey,
+  publicKey,
+  text,
+  token,
+} from "./values.js";
 
 /** What is known of a setting besides its type and default. */
 export interface Traits {
+  /** What it means, in Markdown, for the reference in docs/configuration.md. */
+  readonly about: string;
   /** The environment variable that overrides it. */
   readonly env?: string;
   /** Its variable holds a number, a boolean or an array, where others hold bare text. */
   readonly literal?: boolean;
-  /** Its value may appear in no message. */
+  /** Its value may appear in no message. So it is for the path of a passphrase too: people put the passphrase there. */
   readonly secret?: boolean;
   /** A path, relative to the file that gives it. */
   readonly path?: boolean;
+  /** It names a file that holds the value of that other key. */
+  readonly fileOf?: string;
+  /** It is not required if that other key is set. */
+  readonly unless?: string;
   /** Iroha's, checked and then unused. */
   readonly ignored?: boolean;
 }
 
 const registry = z.registry<Traits>();
 
-function setting<T extends z.ZodType>(type: T, traits: Traits): T {
+function setting<T extends z.ZodType>(type: T, about: string, traits: Omit<Traits, "about"> = {}): T {
   const own = type.clone();
-  registry.add<z.ZodType>(own, traits);
+  registry.add<z.ZodType>(own, { ...traits, about });
   return own;
 }
 
-function ignored<T extends z.ZodType>(type: T, traits: Traits = {}): z.ZodOptional<T> {
-  return setting(type.optional(), { ...traits, ignored: true });
+function ignored<T extends z.ZodType>(type: T, why: string, traits: Omit<Traits, "about"> = {}): z.ZodOptional<T> {
+  return setting(type.optional(), why, { ...traits, ignored: true });
 }
 
-const text = z.string("expected text in quotes");
-const filled = text.min(1, "expected text that is not empty");
-const flag = z.boolean("expected true or false");
-
-function parsed<T>(parse: (source: string) => T): z.ZodType<T> {
-  return text.transform((source, context) => {
-    try {
-      return parse(source.trim());
-    } catch (error) {
-      if (!(error instanceof ValueError)) throw error;
-      context.addIssue({ code: "custom", message: error.reason });
-      return z.NEVER;
-    }
-  });
+function file(about: string, traits: Omit<Traits, "about"> = {}): z.ZodOptional<z.ZodString> {
+  return setting(filled.optional(), about, { ...traits, path: true });
 }
 
-function oneOf<const T extends string>(...names: T[]): z.ZodType<T> {
-  return parsed((source) => {
-    const name = names.find((known) => known.toLowerCase() === source.toLowerCase());
-    if (name === undefined) throw new ValueError(`expected one of ${names.join(", ")}, found ${quote(source)}`);
-    return name;
-  });
-}
+const NO_REPLAY = "Blocks are read from the store when needed, and never replayed";
+const NO_SNAPSHOT = "The world state is saved with every block";
+const NO_TELEMETRY = "A peer sends no telemetry; read `/metrics`";
 
-// TOML integers arrive as `bigint`. Past `most`, a larger value could make no difference, so it is not a fault.
-function integer(least: bigint, most: number, expected: string): z.ZodType<number> {
-  return z
-    .bigint(expected)
-    .min(least, expected)
-    .transform((value) => Math.min(Number(value), most));
-}
-
-const count = integer(1n, Number.MAX_SAFE_INTEGER, "expected a whole number above zero");
-const duration = integer(0n, MAX_DURATION_MS, "expected a whole number of milliseconds");
-const publicKey = parsed(PublicKey.parse);
-const address = parsed(SocketAddr.parse);
-const peers = z.array(parsed(Peer.parse), 'expected an array such as ["public_key@host:port"]');
-const token = text.trim().regex(/^[!-~]+$/, "expected printable ASCII without spaces, as an HTTP header can carry");
-const filter = parsed((source) => {
-  parseFilter(source);
-  return source === "" ? null : source;
-});
-
-function parseOrigin(source: string): string {
-  if (source === "*") return source;
-  const url = URL.canParse(source) ? new URL(source) : undefined;
-  // Not `url.origin`, which is "null" for the schemes of extensions and apps.
-  const origin = `${url?.protocol}//${url?.host}`;
-  if (url?.host && !url.host.includes("*") && url.href.replace(/\/$/, "") === origin) return origin;
-  throw new ValueError('expected a scheme and a host with nothing more, such as "https://wallet.example", or "*"');
-}
-
-const origins = z.array(parsed(parseOrigin), 'expected an array such as ["https://wallet.example"]');
-
-/** Every setting, by its dotted key. */
+/** Every setting, by its dotted key. After a change, run `npm run docs:config`. */
 export const Settings = z.object({
-  chain: setting(filled, { env: "CHAIN" }),
-  public_key: setting(publicKey, { env: "PUBLIC_KEY" }),
-  private_key: setting(parsed(KeyPair.fromPrivateKey), { env: "PRIVATE_KEY", secret: true }),
-  trusted_peers: setting(peers.default([]), { env: "TRUSTED_PEERS", literal: true }),
-  "genesis.public_key": setting(publicKey, { env: "GENESIS_PUBLIC_KEY" }),
-  "genesis.file": setting(filled.optional(), { env: "GENESIS", path: true }),
-  "network.address": setting(address, { env: "P2P_ADDRESS" }),
-  "network.public_address": setting(address, { env: "P2P_PUBLIC_ADDRESS" }),
-  "network.block_gossip_size": count.default(4),
-  "network.block_gossip_period_ms": duration.default(10_000),
-  "network.transaction_gossip_size": count.default(500),
-  "network.transaction_gossip_period_ms": duration.default(1000),
-  "network.idle_timeout_ms": duration.default(60_000),
-  "torii.address": setting(address, { env: "API_ADDRESS" }),
-  "torii.max_content_len": count.default(16_777_216),
-  "torii.query_idle_time_ms": duration.default(10_000),
-  "torii.query_store_capacity": count.default(128),
-  "torii.query_store_capacity_per_user": count.default(128),
-  "torii.read_access": oneOf("open", "accounts").default("open"),
-  "torii.admin_token": setting(token.optional(), { secret: true }),
-  "torii.allowed_origins": origins.default([]),
-  "torii.tls.certificate_file": setting(filled.optional(), { path: true }),
-  "torii.tls.key_file": setting(filled.optional(), { path: true }),
-  "queue.capacity": count.default(65_536),
-  "queue.capacity_per_user": count.default(65_536),
-  "queue.transaction_time_to_live_ms": duration.default(86_400_000),
-  "kura.store_dir": setting(filled.default("./storage"), { env: "KURA_STORE_DIR", path: true }),
-  "logger.level": setting(oneOf("TRACE", "DEBUG", "INFO", "WARN", "ERROR").default("INFO"), { env: "LOG_LEVEL" }),
-  "logger.filter": setting(filter.default(null), { env: "LOG_FILTER" }),
-  "logger.format": setting(oneOf("full", "compact", "pretty", "json").default("full"), { env: "LOG_FORMAT" }),
+  chain: setting(filled, "The chain's id, the same for all peers and clients", { env: "CHAIN" }),
+  public_key: setting(publicKey, "This peer's identity", { env: "PUBLIC_KEY", unless: "private_key_file" }),
+  private_key: setting(privateKey, "Its private key", { env: "PRIVATE_KEY", secret: true, unless: "private_key_file" }),
+  private_key_file: file("A [key file](keys.md) that holds it", { env: "PRIVATE_KEY_FILE", fileOf: "private_key" }),
+  passphrase_file: file("The file with the [passphrase](keys.md#passphrases) of an encrypted key file", {
+    env: PASSPHRASE_FILE_VARIABLE,
+    secret: true,
+  }),
+  trusted_peers: setting(
+    peers.default([]),
+    "Where to find other peers, each as `key@address`. It may list this peer. Who votes is decided on the chain",
+    { env: "TRUSTED_PEERS", literal: true },
+  ),
+  "genesis.public_key": setting(publicKey, "The key that signed the first block", { env: "GENESIS_PUBLIC_KEY" }),
+  "genesis.file": file("That block, from `kagami genesis sign`. Without it the peer gets it from a trusted peer", {
+    env: "GENESIS",
+  }),
+  "network.address": setting(address, "Where to listen for peers", { env: "P2P_ADDRESS" }),
+  "network.public_address": setting(address, "The address by which they reach this peer", {
+    env: "P2P_PUBLIC_ADDRESS",
+  }),
+  "network.block_gossip_size": setting(
+    count.default(4),
+    "Reported by `GET /configuration`. Catching up sizes its own batches",
+  ),
+  "network.block_gossip_period_ms": setting(
+    duration.default(10_000),
+    "How often the peer repeats its height to the others",
+  ),
+  "network.transaction_gossip_size": setting(count.default(500), "The most transactions in one message"),
+  "network.transaction_gossip_period_ms": setting(
+    duration.default(1000),
+    "How often transactions that still wait are passed on again. New ones go at once",
+  ),
+  "network.idle_timeout_ms": setting(duration.default(60_000), "A link that is silent for this long is closed"),
+  "torii.address": setting(address, "Where to serve clients", { env: "API_ADDRESS" }),
+  "torii.max_content_len": setting(count.default(16_777_216), "The largest request body, in bytes"),
+  "torii.query_idle_time_ms": setting(duration.default(10_000), "How long an unused query cursor lives"),
+  "torii.query_store_capacity": setting(count.default(128), "The most open cursors"),
+  "torii.query_store_capacity_per_user": setting(count.default(128), "The most open cursors of one account"),
+  "torii.read_access": setting(
+    oneOf("open", "accounts").default("open"),
+    "[Who may read](access.md#who-may-read): `open` or `accounts`",
+  ),
+  "torii.admin_token": setting(
+    token.optional(),
+    "[Opens the operator's routes](access.md#the-admin-token); printable ASCII without spaces",
+    { env: "API_ADMIN_TOKEN", secret: true },
+  ),
+  "torii.admin_token_file": file("A file whose one line is that token", {
+    env: "API_ADMIN_TOKEN_FILE",
+    secret: true,
+    fileOf: "torii.admin_token",
+  }),
+  "torii.allowed_origins": setting(origins.default([]), "The [web pages](access.md#browsers) that may call the peer"),
+  "torii.tls.certificate_file": file("PEM certificates that turn on [TLS](access.md#tls)"),
+  "torii.tls.key_file": file("The PEM key of the first of them"),
+  "queue.capacity": setting(count.default(65_536), "The most waiting transactions"),
+  "queue.capacity_per_user": setting(count.default(65_536), "The most waiting transactions of one account"),
+  "queue.transaction_time_to_live_ms": setting(duration.default(86_400_000), "The longest that a transaction may wait"),
+  "kura.store_dir": setting(filled.default("./storage"), "The folder of the blocks and the world state", {
+    env: "KURA_STORE_DIR",
+    path: true,
+  }),
+  "logger.level": setting(
+    oneOf("TRACE", "DEBUG", "INFO", "WARN", "ERROR").default("INFO"),
+    "`TRACE`, `DEBUG`, `INFO`, `WARN` or `ERROR`",
+    { env: "LOG_LEVEL" },
+  ),
+  "logger.filter": setting(filter.default(null), "Levels by target: see [The log](#the-log)", { env: "LOG_FILTER" }),
+  "logger.format": setting(
+    oneOf("full", "compact", "pretty", "json").default("full"),
+    "`full`, `compact`, `pretty` or `json`",
+    { env: "LOG_FORMAT" },
+  ),
 
-  "kura.init_mode": ignored(oneOf("strict", "fast"), { env: "KURA_INIT_MODE" }),
-  "kura.blocks_in_memory": ignored(count, { env: "KURA_BLOCKS_IN_MEMORY", literal: true }),
-  "kura.debug.output_new_blocks": ignored(flag, { env: "KURA_DEBUG_OUTPUT_NEW_BLOCKS", literal: true }),
-  "snapshot.mode": ignored(oneOf("read_write", "readonly", "disabled"), { env: "SNAPSHOT_MODE" }),
-  "snapshot.create_every_ms": ignored(duration),
-  "snapshot.store_dir": ignored(text, { env: "SNAPSHOT_STORE_DIR" }),
-  "sumeragi.debug.force_soft_fork": ignored(flag),
-  "telemetry.name": ignored(text),
-  "telemetry.url": ignored(text, { secret: true }),
-  "telemetry.min_retry_period_ms": ignored(duration),
-  "telemetry.max_retry_delay_exponent": ignored(integer(0n, 255, "expected a whole number")),
-  "dev_telemetry.out_file": ignored(text),
+  "kura.init_mode": ignored(oneOf("strict", "fast"), NO_REPLAY, { env: "KURA_INIT_MODE" }),
+  "kura.blocks_in_memory": ignored(count, NO_REPLAY, { env: "KURA_BLOCKS_IN_MEMORY", literal: true }),
+  "kura.debug.output_new_blocks": ignored(flag, NO_REPLAY, { env: "KURA_DEBUG_OUTPUT_NEW_BLOCKS", literal: true }),
+  "snapshot.mode": ignored(oneOf("read_write", "readonly", "disabled"), NO_SNAPSHOT, { env: "SNAPSHOT_MODE" }),
+  "snapshot.create_every_ms": ignored(duration, NO_SNAPSHOT),
+  "snapshot.store_dir": ignored(text, NO_SNAPSHOT, { env: "SNAPSHOT_STORE_DIR" }),
+  "sumeragi.debug.force_soft_fork": ignored(flag, "A committed block is never replaced"),
+  "telemetry.name": ignored(text, NO_TELEMETRY),
+  "telemetry.url": ignored(text, NO_TELEMETRY, { secret: true }),
+  "telemetry.min_retry_period_ms": ignored(duration, NO_TELEMETRY),
+  "telemetry.max_retry_delay_exponent": ignored(integer(0n, 255, "expected a whole number"), NO_TELEMETRY),
+  "dev_telemetry.out_file": ignored(text, NO_TELEMETRY),
 });
 export type Settings = z.output<typeof Settings>;
 export type Key = keyof Settings;
@@ -137,5 +154,5 @@ export type Key = keyof Settings;
 export const KEYS = Object.keys(Settings.shape) as readonly Key[];
 
 export function traitsOf(key: Key): Traits {
-  return registry.get(Settings.shape[key]) ?? {};
+  return registry.get(Settings.shape[key]) as Traits;
 }

@@ -1,10 +1,10 @@
-import { readFileSync, realpathSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import toml from "toml";
-import { decodeTextFile } from "../../data-model/index.js";
-import { describeReadFailure, type Origin } from "./faults.js";
+import { describeReadFailure, readSmallFile } from "../../files/small-file.js";
+import { suggest } from "../../files/suggest.js";
+import { isTable, parseToml, type Table, type TomlDocument } from "../../files/toml.js";
+import { describeOrigin, type Origin, showValue } from "./faults.js";
 import { KEYS, type Key, traitsOf } from "./schema.js";
-import { suggest } from "./suggest.js";
 
 /** How many files one configuration may be made of, counting a file each time that it is extended. */
 export const MAX_FILES = 256;
@@ -14,85 +14,61 @@ export interface Entry {
   readonly key: Key;
   readonly value: unknown;
   readonly origin: Origin;
+  /** For an array in a file: where each item stands. */
+  readonly itemOrigins?: readonly Origin[] | undefined;
 }
 
 export interface Sources {
   /** In rising priority. */
   readonly entries: Entry[];
+  /** The files that were read, in rising priority. */
+  readonly paths: string[];
   readonly faults: string[];
   /** False if a file could not be read: what seems to be missing may then be in it. */
   complete: boolean;
-  files: number;
+  opened: number;
 }
 
-type Table = Readonly<Record<string, unknown>>;
+/** The place in one file of the key or item at that path. */
+type Locate = (...steps: (string | number)[]) => Origin;
 
 const SECTIONS = new Set(KEYS.flatMap((key) => [...key.matchAll(/\./g)].map(({ index }) => key.slice(0, index))));
 const NAMES = [...KEYS, ...SECTIONS, "extends"];
 
-function isTable(value: unknown): value is Table {
-  return typeof value === "object" && value !== null && Object.getPrototypeOf(value) === null;
-}
-
-function parseToml(text: string): Table {
-  return toml.parse(text, { bigint: true });
-}
-
-interface TomlFailure extends Error {
-  readonly line?: number;
-  readonly column?: number;
-  /** The character at which parsing stopped. */
-  readonly found?: string | null;
-  readonly location?: { readonly start: { readonly line: number; readonly column: number } };
-}
-
-// The parser's own words may quote the text, which may be a secret. Only those that quote a key are passed on.
-function describeSyntax(failure: TomlFailure): string {
-  const { line, column } = failure.location?.start ?? failure;
-  const place = line === undefined ? "" : ` at line ${line}, column ${column}`;
-  if (failure.message.startsWith("Cannot ")) return `invalid TOML${place}: ${failure.message}`;
-  if (failure.message.includes("escape")) return `invalid TOML${place}: write text with a backslash in 'single quotes'`;
-  if (failure.found && /[^\n -~]/.test(failure.found)) {
-    const code = failure.found.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
-    return `invalid TOML${place}: retype the character U+${code} there as a plain space, quote or letter`;
-  }
-  return `invalid TOML${place}: expected \`[section]\` or \`key = value\`, with text in straight quotes`;
-}
-
-function readTable(table: Table, prefix: string, path: string, sources: Sources): void {
+function readTable(table: Table, section: readonly string[], locate: Locate, sources: Sources): void {
   for (const [name, value] of Object.entries(table)) {
-    const dotted = prefix + (name.includes(".") ? `"${name}"` : name);
+    const dotted = [...section, name.includes(".") ? `"${name}"` : name].join(".");
     const key = KEYS.find((known) => known === dotted);
+    const origin = locate(...section, name);
+    const subject = `\`${dotted}\` ${describeOrigin(origin)}`;
     if (key !== undefined) {
-      sources.entries.push({ key, value, origin: { kind: "file", path } });
+      const itemOrigins = Array.isArray(value) ? value.map((_, index) => locate(...section, name, index)) : undefined;
+      sources.entries.push({ key, value, origin, itemOrigins });
     } else if (!SECTIONS.has(dotted)) {
+      // Without its value, which is a secret if the key is a misspelt `private_key`.
       const meant = suggest(dotted, NAMES);
-      sources.faults.push(`unknown parameter: \`${dotted}\` in ${path}${meant ? `; did you mean \`${meant}\`?` : ""}`);
+      sources.faults.push(`unknown parameter: ${subject}${meant ? `; did you mean \`${meant}\`?` : ""}`);
     } else if (isTable(value)) {
-      readTable(value, `${dotted}.`, path, sources);
+      readTable(value, [...section, name], locate, sources);
     } else {
-      sources.faults.push(`\`${dotted}\` in ${path} must be a section: write [${dotted}] above its keys`);
+      sources.faults.push(`${subject} must be a section: write [${dotted}] above its keys`);
     }
   }
 }
 
-/** The file's table and its path without links, or what is wrong with it. `trail` holds the files that extend it. */
-function openFile(path: string, trail: readonly string[]): { table: Table; real: string } | string {
-  let text: string;
+function giveUp(sources: Sources, fault: string): undefined {
+  sources.faults.push(fault);
+  sources.complete = false;
+}
+
+function openFile(path: string, namedBy: string | undefined, sources: Sources): TomlDocument | undefined {
+  let subject = `cannot read ${path}${namedBy === undefined ? "" : `, named by ${namedBy}`}`;
   try {
-    text = decodeTextFile(readFileSync(path));
+    const text = readSmallFile(path);
+    subject = path;
+    return parseToml(text);
   } catch (error) {
-    const extender = trail.length > 0 ? `, named by \`extends\` in ${trail.at(-1)}` : "";
-    return `cannot read ${path}${extender}: ${describeReadFailure(error)}`;
-  }
-  const real = realPath(path);
-  if (trail.includes(real)) {
-    return `\`extends\` goes round in a cycle: ${[...trail.slice(trail.indexOf(real)), real].join(" -> ")}`;
-  }
-  try {
-    return { table: parseToml(text), real };
-  } catch (error) {
-    return `${path}: ${describeSyntax(error as TomlFailure)}`;
+    return giveUp(sources, `${subject}: ${describeReadFailure(error)}`);
   }
 }
 
@@ -105,29 +81,35 @@ function realPath(path: string): string {
   }
 }
 
-function readFile(path: string, trail: readonly string[], sources: Sources): void {
-  const giveUp = (fault: string): void => {
-    if (!sources.faults.includes(fault)) sources.faults.push(fault);
-    sources.complete = false;
-  };
-  const tooMany = `\`extends\` in ${trail[0]} leads to more than ${MAX_FILES} files`;
-  const file = ++sources.files > MAX_FILES ? tooMany : openFile(path, trail);
-  if (typeof file === "string") {
-    giveUp(file);
+/** `trail` holds the files that extend this one. */
+function readFile(path: string, trail: readonly string[], sources: Sources, namedBy?: string): undefined {
+  const real = realPath(path);
+  if (++sources.opened > MAX_FILES)
+    return giveUp(sources, `\`extends\` in ${trail[0]} leads to more than ${MAX_FILES} files`);
+  if (trail.includes(real)) {
+    // That file is being read already, so nothing is missed.
+    sources.faults.push(
+      `${namedBy} goes round in a cycle: ${[...trail.slice(trail.indexOf(real)), real].join(" -> ")}`,
+    );
     return;
   }
-  const { extends: bases = [], ...own } = file.table;
-  for (const base of [bases].flat()) {
-    if (typeof base === "string") readFile(resolve(dirname(path), base), [...trail, file.real], sources);
-    else giveUp(`\`extends\` in ${path} must be a path or an array of paths`);
+  const document = openFile(path, namedBy, sources);
+  if (document === undefined) return;
+  const locate: Locate = (...steps) => ({ kind: "file", path, line: document.lineOf(...steps) });
+  const { extends: bases = [], ...own } = document.table;
+  for (const [index, base] of [bases].flat().entries()) {
+    const subject = `\`extends\` ${describeOrigin(Array.isArray(bases) ? locate("extends", index) : locate("extends"))}`;
+    if (typeof base === "string") readFile(resolve(dirname(path), base), [...trail, real], sources, subject);
+    else giveUp(sources, `${subject} must be a path or an array of paths, found ${showValue(base)}`);
   }
-  readTable(own, "", path, sources);
+  sources.paths.push(path);
+  readTable(own, [], locate, sources);
 }
 
 // TOML spells numbers, booleans and arrays of text as JSON5 does. What is none of those stays text, and fails its check.
 function readLiteral(text: string): unknown {
   try {
-    return parseToml(`value = ${text.trim().replace(/^(true|false)$/i, (word) => word.toLowerCase())}`).value;
+    return parseToml(`value = ${text.trim().replace(/^(true|false)$/i, (word) => word.toLowerCase())}`).table.value;
   } catch {
     return text;
   }
@@ -135,11 +117,12 @@ function readLiteral(text: string): unknown {
 
 /** Every value that the file, the files it extends and the environment give. An empty variable counts as unset. */
 export function readSources(file: string | undefined, env: NodeJS.ProcessEnv): Sources {
-  const sources: Sources = { entries: [], faults: [], complete: true, files: 0 };
+  const sources: Sources = { entries: [], paths: [], faults: [], complete: true, opened: 0 };
   if (file !== undefined) readFile(resolve(file), [], sources);
   for (const key of KEYS) {
     const { env: name, literal } = traitsOf(key);
-    const text = name && env[name];
+    // A file of variables that was saved with CRLF leaves a line end in each.
+    const text = name && env[name]?.replace(/[\r\n]+$/, "");
     if (!name || !text) continue;
     sources.entries.push({ key, value: literal ? readLiteral(text) : text, origin: { kind: "variable", name } });
   }

@@ -2,7 +2,7 @@ import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { createSecureContext } from "node:tls";
 import { decodeTextFile, ValueError } from "../../data-model/index.js";
-import { describeReadFailure } from "./faults.js";
+import { describeReadFailure } from "../../files/small-file.js";
 import { cite, type Merged } from "./merge.js";
 import type { TlsIdentity } from "./peer-config.js";
 
@@ -63,13 +63,12 @@ function pairFault({ certificates, key }: TlsIdentity): string | undefined {
 }
 
 /** Torii's certificates and key, if both files are set and sound. */
-export function readTls(merged: Merged): { tls: TlsIdentity | null; faults: string[] } {
-  const faults: string[] = [];
+export function readTls(merged: Merged, faults: string[]): TlsIdentity | null {
   const read = <T>(key: typeof CERTIFICATE | typeof KEY, parse: (pem: string) => T): T | undefined => {
     const path = merged.values[key];
     const other = key === KEY ? CERTIFICATE : KEY;
     if (path === undefined) return undefined;
-    if (merged.origins.get(other)?.kind === "default") faults.push(`${cite(merged, key)} needs \`${other}\` too`);
+    if (!merged.given.has(other)) faults.push(`${cite(merged, key)} needs \`${other}\` too`);
     try {
       return parse(readPem(path));
     } catch (error) {
@@ -81,8 +80,8 @@ export function readTls(merged: Merged): { tls: TlsIdentity | null; faults: stri
     }
   };
   const [certificates, key] = [read(CERTIFICATE, parseChain), read(KEY, parseKey)];
-  if (certificates === undefined || key === undefined) return { tls: null, faults };
+  if (certificates === undefined || key === undefined) return null;
   const fault = pairFault({ certificates, key });
   if (fault !== undefined) faults.push(`${cite(merged, CERTIFICATE)} and ${cite(merged, KEY)} ${fault}`);
-  return { tls: { certificates, key }, faults };
+  return { certificates, key };
 }

@@ -1,44 +1,12 @@
 import { X509Certificate } from "node:crypto";
 import { join, resolve } from "node:path";
 import fc from "fast-check";
-import { KeyPair, Peer, SignedBlock, SocketAddr, signGenesis } from "hifumi/data-model";
+import { Peer, SocketAddr } from "hifumi/data-model";
 import { describe, expect, test } from "vitest";
-import { ConfigError, loadConfig } from "../../peer/config/index.js";
+import { loadConfig } from "../../peer/config/index.js";
 import { certificates } from "./certificates.js";
 import { folderWith, SAVED_FORMS } from "./fixture.js";
-
-const [self, other, genesis] = ["self", "other", "genesis"].map((seed) => KeyPair.fromSeed(seed));
-const secret = self.exposePrivateKey();
-const block = SignedBlock.encode(
-  signGenesis({ chain: "c", instructions: [], topology: [self.publicKey] }, genesis, 1000n),
-);
-
-const BASE = `chain = "c"
-public_key = "${self.publicKey}"
-private_key = "${secret}"
-trusted_peers = ["${self.publicKey}@localhost:1337", "${other.publicKey}@localhost:1338"]
-genesis.public_key = "${genesis.publicKey}"
-network = { address = "127.0.0.1:1337", public_address = "localhost:1337" }
-torii.address = "127.0.0.1:8080"
-`;
-
-function load(files, env = {}) {
-  const dir = folderWith({ "base.toml": BASE, ...files });
-  return { dir, ...loadConfig({ file: join(dir, "peer.toml"), env }) };
-}
-
-const over = (text) => ({ "peer.toml": `extends = "base.toml"\n${text}` });
-
-/** The faults, with the folder's name taken out. */
-function faults(files, env = {}) {
-  try {
-    load(files, env);
-  } catch (error) {
-    if (!(error instanceof ConfigError)) throw error;
-    return error.faults.map((fault) => fault.replace(/\S*hifumi-test-\w+\//g, ""));
-  }
-  return [];
-}
+import { BASE, block, faults, genesis, load, other, over, secret, self } from "./settings.js";
 
 describe("a good configuration", () => {
   test("gets Iroha's defaults, and leaves the peer out of its own list", () => {
@@ -59,7 +27,7 @@ describe("a good configuration", () => {
   test("can come from the environment alone", () => {
     const dir = folderWith({ block });
     const env = {
-      CHAIN: "env",
+      CHAIN: "c\r",
       PUBLIC_KEY: self.publicKey,
       PRIVATE_KEY: `${secret}\n`,
       TRUSTED_PEERS: `['${other.publicKey}@[::1]:2',]`,
@@ -79,7 +47,7 @@ describe("a good configuration", () => {
       LOG_FORMAT: "JSON",
     };
     const { config, ignored } = loadConfig({ env });
-    expect(config).toMatchObject({ chain: "env", genesis: { block }, storeDir: resolve("data") });
+    expect(config).toMatchObject({ chain: "c", genesis: { block }, storeDir: resolve("data") });
     expect(config.logger).toEqual({ level: "DEBUG", filter: "iroha_core=trace", format: "json" });
     expect(config.trustedPeers.map(Peer.format)).toEqual([`${other.publicKey}@[0:0:0:0:0:0:0:1]:2`]);
     expect(SocketAddr.format(config.network.publicAddress)).toBe("irohad0:1");
@@ -108,9 +76,9 @@ describe("a good configuration", () => {
         "a/g": block,
         "two.toml": 'queue.capacity_per_user = 2\nkura.store_dir = "s"\ntrusted_peers = []',
       },
-      { CHAIN: "env", LOG_LEVEL: "" },
+      { CHAIN: "c", LOG_LEVEL: "" },
     );
-    expect(config).toMatchObject({ chain: "env", trustedPeers: [], genesis: { block }, storeDir: join(dir, "s") });
+    expect(config).toMatchObject({ chain: "c", trustedPeers: [], genesis: { block }, storeDir: join(dir, "s") });
     expect(config.queue).toMatchObject({ capacity: 3, capacityPerUser: 2 });
   });
 
@@ -132,32 +100,68 @@ describe("a bad configuration", () => {
       "base.toml": `${BASE.replace('chain = "c"', "")}logger.level = "loud"`,
     };
     expect(faults(files, { P2P_ADDRESS: "nowhere" })).toEqual([
-      "unknown parameter: `torii.adress` in peer.toml; did you mean `torii.address`?",
-      'Failed to parse parameter `logger.level` in base.toml: expected one of TRACE, DEBUG, INFO, WARN, ERROR, found "loud"',
-      "Failed to parse parameter `queue.capacity` in peer.toml: expected a whole number above zero, found 0",
+      "unknown parameter: `torii.adress` in peer.toml:5; did you mean `torii.address`?",
+      'Failed to parse parameter `logger.level` in base.toml:8: expected one of TRACE, DEBUG, INFO, WARN, ERROR, found "loud"',
+      "Failed to parse parameter `queue.capacity` in peer.toml:3: expected a whole number above zero, found 0",
       expect.stringMatching(/^Failed to parse parameter `network.address` from the variable P2P_ADDRESS: .*"nowhere"/),
       "missing parameter: `chain`; set it in peer.toml, or with the variable CHAIN",
     ]);
   });
 
+  test("has the faults between its settings named with the others, each at its line", () => {
+    const peer = `${other.publicKey}@localhost:1`;
+    const files = {
+      ...over(`public_key = "${other.publicKey}"
+trusted_peers = [
+  "${peer}",
+  "ed0120AB@localhost:2",
+  " ${peer.toLowerCase()}0",
+]
+[genesis]
+file = "block"
+public_key = "${self.publicKey}"`),
+      "base.toml": `extends = "peer.toml"\n${BASE}`,
+      block,
+    };
+    expect(faults(files, { CHAIN: "d" })).toEqual([
+      "`extends` in base.toml:1 goes round in a cycle: peer.toml -> base.toml -> peer.toml",
+      'Failed to parse parameter `trusted_peers` in peer.toml:5, item 2: Failed to parse public key: ed0120 must be followed by 64 hex digits, found "ed0120AB@localhost:2"',
+      `\`public_key\` in peer.toml:2 and \`private_key\` in base.toml:4 are not a pair: that private key belongs to ${self.publicKey}, not to ${other.publicKey}`,
+      `\`trusted_peers\` lists the peer ${other.publicKey} twice, as item 1 in peer.toml:4 and item 3 in peer.toml:6: keep one`,
+      `\`genesis.file\` in peer.toml:9 names block, which is signed by another genesis key, ${genesis.publicKey}: \`genesis.public_key\` in peer.toml:10 is ${self.publicKey}`,
+      '`genesis.file` in peer.toml:9 names block, which is for another chain, "c": `chain` from the variable CHAIN is "d"',
+    ]);
+  });
+
+  test.each(Object.entries(SAVED_FORMS))("saved with %s has its lines counted as an editor does", (_, save) => {
+    const text = 'extends = ["base.toml", "two.toml", "two.toml"]\n# 🌹\nchain = """\nc"""\nqueue = {\n capacity = 0 }';
+    expect(faults({ "peer.toml": save(text), "two.toml": "\n\nx = 1" })).toEqual([
+      "unknown parameter: `x` in two.toml:3",
+      "Failed to parse parameter `queue.capacity` in peer.toml:6: expected a whole number above zero, found 0",
+    ]);
+  });
+
   test.each([
-    ["[loger]\nlevel = 1", "`loger` in peer.toml; did you mean `logger`?"],
+    ["[loger]\nlevel = 1", "`loger` in peer.toml:2; did you mean `logger`?"],
     ["[torii]\ntrusted_peers = []", "did you mean `trusted_peers`?"],
     ["network.idle_timeout = 5", "did you mean `network.idle_timeout_ms`?"],
     ["__proto__.x = 5", "unknown parameter: `__proto__` in peer.toml"],
-    ['logger = "DEBUG"', "`logger` in peer.toml must be a section"],
+    ['logger = "DEBUG"', "`logger` in peer.toml:2 must be a section"],
     ["queue.capacity = 5.0", "expected a whole number above zero, found the decimal 5"],
     ['queue.capacity = "5"', 'expected a whole number above zero, found the text "5"'],
     ['chain\u00a0= "c"', "line 2, column 6: retype the character U+00A0"],
     ["chain = “c”", "line 2, column 9: retype the character U+201C"],
     ['logger.filter = "torii=loud"', 'found "torii=loud"'],
-    ['trusted_peers = ["localhost:1"]', "`trusted_peers` in peer.toml, item 1: Failed to parse peer"],
-    [`public_key = "${other.publicKey}"`, "`public_key` in peer.toml and `private_key` in base.toml are not a pair"],
+    ['trusted_peers = ["localhost:1"]', "`trusted_peers` in peer.toml:2, item 1: Failed to parse peer"],
+    [
+      `public_key = "${other.publicKey}"`,
+      "`public_key` in peer.toml:2 and `private_key` in base.toml:3 are not a pair",
+    ],
     ['network.address = "0.0.0.0:8080"', "would both listen on 127.0.0.1:8080"],
     ['network.address = "[::]:8080"', "would both listen on 127.0.0.1:8080"],
     ['kura.store_dir = "base.toml"', "base.toml, which is a file and not a folder"],
     [`trusted_peers = ["${self.publicKey}@localhost:1"]`, "no way to get the genesis block"],
-    ['genesis.file = "gone"', "`genesis.file` in peer.toml names gone, which cannot be read: no such file"],
+    ['genesis.file = "gone"', "`genesis.file` in peer.toml:2 names gone, which cannot be read: no such file"],
     ['genesis.file = "genesis.json"', "looks like JSON"],
     ['genesis.file = "cut"', "which is not a signed block"],
     ['kura.store_dir = "C:\\data"', "at line 2, column 21: write text with a backslash in 'single quotes'"],
@@ -169,9 +173,9 @@ describe("a bad configuration", () => {
   });
 
   test.each([
-    ['"peer.toml"', "`extends` goes round in a cycle: peer.toml -> a.toml -> peer.toml"],
-    ['"gone.toml"', "cannot read gone.toml, named by `extends` in a.toml: no such file or directory"],
-    ["[1]", "`extends` in a.toml must be a path or an array of paths"],
+    ['["base.toml",\n"peer.toml"]', "`extends` in a.toml:2 goes round in a cycle: peer.toml -> a.toml -> peer.toml"],
+    ['"gone.toml"', "cannot read gone.toml, named by `extends` in a.toml:1: no such file or directory"],
+    ["[1]", "`extends` in a.toml:1 must be a path or an array of paths, found 1"],
     [`[${'"base.toml",'.repeat(300)}]`, "`extends` in peer.toml leads to more than 256 files"],
   ])("with a broken `extends` (%#) reports that alone", (bases, message) => {
     expect(faults({ "peer.toml": 'extends = "a.toml"', "a.toml": `extends = ${bases}` })).toEqual([message]);
@@ -189,6 +193,12 @@ describe("a bad configuration", () => {
     `${secret} = 1`,
     'torii.admin_token = "hunter2 hunter2"',
     "torii.admin_token = hunter2",
+    'torii.admin_token_file = "hunter2"',
+    'torii.admin_tokn = "hunter2"',
+    `private_key_file = "${secret}"`,
+    `public_key = "${secret.slice(0, 9)}O${secret.slice(10, 40)} ${secret.slice(40)}"`,
+    `public_key = { digest_function = "ed25519", payload = "${secret.slice(6)}${self.publicKey.slice(6)}" }`,
+    `trusted_peers = ["${secret}@localhost:1"]`,
   ])("never shows a secret (%#)", (text) => {
     const found = faults(over(text));
     expect(found).toHaveLength(1);

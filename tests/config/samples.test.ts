@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { loadClient } from "hifumi/client";
 import { expect, test } from "vitest";
 import { loadConfig } from "../../peer/config/index.js";
+import { withReference } from "../../peer/config/reference.js";
 import { KEYS, traitsOf } from "../../peer/config/schema.js";
 import { kagami } from "../kagami/run.js";
 import { folderWith } from "./fixture.js";
@@ -32,8 +33,10 @@ test("the samples work by their own instructions, agree with each other, and sho
   expect(loadConfig({ file, env: {} }).config).toEqual(config);
 });
 
-test("the manual names every key and variable", () => {
+test("the manual's tables are those of the schema; if not, run `npm run docs:config`", () => {
   const page = readFileSync(inProject("docs/configuration.md"), "utf8");
+  expect(withReference(page)).toBe(page);
   const names = KEYS.flatMap((key) => [key, traitsOf(key).env ?? key]);
   expect(names.filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
+  expect(page).toContain("| `kura.store_dir` | `./storage` | `KURA_STORE_DIR` | The folder");
 });

@@ -36,8 +36,8 @@ test.each([
 ])("a port in use is named (%s)", async (which, key) => {
   const peer = await unstarted();
   await occupy(peer[which].port);
-  expect(await lastWords(irohad(peer.configPath))).toBe(
-    `Cannot listen on \`${key}\` 127.0.0.1:${peer[which].port}: the port is in use: stop what holds it, or choose another`,
+  expect((await lastWords(irohad(peer.configPath))).replace(/toml:\d+/, "toml")).toBe(
+    `Configuration error\n  - cannot listen on 127.0.0.1:${peer[which].port}, which is \`${key}\` in ${peer.configPath}: the port is in use: stop what holds it, or choose another`,
   );
 });
 
@@ -55,11 +55,16 @@ test("a store that is in use, of another chain or of a newer format is refused, 
   await peer.stop("SIGKILL");
 
   const advice = "correct the configuration, or set kura.store_dir to an empty folder";
-  expect(await refusal((settings) => Object.assign(settings, { chain: "other" }))).toBe(
+  const { publicKey } = KeyPair.random();
+  // Without the genesis file, whose own disagreement would be found first.
+  const joining = (settings) => {
+    settings.genesis.file = undefined;
+    return Object.assign(settings, { trusted_peers: [`${publicKey}@${settings.network.address}`] });
+  };
+  expect(await refusal((settings) => Object.assign(joining(settings), { chain: "other" }))).toBe(
     `The store in ${store} holds chain "${chain}", but \`chain\` is "other": ${advice}`,
   );
-  const { publicKey } = KeyPair.random();
-  expect(await refusal(({ genesis }) => Object.assign(genesis, { public_key: publicKey }))).toContain(
+  expect(await refusal((settings) => Object.assign(joining(settings).genesis, { public_key: publicKey }))).toContain(
     `but \`genesis.public_key\` is ${publicKey}: ${advice}`,
   );
   await peer.start();
