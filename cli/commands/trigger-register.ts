@@ -31,6 +31,8 @@ const WHEN = {
 
 const SUBJECTS = ["domain", "account", "asset", "assetDefinition", "nft", "role", "trigger"] as const;
 
+type Watcher = (match: { readonly id: never }) => EventFilterBox;
+
 function atMostOne<T>(flags: string, ...values: readonly (T | undefined)[]): T | undefined {
   const [value, another] = values.filter((each) => each !== undefined);
   if (another !== undefined) throw new UsageError(`give only one of ${flags}`);
@@ -43,7 +45,7 @@ function filterOf(when: ValuesOf<typeof WHEN>, { on }: Context["sdk"]): EventFil
   const periodMs = atMostOne("--time-period and --time-period-ms", when.period, when.periodMs);
   const watched = SUBJECTS.map((subject) => {
     const id = when[subject];
-    return id === undefined ? undefined : on[subject]({ id: id as never });
+    return id === undefined ? undefined : (on[subject] as Watcher)({ id: id as never });
   });
   const data = atMostOne("the --data-… flags", when.data, ...watched);
   const timed = start !== undefined || periodMs !== undefined;
