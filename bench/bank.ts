@@ -1,6 +1,14 @@
 // The workload: accounts that each hold some of one asset, and pay each other one unit at a time.
-import { KeyPair, mint, register, transfer } from "../client/node.js";
-import { type AccountId, accountId, type InstructionBox } from "../data-model/index.js";
+import { KeyPair, register, transfer } from "../client/node.js";
+import {
+  type AccountId,
+  accountId,
+  assetId,
+  InstructionBox,
+  MintBox,
+  Numeric,
+  RegisterBox,
+} from "../data-model/index.js";
 import { approvedBy, approvedOnAll, untilApproved } from "./commits.js";
 import type { Network } from "./network.js";
 import { showProgress } from "./report.js";
@@ -8,7 +16,7 @@ import { showProgress } from "./report.js";
 export const FEW_ACCOUNTS = 1000;
 
 const COIN = "coin#wonderland";
-const OPENING_BALANCE = 1_000_000n;
+const OPENING_BALANCE = Numeric.fromJSON("1000000");
 const OPENINGS_IN_FLIGHT = 3;
 // A prime, so that its multiples visit every account, each far from the one before.
 const STRIDE = 611_953;
@@ -40,8 +48,12 @@ export function scattered(n: number, accounts: number): number {
   return (n * STRIDE) % accounts;
 }
 
+// Without the SDK's builders, whose check of a key takes longer than making it.
 function opening({ id }: Holder): InstructionBox[] {
-  return [register.account(id), mint.asset(COIN, { amount: OPENING_BALANCE, to: id })];
+  return [
+    InstructionBox.Register(RegisterBox.Account({ object: { id, metadata: new Map() } })),
+    InstructionBox.Mint(MintBox.Asset({ object: OPENING_BALANCE, destination: assetId(COIN, id) })),
+  ];
 }
 
 export async function openBank<N extends Network>(
@@ -69,5 +81,5 @@ export function payment(from: Holder, to: Holder): InstructionBox {
 export async function assertBalanced({ network, accounts }: Bank): Promise<void> {
   let sum = 0n;
   for await (const { id, value } of network.client.find.assets()) if (id.startsWith("coin#")) sum += value.mantissa;
-  if (sum !== OPENING_BALANCE * BigInt(accounts)) throw new Error(`The balances add up to ${sum}`);
+  if (sum !== OPENING_BALANCE.mantissa * BigInt(accounts)) throw new Error(`The balances add up to ${sum}`);
 }

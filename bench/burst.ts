@@ -42,9 +42,10 @@ export async function commitAll(network: Network, transactions: readonly Uint8Ar
   const target = before + transactions.length;
   const seen: Reading[] = [];
   const commits = new EventEmitter().setMaxListeners(0);
+  const ended = new AbortController();
   let allowed = inFlight;
   const watch = async (): Promise<void> => {
-    for await (const reading of readings(network, target, POLL_MS)) {
+    for await (const reading of readings(network, target, POLL_MS, ended.signal)) {
       if (reading.approved > before) seen.push(reading);
       allowed = reading.approved - before + inFlight;
       commits.emit("commit");
@@ -62,7 +63,7 @@ export async function commitAll(network: Network, transactions: readonly Uint8Ar
     const seconds = (performance.now() - startMs) / 1000;
     return { count: transactions.length, seconds, senderSeconds: (user + system) / 1e6, seen };
   };
-  const [result] = await Promise.all([send(), watch()]);
+  const [result] = await Promise.all([send(), watch()]).finally(() => ended.abort());
   return result;
 }
 

@@ -19,7 +19,12 @@ export async function approvedBy({ client }: Pick<Peer, "client">): Promise<numb
 }
 
 /** The peer's count now, and each later one up to `target`. Throws if it stands still for a minute. */
-export async function* readings(peer: Pick<Peer, "client">, target: number, pollMs = POLL_MS): AsyncGenerator<Reading> {
+export async function* readings(
+  peer: Pick<Peer, "client">,
+  target: number,
+  pollMs: number,
+  signal?: AbortSignal,
+): AsyncGenerator<Reading> {
   let last: Reading | undefined;
   for (;;) {
     const approved = await approvedBy(peer);
@@ -32,7 +37,7 @@ export async function* readings(peer: Pick<Peer, "client">, target: number, poll
     if (atMs - last.atMs > STALL_MS) {
       throw new Error(`${peer.client.url} has stood at ${approved} of ${target} transactions for ${STALL_MS / 1000} s`);
     }
-    await pause(pollMs);
+    await pause(pollMs, undefined, { signal });
   }
 }
 

@@ -27,6 +27,8 @@ export class Connection {
     };
     const onread = { buffer: Buffer.alloc(65_536), callback };
     this.#socket = connect({ host: hostname, port: Number(port), noDelay: true, onread });
+    // The next exchange reports it.
+    this.#socket.on("error", () => undefined);
   }
 
   static async open(url: string): Promise<Connection> {
@@ -49,6 +51,7 @@ export class Connection {
     return new Promise((resolve, reject) => {
       const bodies: Buffer[] = [];
       const onClose = (): void => reject(new Error("The peer closed the connection"));
+      if (socket.destroyed) return onClose();
       this.#onData = () => {
         for (let reply = this.#take(); reply !== undefined; reply = this.#take()) {
           if (!reply.head.startsWith("HTTP/1.1 200")) reject(new Error(`${reply.head.split("\r")[0]}: ${reply.body}`));
