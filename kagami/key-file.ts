@@ -31,9 +31,3 @@ export async function unlockKeyFile(path: string, passphraseFile?: string): Prom
     throw new Error(`Cannot unlock ${path}: ${reasonOf(cause)}`, { cause });
   }
 }
-
-export function readKeyFile(path: string): KeyPair {
-  const key = readStoredKey(path);
-  if (key instanceof KeyPair) return key;
-  throw new Error(`${path} is encrypted`);
-}

@@ -2,8 +2,18 @@ import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { inspect } from "node:util";
-import { KeyPair, loadClient, log, on } from "hifumi/client";
+import {
+  createClient,
+  KeyPair,
+  loadClient,
+  log,
+  on,
+  readClientConfig,
+  readKeyFile,
+  SignedTransaction,
+} from "hifumi/client";
 import { afterAll, afterEach, expect, test, vi } from "vitest";
+import { cheapKeyFile } from "../config/fixture.js";
 import { alice, failureOf, mockPeer, signer } from "./mock-peer.js";
 
 const folder = await mkdtemp(join(tmpdir(), "hifumi-client-"));
@@ -33,6 +43,14 @@ async function load(content: string | Uint8Array) {
 test.each([
   ["plain", MINIMAL],
   ["with a byte-order mark and CRLF", `\uFEFF${MINIMAL.replaceAll("\n", "\r\n")}`],
+  ["with spaces round its keys and domain", MINIMAL.replace(/"(\w{70}|wonderland)"/g, '" $1 "')],
+  [
+    "with the private key of an older guide",
+    MINIMAL.replace(
+      `"${secret}"`,
+      `{ digest_function = "ed25519", payload = "${secret.slice(6)}${signer.publicKey.slice(6)}" }`,
+    ),
+  ],
   ["in UTF-16", Buffer.from(`\uFEFF${MINIMAL}`, "utf16le")],
   [
     "with keys and scheme in another case",
@@ -72,6 +90,13 @@ test.each(["section", "URL"])(
 
 test.each([
   [MINIMAL.replace(/chain.*/, ""), "missing parameter: `chain`"],
+  [MINIMAL.replace(/private_key.*/, ""), "missing parameter: `account.private_key`, or `account.private_key_file`"],
+  [`${MINIMAL}private_key_file = "key"`, ":8: give `account.private_key` or `account.private_key_file`, not both"],
+  [
+    MINIMAL.replace("private_key", "private_key_file"),
+    ":7: cannot use the file in `account.private_key_file`: no such",
+  ],
+  [MINIMAL.replace("domain", "domian"), ":5: unknown parameter: `account.domian` (did you mean `account.domain`?)"],
   [MINIMAL.replace("chain", "Chain"), "unknown parameter: `Chain` (did you mean `chain`?)"],
   [`extends = "base.toml"\n${MINIMAL}`, "unknown parameter: `extends`"],
   [`${MINIMAL}${secret} = 1`, "unknown parameter: `account.802620"],
@@ -102,4 +127,68 @@ test("a missing file and a bad TORII_URL are named", async () => {
   await expect(loadClient(join(folder, "absent.toml"))).rejects.toThrow(/absent\.toml: cannot read the file/);
   vi.stubEnv("TORII_URL", "nowhere");
   await expect(load(MINIMAL)).rejects.toThrow("the variable TORII_URL");
+});
+
+const FILED = MINIMAL.replace(/public_key.*\n.*/, 'private_key_file = "key"');
+await writeFile(join(folder, "key"), cheapKeyFile(signer, "tea time"));
+await writeFile(join(folder, "pass"), "tea time\r\n");
+
+test("the passphrase comes from the options, else the variables, else the file's own", async () => {
+  const pass = join(folder, "pass");
+  await writeFile(path, `${FILED}passphrase_file = "pass"`);
+  expect((await loadClient(path, { env: {} })).account).toBe(alice);
+  const env = { HIFUMI_PASSPHRASE: "coffee" };
+  await expect(loadClient(path, { env })).rejects.toThrow("The passphrase is wrong");
+  expect((await loadClient(path, { env, passphraseFile: pass })).account).toBe(alice);
+  await expect(loadClient(path, { env: { ...env, HIFUMI_PASSPHRASE_FILE: pass } })).rejects.toThrow("not both");
+  await writeFile(path, FILED);
+  expect((await loadClient(path, { env: { HIFUMI_PASSPHRASE_FILE: pass } })).account).toBe(alice);
+  await expect(loadClient(path, { env: {} })).rejects.toThrow("no terminal to ask on");
+});
+
+test("a key is unlocked at the first signature, once, and again only after a failure", async () => {
+  await writeFile(path, FILED);
+  const passphrase = vi.fn().mockResolvedValueOnce("coffee").mockResolvedValue("tea time");
+  const { options, account } = await readClientConfig(path, { passphrase });
+  const client = createClient(options);
+  expect([account, passphrase.mock.calls]).toEqual([alice, []]);
+  expect(await failureOf(client.sign(log("x")))).toMatchObject({
+    code: "SIGNING_FAILED",
+    message: `Cannot unlock ${join(folder, "key")}: The passphrase is wrong, or the key file has been altered`,
+  });
+  const [{ bytes }] = await Promise.all([client.sign(log("x")), client.sign(log("y"))]);
+  expect(SignedTransaction.decode(bytes).payload.authority).toBe(alice);
+  expect(passphrase).toHaveBeenCalledTimes(2);
+});
+
+test("a file without a private key can be read, and cannot sign", async () => {
+  await writeFile(path, MINIMAL.replace(/private_key.*/, ""));
+  const { options, account } = await readClientConfig(path);
+  expect(account).toBe(alice);
+  await expect(createClient(options).sign(log("x"))).rejects.toThrow("missing parameter: `account.private_key`");
+});
+
+test.each([
+  [MINIMAL + LOGIN, {}],
+  [MINIMAL, { TORII_URL: url.replace("//", "//hatter:s3cr3t@") }],
+])("the redacted settings have the defaults, and no secret (%#)", async (content, env) => {
+  await writeFile(path, content);
+  expect((await readClientConfig(path, { env })).redacted).toStrictEqual({
+    chain: "test",
+    torii_url: `${url}/`,
+    account: { domain: "wonderland", public_key: signer.publicKey, private_key: "[REDACTED]" },
+    basic_auth: { web_login: "hatter", password: "[REDACTED]" },
+    transaction: { time_to_live_ms: 100_000, status_timeout_ms: 15_000, nonce: true },
+  });
+});
+
+test("a key file is a signer by itself", async () => {
+  const key = await readKeyFile(join(folder, "key"), { passphrase: "tea time" });
+  expect(key).toMatchObject({ publicKey: signer.publicKey, encrypted: true });
+  expect(await key.sign(Uint8Array.of(1))).toEqual(signer.sign(Uint8Array.of(1)));
+  const error = await failureOf(readKeyFile(secret));
+  expect(error).toMatchObject({
+    code: "INVALID_CONFIG",
+    message: `Cannot use ${secret.slice(0, 10)}…: no such file or directory`,
+  });
 });
