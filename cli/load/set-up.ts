@@ -44,6 +44,17 @@ export async function denialOf(work: Promise<unknown>): Promise<string | undefin
   }
 }
 
+/** Registers a thing unless it exists, and gives the denial if there is one. Another run may be quicker. */
+async function ensure(
+  { batcher }: Peer,
+  exists: () => Promise<boolean>,
+  registration: InstructionBox,
+): Promise<string | undefined> {
+  if (await exists()) return undefined;
+  const denial = await denialOf(batcher.submit(registration));
+  return denial === undefined || (await exists()) ? undefined : denial;
+}
+
 async function submitInParts({ client, batcher }: Peer, instructions: readonly InstructionBox[]): Promise<void> {
   if (instructions.length === 0) return;
   const size = Math.min(INSTRUCTIONS_AT_ONCE, Number((await client.find.parameters()).transaction.max_instructions));
@@ -63,9 +74,9 @@ async function chooseDomain(
   const stage = (domain: DomainId, lacks = {}): Stage => ({ world: new World(domain, account, signature), lacks });
   const wanted = wishes.domain ?? DomainId.parse(`load_${signature}`);
   const home = splitAccountId(account).domain;
-  if ((await find.domain(wanted)) !== null) return stage(wanted);
-  if (!wishes.writes) return stage(wishes.domain ?? home);
-  const denial = await denialOf(peer.batcher.submit(register.domain(wanted)));
+  const exists = async (): Promise<boolean> => (await find.domain(wanted)) !== null;
+  if (!wishes.writes) return stage(wishes.domain ?? ((await exists()) ? wanted : home));
+  const denial = await ensure(peer, exists, register.domain(wanted));
   if (denial === undefined) return stage(wanted);
   if (wishes.domain !== undefined) return stage(wanted, { domain: `cannot register the domain ${wanted}: ${denial}` });
   say(`This account cannot register a domain (${denial}), so the load runs in its own, ${home}`);
@@ -79,9 +90,9 @@ async function addTraders(peer: Peer, keyring: Keyring, world: World, count: num
   return made.map(({ trader }) => trader);
 }
 
-async function addCoin({ client, batcher }: Peer, { coin, signature }: World): Promise<void> {
-  if ((await client.find.assetDefinition(coin)) !== null) return;
-  await batcher.submit(register.assetDefinition(coin, { scale: 0, metadata: { [MARK]: `${signature} coin` } }));
+async function addCoin(peer: Peer, { coin, signature }: World): Promise<string | undefined> {
+  const exists = async (): Promise<boolean> => (await peer.client.find.assetDefinition(coin)) !== null;
+  return ensure(peer, exists, register.assetDefinition(coin, { scale: 0, metadata: { [MARK]: `${signature} coin` } }));
 }
 
 async function fund(peer: Peer, { coin, traders }: World): Promise<void> {
@@ -112,7 +123,7 @@ export async function setUp(peer: Peer, signer: Signer, wishes: Wishes, say: (li
   await discover(client, world);
   const [noTraders, noCoin] = await Promise.all([
     denialOf(addTraders(peer, keyring, world, wishes.traders - world.traders.size).then(enlist)),
-    denialOf(addCoin(peer, world)),
+    addCoin(peer, world),
   ]);
   const noFunds = noCoin ?? (await denialOf(fund(peer, world)));
   const coin = noFunds && `cannot ${noCoin ? "register" : "mint"} an asset in ${world.domain}: ${noFunds}`;
