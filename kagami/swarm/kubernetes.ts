@@ -136,7 +136,8 @@ export function kubernetesObjects(swarm: Swarm, image: Image): object[] {
     resource("v1", "Secret", secretName(swarm), { type: "Opaque", stringData }),
     resource("v1", "ConfigMap", configMapName(swarm), { binaryData }),
     resource("v1", "Service", PEERS_SERVICE, { spec: headless }),
-    resource("v1", "Service", NAME, { spec: service("api", DEFAULT_API_PORT) }),
+    // A query's cursor lives on the peer that opened it.
+    resource("v1", "Service", NAME, { spec: { sessionAffinity: "ClientIP", ...service("api", DEFAULT_API_PORT) } }),
     resource("apps/v1", "StatefulSet", NAME, { spec: statefulSet(swarm, image) }),
     // A budget of 0 would keep a node from ever being drained.
     ...(maxUnavailable > 0 ? [resource("policy/v1", "PodDisruptionBudget", NAME, budget)] : []),
