@@ -26,7 +26,7 @@ export interface Context {
   readonly model: Model;
   readonly globals: Globals;
   /** Read at the first call, so a command that needs no config runs without one. */
-  config(): Promise<ClientConfig>;
+  config(passphraseFile?: string): Promise<ClientConfig>;
   client(): Promise<Client>;
   /** A JSON5 value from a file, or without one from stdin. `what` names it for a person. */
   read<T>(codec: Codec<T>, what: string, path?: string): Promise<T>;
@@ -61,7 +61,7 @@ export function createContext(globals: Globals): Context {
     sdk,
     model,
     globals,
-    config: () => (config ??= loadConfig(globals)),
+    config: (passphraseFile = globals.passphraseFile) => (config ??= loadConfig({ ...globals, passphraseFile })),
     client: async () => sdk.createClient((await context.config()).options),
     read: (codec, what, path) => readValue(codec, what, claim(path)),
     async readInstructions(path) {

@@ -82,6 +82,12 @@ function addFlag(target: Command, { spelling, description, required }: Flag<unkn
   return () => holders.flatMap((holder) => holder.getOptionValue(option.attributeName()) ?? []);
 }
 
+/** Spells out what must be given, which the list of options does not show. */
+function usageOf(flags: readonly Flag<unknown>[]): string {
+  const needed = flags.filter((flag) => flag.required).map(({ spelling }) => spelling.replace(/^-\w, /, ""));
+  return [...needed, ...(needed.length < flags.length ? ["[options]"] : [])].join(" ");
+}
+
 export function command<F extends Flags = Record<never, never>>(name: string, spec: CommandSpec<F>): Declaration {
   return (parent) => {
     const { summary, details, flags = {}, examples = ["%"] } = spec;
@@ -93,6 +99,7 @@ export function command<F extends Flags = Record<never, never>>(name: string, sp
       flag,
       texts: addFlag(self, flag),
     }));
+    self.usage(usageOf(Object.values(flags)));
     self.action(async () => {
       const { execute } = await import("./execute.js");
       await execute(self, given, (values, context) => spec.run(values as ValuesOf<F>, context));

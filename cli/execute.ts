@@ -43,7 +43,7 @@ function causesOf(error: unknown): string[] {
   let causes: string[] = [];
   if (error instanceof QueryError) causes = model.validationFailCauses(error.reason);
   if (error instanceof TransactionError && error.reason) causes = model.rejectionCauses(error.reason);
-  return causes.length > 1 ? [`Stage: ${causes.slice(0, -1).join(" > ")}`] : [];
+  return causes.length > 1 ? [`Causes: ${causes.slice(0, -1).join(" > ")}`] : [];
 }
 
 function failure(command: Command, error: unknown): Exit {

@@ -3,5 +3,6 @@ import { runProgram } from "../kagami/failure.js";
 import { run } from "./program.js";
 
 await runProgram(async () => {
-  process.exitCode ||= await run(process.argv.slice(2));
+  const code = await run(process.argv.slice(2));
+  if (code !== 0) process.exitCode = code;
 });

@@ -84,10 +84,9 @@ async function signerFor(
   if (keyFile !== undefined) {
     return readKeyFile(keyFile, { passphraseFile: passphraseFile ?? context.globals.passphraseFile });
   }
-  if (passphraseFile !== undefined)
-    throw new UsageError("without --key-file, --passphrase-file goes before the command");
+  const { options } = await context.config(passphraseFile);
   await requireChain(payload, context);
-  return (await context.config()).options.signer;
+  return options.signer;
 }
 
 export async function sign(values: ValuesOf<typeof SIGN_FLAGS>, context: Context): Promise<void> {

@@ -4,6 +4,7 @@ import {
   type JsonObject,
   type JsonValue,
   type Predicate,
+  QUERIES,
   type QueryBox,
   QueryOutputBatchBox,
   QueryWithParams,
@@ -12,6 +13,7 @@ import {
   scale,
   WHOLE_ROW,
 } from "../../data-model/index.js";
+import { warn } from "../../kagami/failure.js";
 import type { Entity } from "../commands/entity.js";
 import type { Listing } from "../commands/list.js";
 import type { Context } from "../context.js";
@@ -36,6 +38,9 @@ async function rowsOf(client: Client, query: QueryWithParams): Promise<JsonValue
 
 export async function list(context: Context, listing: Listing): Promise<JsonValue[]> {
   const { predicate = EVERY_ROW, selectors = WHOLE_ROW, limit = null, offset = 0n } = listing;
+  if (listing.sortKey !== undefined && !("Metadata" in QUERIES[listing.query].row.fields)) {
+    warn("These cannot be sorted by metadata, so they keep their usual order");
+  }
   // A peer sorts in one direction only.
   const reversed = listing.order === "desc";
   const rows = await rowsOf(await context.client(), {

@@ -100,6 +100,7 @@ test("lists are filtered, sorted, paged and cut to fields", async () => {
     ["p_a", { rank: 9 }],
   ]);
   expect(await json("ledger domain list all --limit 1")).toEqual(["genesis"]);
+  expect((await attempt("asset list all --sort-by-metadata-key rank")).stderr).toContain("cannot be sorted");
   expect(await json("peer list all")).toEqual([network.peers[0].publicKey]);
 });
 

@@ -34,6 +34,7 @@ test("every example in the help gets as far as the peer, or the file that it nam
   const variables = { ALICE: alice, RABBIT: bob, TREASURY: bob, PUBLIC_KEY: signer.publicKey, HASH: "1".repeat(64) };
   const page = await text("markdown-help");
   expect(page).toContain("## `iroha ledger nft meta set`");
+  expect(page).toContain("iroha asset transfer --id <id> --quantity <amount> --to <account>\n");
   const examples = [...page.matchAll(/^ {2}((?:echo|iroha) .*)/gm)].map(([, line]) => line);
   const own = examples.filter((line) => !/iroha (ledger|load|--config) |--help|--out-file/.test(line));
   expect(own.length).toBeGreaterThan(90);
