@@ -1,3 +1,4 @@
+/// <reference path="./toml-parser.d.ts" />
 import toml from "toml";
 import parser, { type Node } from "toml/lib/parser.js";
 import { ValueError } from "../data-model/index.js";

@@ -61,7 +61,10 @@ async function machineFaults(merged: Merged): Promise<string[]> {
 async function askForKey({ merged, key }: Review): Promise<KeyPair> {
   if (key instanceof KeyPair) return key;
   const question = `Passphrase for ${quote(merged.values.private_key_file ?? "")}: `;
-  const [passphrase] = (await askHidden(question).catch(() => [""])) ?? [];
+  const refuse = (error: Error): never => {
+    throw new ConfigError([`${cite(merged, "private_key_file")} stays locked: ${error.message}`]);
+  };
+  const [passphrase] = (await askHidden(question).catch(refuse)) ?? [];
   if (key === undefined || passphrase === undefined) throw new ConfigError([lockedFault(merged)]);
   return unlock(merged, key, passphrase, "what was typed");
 }

@@ -11,6 +11,11 @@ function text(value: unknown): string {
   throw new ValueError("it must be text in quotes");
 }
 
+function filled(value: unknown): string {
+  if (text(value) === "") throw new ValueError("it must not be empty");
+  return text(value);
+}
+
 function url(value: unknown): string {
   parseUrl(text(value));
   return text(value);
@@ -27,16 +32,16 @@ function flag(value: unknown): boolean {
 }
 
 const READERS = {
-  chain: text,
+  chain: filled,
   torii_url: url,
   "account.domain": (value: unknown) => DomainId.parse(text(value).trim()),
   "account.public_key": (value: unknown) => PublicKey.from(value as KeyInput),
   "account.private_key": (value: unknown) => KeyPair.fromPrivateKey(value as KeyInput),
-  "account.private_key_file": text,
-  "account.passphrase_file": text,
+  "account.private_key_file": filled,
+  "account.passphrase_file": filled,
   "basic_auth.web_login": (value: unknown) => parseLogin(text(value)),
   "basic_auth.password": text,
-  "tls.ca_file": text,
+  "tls.ca_file": filled,
   "transaction.time_to_live_ms": milliseconds,
   "transaction.status_timeout_ms": milliseconds,
   "transaction.nonce": flag,

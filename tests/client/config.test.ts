@@ -101,6 +101,7 @@ test.each([
   [`extends = "base.toml"\n${MINIMAL}`, "unknown parameter: `extends`"],
   [`${MINIMAL}${secret} = 1`, "unknown parameter: `account.802620"],
   [`transaction = 5\n${MINIMAL}`, "`transaction` must be a section"],
+  [MINIMAL.replace('"test"', '""'), ":1: Failed to parse parameter `chain`: it must not be empty"],
   [MINIMAL.replace('"test"', "0"), "parameter `chain`: it must be text"],
   [MINIMAL.replace(url, `ftp://hatter:${password}@127.0.0.1`), "`torii_url`: The URL must start with http"],
   [MINIMAL.replace(url, "127.0.0.1:8080"), "`torii_url`: The URL is malformed, or lacks http://"],
