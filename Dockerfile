@@ -1,4 +1,4 @@
-# Builds from a clone or from the installed package. The image holds Node, Hifumi and nothing else.
+# Builds from a clone or from the installed package. It adds only Hifumi to the Node image.
 ARG NODE_IMAGE=node:22-bookworm-slim
 
 FROM ${NODE_IMAGE} AS build
