@@ -48,10 +48,11 @@ export async function findLocalnet(dir: string): Promise<Localnet | undefined> {
   if (names.length === 0) return undefined;
   const length = countPeers(dir, names);
   // Loaded only here: the peer's modules take longer to load than any other command takes to run.
-  const { loadConfig } = await import("../../peer/index.js");
+  const { loadPublicConfig } = await import("../../peer/index.js");
   const peers = Array.from({ length }, (_, index) => {
-    const { keyPair, torii, network } = loadConfig({ file: join(dir, peerConfigName(index)), env: {} }).config;
-    return localPeer(dir, index, keyPair.publicKey, {
+    const file = join(dir, peerConfigName(index));
+    const { publicKey, torii, network } = loadPublicConfig({ file, env: {} }).config;
+    return localPeer(dir, index, publicKey, {
       api: hostAndPort(torii.address),
       p2p: hostAndPort(network.address),
     });

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { loadClient, register } from "hifumi/client";
@@ -131,12 +131,13 @@ describe("--run", () => {
   test("stops the rest if a peer cannot start, and shows why", async () => {
     const { dir, endpoints } = await plan();
     createLocalnet(dir, endpoints);
-    const configPath = join(dir, "peer1.toml");
-    writeFileSync(configPath, readFileSync(configPath, "utf8").replace(/chain = .*/, 'chain = "another"'));
+    const { storeDir } = loadConfig({ file: join(dir, "peer1.toml"), env: {} }).config;
+    mkdirSync(storeDir, { recursive: true });
+    writeFileSync(join(storeDir, "data.mdb"), "not a store".repeat(1000));
     const result = await kagami(["localnet", "-o", dir, "--run"]);
     expect(result).toMatchObject({
       code: 1,
-      stderr: expect.stringMatching(/^Error: peer1 exited with code 1.*chain/s),
+      stderr: expect.stringMatching(/^Error: peer1 exited with code 1.*The store in .* is damaged/s),
     });
     expect(await portFaults(endpoints)).toEqual([]);
   });
