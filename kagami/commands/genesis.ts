@@ -24,7 +24,7 @@ import { matchingPair, passphraseFileOption, unlockKeyFile } from "../key-file.j
 import { keyPairFor } from "../localnet/layout.js";
 import { counted } from "../words.js";
 
-/** So many fit into what a genesis may write, whatever their mix. */
+/** So many fit into what a genesis may write, even if nearly all are mints, which write the most. */
 const MAX_SYNTHETIC_INSTRUCTIONS = 150_000;
 
 interface GenerateOptions extends Partial<SyntheticShape> {
