@@ -155,7 +155,9 @@ export interface Client {
    * Runs a query in Iroha's own form, such as one read from a file. Each batch has one column for each selector.
    *
    * @example
-   * for await (const [ids] of client.rawQuery(QueryWithParams.fromJSON(json))) console.log(ids?.value);
+   * const { QueryWithParams } = await import("hifumi/data-model");
+   * const query = QueryWithParams.fromJSON({ query: { FindRoleIds: { query: null } } });
+   * for await (const [ids] of client.rawQuery(query)) console.log(ids?.value);
    */
   rawQuery(query: QueryWithParams, options?: RequestOptions): AsyncGenerator<readonly QueryOutputBatchBox[], void>;
 

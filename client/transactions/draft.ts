@@ -33,8 +33,8 @@ export interface DraftOptions<A extends string = string> extends Pick<SignOption
  * An unsigned transaction, made without a key. Each has a random nonce, so two drafts are two transactions.
  *
  * @example
- * const draft = draftTransaction(payment, { chain, authority: treasurer });
- * await writeFile("payment.draft", TransactionPayload.encode(draft));
+ * const draft = draftTransaction(payment, { chain, authority: rabbit });
+ * const bytesToCarry = TransactionPayload.encode(draft);
  */
 export function draftTransaction<A extends string>(
   work: Instructions | Uint8Array,
@@ -62,7 +62,7 @@ function messageOf(draft: TransactionPayload): Uint8Array {
  * Signs a draft as it is, and checks the signature, since no peer is near to do so.
  *
  * @example
- * const transaction = await signDraft(TransactionPayload.decode(await readFile("payment.draft")), signer);
+ * const transaction = await signDraft(draftTransaction(payment, { chain, authority: rabbit }), signer);
  */
 export async function signDraft(
   draft: TransactionPayload,
