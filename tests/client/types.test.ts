@@ -48,7 +48,10 @@ test("every example in the manual and in the doc comments compiles against the b
     module: "nodenext",
     types: ["node"],
     typeRoots: [join(ROOT, "node_modules/@types")],
-    paths: { "hifumi/client": [join(ROOT, "dist/client/node.d.ts")] },
+    paths: {
+      "hifumi/client": [join(ROOT, "dist/client/node.d.ts")],
+      "hifumi/data-model": [join(ROOT, "dist/data-model/public.d.ts")],
+    },
   };
   await writeFile(join(folder, "given.mts"), GIVEN);
   await writeFile(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions }));
