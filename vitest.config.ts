@@ -24,7 +24,7 @@ const OWN_SCRIPT = {
   conformance: "tests/conformance/**/*.test.ts",
   package: "tests/package/**/*.test.ts",
   limits: "tests/limits/**/*.test.ts",
-  docs: "tests/docs/commands.test.ts",
+  docs: "tests/{docs/commands,kagami/swarm-run}.test.ts",
 };
 
 export default defineConfig({
