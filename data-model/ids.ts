@@ -2,10 +2,11 @@
 // Decoding and `parse` give that text; code that builds an id uses the functions here.
 import { alias, type Described } from "./codec/codec.js";
 import { ValueError } from "./codec/errors.js";
+import type { Reader } from "./codec/reader.js";
 import { remembered, type SplitForms } from "./codec/remembered.js";
 import { struct, transparent } from "./codec/struct.js";
 import { type TextCodec, textForm } from "./codec/text-form.js";
-import { checkKey, comparePublicKeys, PublicKey } from "./crypto/public-key.js";
+import { checkKey, comparePublicKeys, PublicKey, readUncheckedKey } from "./crypto/public-key.js";
 import { Name } from "./name.js";
 import { compareText, type Kind } from "./text.js";
 
@@ -57,12 +58,16 @@ export interface AccountIdParts {
   readonly domain: DomainId;
 }
 
+function readAccountIn(domain: DomainId, reader: Reader): AccountId {
+  const signatory = readUncheckedKey(reader);
+  const id = accountId(signatory, domain);
+  checkKey(reader, signatory, id);
+  return id;
+}
+
 const accountForms: SplitForms<AccountId, AccountIdParts> = remembered<AccountId, AccountIdParts>(
   {
-    read(reader) {
-      const domain = DomainId.read(reader);
-      return accountId(PublicKey.read(reader), domain);
-    },
+    read: (reader) => readAccountIn(DomainId.read(reader), reader),
     write(writer, id) {
       const { signatory, domain } = splitAccountId(id);
       DomainId.write(writer, domain);
@@ -73,7 +78,7 @@ const accountForms: SplitForms<AccountId, AccountIdParts> = remembered<AccountId
       return { signatory, domain };
     },
   },
-  (reader, { signatory }) => checkKey(reader, signatory),
+  (reader, { signatory }, id) => checkKey(reader, signatory, id),
 );
 
 export function splitAccountId(id: AccountId): AccountIdParts {
@@ -105,7 +110,7 @@ const assetForms: SplitForms<AssetId, AssetIdParts> = remembered<AssetId, AssetI
     read(reader) {
       // Part by part, which saves joining two ids only to cut them again.
       const home = DomainId.read(reader);
-      const account = accountId(PublicKey.read(reader), home);
+      const account = readAccountIn(home, reader);
       const domain = DomainId.read(reader);
       return `${Name.read(reader)}#${domain === home ? "" : domain}#${account}` as AssetId;
     },
@@ -123,7 +128,7 @@ const assetForms: SplitForms<AssetId, AssetIdParts> = remembered<AssetId, AssetI
       return { definition: definition as AssetDefinitionId, account };
     },
   },
-  (reader, { account }) => checkKey(reader, splitAccountId(account).signatory),
+  (reader, { account }) => checkKey(reader, splitAccountId(account).signatory, account),
 );
 
 export function splitAssetId(id: AssetId): AssetIdParts {

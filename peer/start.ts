@@ -14,6 +14,7 @@ import { openLmdb } from "./store/lmdb.js";
 import { Store } from "./store/store.js";
 import type { LogControl } from "./torii/backend.js";
 import { startTorii } from "./torii/index.js";
+import { BatchPool } from "./verify/batch-pool.js";
 import { Verifier } from "./verify/verifier.js";
 import { WorkerPool } from "./verify/worker-pool.js";
 
@@ -115,11 +116,13 @@ export async function startPeer(
     const workers = new WorkerPool();
     const settings = { ...config.network, chain, keyPair, genesisKey: genesis.publicKey, queue: config.queue };
     const network = new Network({ ...settings, trustedPeers, log: logging.log("network") });
-    const verifier = new Verifier(workers);
+    const fastLane = new BatchPool();
+    const verifier = new Verifier(workers, { fastLane, isRegistered: (id) => replica?.chain.hasAccount(id) === true });
     const env: Environment = { settings, clock, links: network, store, verifier, log: logging.log, halt };
     undo.push(
       () => store.release(),
       () => workers.close(),
+      () => fastLane.close(),
       clock.stop,
       () => network.close(),
     );

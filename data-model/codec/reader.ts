@@ -7,7 +7,8 @@ export const TOO_DEEP = `Nested more than ${MAX_NESTING} levels deep`;
 
 /** Checks that cost curve arithmetic. A peer replaces them to run the work elsewhere. */
 export interface CryptoChecks {
-  key(publicKey: string): boolean;
+  /** `account` is the id that the key is a part of, if any. */
+  key(publicKey: string, account?: string): boolean;
   signature(publicKey: string, message: Uint8Array, signature: Uint8Array): boolean;
 }
 

@@ -33,7 +33,7 @@ function comesNext({ source, offset }: Reader, bytes: Uint8Array): boolean {
  */
 export function remembered<T extends string, Parts extends object>(
   forms: SplitForms<T, Parts>,
-  recheck: (reader: Reader, parts: Parts) => void,
+  recheck: (reader: Reader, parts: Parts, id: T) => void,
 ): SplitForms<T, Parts> {
   const slots = new Array<Slot<T, Parts> | undefined>(SLOTS);
   const byId = new Map<T, Slot<T, Parts>>();
@@ -44,7 +44,7 @@ export function remembered<T extends string, Parts extends object>(
       const slot = slots[index];
       if (slot !== undefined && comesNext(reader, slot.bytes)) {
         reader.skip(slot.bytes.length);
-        recheck(reader, slot.parts);
+        recheck(reader, slot.parts, slot.id);
         return slot.id;
       }
       const start = reader.offset;

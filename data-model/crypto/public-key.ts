@@ -61,18 +61,33 @@ let olderKeys = new Set<string>();
 
 /** Whether a key in canonical spelling is a point that only its holder can sign for. */
 export function isUsableKey(key: PublicKey): boolean {
+  return isUsableKeyGiven(key, () => false);
+}
+
+/** The same, without the curve check if `passedBefore` has other proof that the key passes it. */
+export function isUsableKeyGiven(key: PublicKey, passedBefore: () => boolean): boolean {
   if (recentKeys.has(key)) return true;
   const scheme = SCHEMES[algorithmOf(key)];
   const payload = keyPayload(key);
-  if (payload.length !== scheme.keyLength || !(olderKeys.has(key) || scheme.isKey(payload))) return false;
+  if (payload.length !== scheme.keyLength || !(olderKeys.has(key) || passedBefore() || scheme.isKey(payload)))
+    return false;
   if (recentKeys.size >= REMEMBERED_KEYS) [olderKeys, recentKeys] = [recentKeys, new Set()];
   // Spelled afresh, because a slice of a large text would keep all of that text alive.
   recentKeys.add(formatKey(scheme.publicPrefix, payload));
   return true;
 }
 
-export function checkKey(reader: Reader, key: PublicKey): void {
-  if (!reader.trusted && !(reader.crypto?.key ?? isUsableKey)(key)) throw new DecodeError(NOT_A_KEY);
+export function checkKey(reader: Reader, key: PublicKey, account?: string): void {
+  if (!reader.trusted && !(reader.crypto?.key ?? isUsableKey)(key, account)) throw new DecodeError(NOT_A_KEY);
+}
+
+/** The caller must pass the result to `checkKey`. */
+export function readUncheckedKey(reader: Reader): PublicKey {
+  const scheme = schemes[reader.u8()];
+  if (scheme === undefined) throw new DecodeError("Could not decode `Algorithm`, variant doesn't exist");
+  if (reader.length() !== scheme.keyLength) throw new DecodeError(NOT_A_KEY);
+  const start = reader.skip(scheme.keyLength);
+  return scheme.publicPrefix + encodeHex(reader.source, start, reader.offset).toUpperCase();
 }
 
 /** Orders keys by algorithm, then by payload bytes. */
@@ -94,11 +109,7 @@ function parse(text: string): PublicKey {
 
 const codec = textForm<PublicKey>(struct("PublicKey", { algorithm: Algorithm, payload: bytes }), {
   read(reader) {
-    const scheme = schemes[reader.u8()];
-    if (scheme === undefined) throw new DecodeError("Could not decode `Algorithm`, variant doesn't exist");
-    if (reader.length() !== scheme.keyLength) throw new DecodeError(NOT_A_KEY);
-    const start = reader.skip(scheme.keyLength);
-    const key = scheme.publicPrefix + encodeHex(reader.source, start, reader.offset).toUpperCase();
+    const key = readUncheckedKey(reader);
     checkKey(reader, key);
     return key;
   },

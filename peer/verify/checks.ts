@@ -45,13 +45,24 @@ export function* slices({ signed, keys }: Checks): Generator<Checks> {
   yield slice;
 }
 
+/**
+ * The signature comes first, so that junk costs no check of its other keys. It does not vouch for
+ * the signer's key: one with a small-order part can sign, though no account can be registered for it.
+ */
+export function verdictOn(
+  signer: PublicKey,
+  isSigned: boolean,
+  keys: Iterable<PublicKey>,
+  isUsable: (key: PublicKey) => boolean,
+): Verdict {
+  if (!isUsable(signer)) return "bad-key";
+  if (!isSigned) return "bad-signature";
+  for (const key of keys) if (key !== signer && !isUsable(key)) return "bad-key";
+  return "valid";
+}
+
 export function runChecks({ signed, keys }: Checks): Verdict {
-  // The signature comes first, so that junk costs no check of its other keys. It does not vouch for
-  // the signer's key: one with a small-order part can sign, though no account can be registered for it.
-  if (signed !== undefined) {
-    const isValid = verifySignature(signed.signer, signed.message, signed.signature);
-    if (!isUsableKey(signed.signer)) return "bad-key";
-    if (!isValid) return "bad-signature";
-  }
-  return keys.every(isUsableKey) ? "valid" : "bad-key";
+  if (signed === undefined) return keys.every(isUsableKey) ? "valid" : "bad-key";
+  const { signer, message, signature } = signed;
+  return verdictOn(signer, verifySignature(signer, message, signature), keys, isUsableKey);
 }

@@ -1,10 +1,11 @@
 import {
-  algorithmOf,
+  type AccountId,
   type Codec,
   DecodeError,
   INVALID_QUERY_SIGNATURE,
   INVALID_READ_PROOF_SIGNATURE,
   INVALID_TRANSACTION_SIGNATURE,
+  isUsableKeyGiven,
   NOT_A_KEY,
   type PublicKey,
   ReadProof,
@@ -13,15 +14,16 @@ import {
 } from "../../data-model/index.js";
 import { MAX_TRANSACTION_ITEMS } from "../ledger/limits.js";
 import { Overloaded } from "../torii/backend.js";
+import { Batcher, type FastLane } from "./batcher.js";
 import {
   type Checks,
   KEY_COSTS,
   keyCost,
-  runChecks,
   type SignatureCheck,
   SLICE_COST,
   slices,
   type Verdict,
+  verdictOn,
 } from "./checks.js";
 
 /** The most list and map items in one query. */
@@ -62,10 +64,6 @@ const TOO_MANY_KEYS =
   `More than ${MAX_KEY_COST} different keys, counting ${KEY_COSTS.secp256k1} for a secp256k1 key ` +
   `and ${KEY_COSTS.bls_normal} for a BLS key: split the work into smaller parts`;
 
-function isSlow(key: PublicKey): boolean {
-  return algorithmOf(key) !== "ed25519";
-}
-
 function refusal({ codec }: SignedType<unknown>, reason: string): DecodeError {
   return new DecodeError(reason).within(`${codec.name}::V1.0`);
 }
@@ -74,39 +72,62 @@ function requireValid(type: SignedType<unknown>, verdict: Verdict): void {
   if (verdict !== "valid") throw refusal(type, verdict === "bad-key" ? NOT_A_KEY : type.badSignature);
 }
 
-function decodeUnchecked<T>({ codec, maxItems }: SignedType<T>, bytes: Uint8Array): [T, Required<Checks>] {
-  const keys = new Set<PublicKey>();
+interface Unchecked<T> {
+  readonly value: T;
+  readonly signed: SignatureCheck;
+  /** Every key in it, the signer's too, with an account that it names by that key. */
+  readonly keys: ReadonlyMap<PublicKey, AccountId | undefined>;
+  /** Whether they are few, and all Ed25519. */
+  readonly isLight: boolean;
+}
+
+function decodeUnchecked<T>({ codec, maxItems }: SignedType<T>, bytes: Uint8Array): Unchecked<T> {
+  const keys = new Map<PublicKey, AccountId | undefined>();
   let cost = 0;
   let signed: SignatureCheck | undefined;
   const value = codec.decode(bytes, {
     maxItems,
     crypto: {
-      key(key) {
-        if (!keys.has(key)) cost += keyCost(key);
+      key(key, account) {
+        if (keys.has(key)) return true;
+        cost += keyCost(key);
         if (cost > MAX_KEY_COST) throw new DecodeError(TOO_MANY_KEYS);
-        keys.add(key);
+        keys.set(key, account as AccountId | undefined);
         return true;
       },
       signature(signer, message, signature) {
-        signed = { signer, message, signature: signature.subarray(0, SIGNATURE_CUT) };
+        signed = {
+          signer,
+          message,
+          signature: signature.length > SIGNATURE_CUT ? signature.subarray(0, SIGNATURE_CUT) : signature,
+        };
         return true;
       },
     },
   });
   if (signed === undefined) throw new Error(`${codec.name} holds no signature`);
-  keys.delete(signed.signer);
-  return [value, { signed, keys: [...keys] }];
+  return { value, signed, keys, isLight: cost === keys.size * KEY_COSTS.ed25519 && keys.size <= 1 + INLINE_KEYS };
 }
 
-/** Decodes signed messages from outside. Ordinary Ed25519 ones are checked at once, and the rest off the main thread. */
+export interface Shortcuts {
+  readonly fastLane?: FastLane;
+  /** A registered account's key has passed its curve check, which costs as much as a signature's. */
+  readonly isRegistered?: (account: AccountId) => boolean;
+}
+
+/** Decodes signed messages from outside. Ordinary Ed25519 ones are checked in batches, and the rest in the slow lane. */
 export class Verifier {
   readonly #lane: SlowLane;
+  readonly #batcher: Batcher;
+  readonly #isRegistered: (account: AccountId) => boolean;
   #waitingChecks = 0;
   #waitingBytes = 0;
   #waitingCost = 0;
 
-  constructor(lane: SlowLane) {
+  constructor(lane: SlowLane, { fastLane, isRegistered = () => false }: Shortcuts = {}) {
     this.#lane = lane;
+    this.#batcher = new Batcher(fastLane);
+    this.#isRegistered = isRegistered;
   }
 
   /**
@@ -126,14 +147,18 @@ export class Verifier {
   }
 
   async #decode<T>(type: SignedType<T>, bytes: Uint8Array, isWanted?: () => boolean): Promise<T> {
-    const [value, checks] = decodeUnchecked(type, bytes);
-    if (checks.keys.length > INLINE_KEYS || checks.keys.some(isSlow) || isSlow(checks.signed.signer)) {
-      return this.#offload(type, bytes, checks, isWanted);
+    const { value, signed, keys, isLight } = decodeUnchecked(type, bytes);
+    if (!isLight) {
+      const others = [...keys.keys()].filter((key) => key !== signed.signer);
+      return this.#offload(type, bytes, { signed, keys: others }, isWanted);
     }
-    // Lets the rest of a batch be decoded first. Curve arithmetic and JavaScript each run faster with the caches to themselves.
-    await undefined;
-    requireValid(type, runChecks(checks));
+    const isUsable = (key: PublicKey): boolean => isUsableKeyGiven(key, () => this.#vouches(keys.get(key)));
+    requireValid(type, verdictOn(signed.signer, await this.#batcher.verify(signed), keys.keys(), isUsable));
     return value;
+  }
+
+  #vouches(account: AccountId | undefined): boolean {
+    return account !== undefined && this.#isRegistered(account);
   }
 
   // Only the bytes wait, and are decoded again: their value can take thirty times the memory.

@@ -12,6 +12,10 @@ interface Job {
   reject(error: unknown): void;
 }
 
+export function startWorker(): Worker {
+  return new Worker(createRequire(import.meta.url).resolve("#verify-worker"), { execArgv: [] });
+}
+
 // Posting a view would clone the whole buffer behind it.
 function detached({ signed, keys }: Checks): Checks {
   if (signed === undefined) return { keys };
@@ -52,7 +56,7 @@ export class WorkerPool implements SlowLane {
   }
 
   #spawn(): Worker {
-    const worker = new Worker(createRequire(import.meta.url).resolve("#verify-worker"), { execArgv: [] });
+    const worker = startWorker();
     worker.on("message", (verdict: Verdict) => {
       this.#workers.get(worker)?.resolve(verdict);
       this.#workers.set(worker, undefined);

@@ -1,8 +1,10 @@
 import * as model from "hifumi/data-model";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { MAX_TRANSACTION_ITEMS } from "../../peer/ledger/limits.js";
 import { Overloaded } from "../../peer/torii/backend.js";
+import { BatchPool } from "../../peer/verify/batch-pool.js";
 import { runChecks, SLICE_COST } from "../../peer/verify/checks.js";
+import { verifyPacked } from "../../peer/verify/packed.js";
 import * as limits from "../../peer/verify/verifier.js";
 import { WorkerPool } from "../../peer/verify/worker-pool.js";
 import { alice, LOG, nestedInstruction, signedQuery, transaction } from "../data-model/fixtures.js";
@@ -29,7 +31,7 @@ const blsKeys = (count) => fakeKeys(count, "ea0130", 48);
 function held() {
   const jobs = [];
   const lane = { run: (checks, urgent) => new Promise((answer) => jobs.push({ checks, urgent, answer })) };
-  return { jobs, verifier: new Verifier(lane) };
+  return { jobs, lane, verifier: new Verifier(lane) };
 }
 
 describe("on worker threads", () => {
@@ -167,4 +169,46 @@ describe("overload", () => {
       expect(jobs).toHaveLength(1);
     },
   );
+});
+
+describe("batches", () => {
+  const forged = (signed, signature) => model.sealTransaction({ ...signed, signature });
+  const numbered = (count) => Array.from({ length: count }, (_, index) => transaction([LOG], { nonce: index + 1 }));
+
+  test("a thread gives each signature its own verdict", async () => {
+    const fastLane = new BatchPool(1);
+    onTestFinished(() => fastLane.close());
+    const sent = vi.spyOn(fastLane, "verify");
+    const verifier = new Verifier(held().lane, { fastLane });
+    const all = numbered(300).map((one, index) => {
+      if (index % 7 === 0) return forged(one, one.signature.with(index % 64, one.signature[index % 64] ^ 1));
+      return index === 299 ? forged(one, one.signature.subarray(1)) : one;
+    });
+    const outcomes = await Promise.allSettled(all.map(({ bytes }) => verifier.transaction(bytes)));
+    expect(outcomes.map(({ status }) => status === "rejected")).toEqual(all.map((_, i) => i % 7 === 0 || i === 299));
+    expect(sent.mock.results.map(({ value }) => value instanceof Promise)).toEqual([true, true]);
+  });
+
+  test("transactions pass in the order in which they came, wherever they are checked", async () => {
+    const waiting = [];
+    const fastLane = { verify: (_, pack) => new Promise((done) => waiting.push(() => done(verifyPacked(pack())))) };
+    const verifier = new Verifier(held().lane, { fastLane });
+    const all = numbered(260);
+    const passed = [];
+    const checks = all.map(({ bytes }) => verifier.transaction(bytes).then(({ hash }) => passed.push(hash)));
+    await expect.poll(() => waiting).toHaveLength(2);
+    for (const answer of waiting.reverse()) answer();
+    await Promise.all(checks);
+    expect(passed).toEqual(all.map(({ hash }) => hash));
+  });
+
+  test("only a registered account spares its key the curve check", async () => {
+    const [spared, other] = [`ed0120${"EC".padEnd(62, "F")}7F`, SMALL_ORDER];
+    const verifier = new Verifier(held().lane, { isRegistered: (id) => id === `${spared}@here` });
+    const unregistering = (object) => transaction([InstructionBox.Unregister(model.UnregisterBox.Account({ object }))]);
+    for (const id of [`${spared}@elsewhere`, `${other}@here`]) {
+      await expect(verifier.transaction(unregistering(id).bytes)).rejects.toThrow(NOT_A_KEY);
+    }
+    await expect(verifier.transaction(unregistering(`${spared}@here`).bytes)).resolves.toHaveProperty("hash");
+  });
 });
