@@ -55,7 +55,7 @@ export function toriiBackend(replica: Replica, env: Environment, network: Networ
   let commitTimeMs = 0;
   replica.commitListeners.add((notice) => {
     if (notice.transactions.length > 0) commitTimeMs = notice.commitTimeMs;
-    meter.committed(notice.transactions, replica.chain.last?.certificate.round ?? 0);
+    meter.committed(notice.transactions, notice.round);
   });
   const gather = gatherer(env.clock);
   const check = (bytes: Uint8Array): Promise<SignedTransaction> => env.verifier.transaction(bytes);

@@ -2,6 +2,7 @@ import {
   type BlockHeader,
   blockHash,
   bodyHash,
+  type Certificate,
   type Commitment,
   commitmentHash,
   DiffEntry,
@@ -32,6 +33,12 @@ export interface Settled extends Block {
   readonly commitment: Commitment;
   readonly results: Execution | Pick<Execution, "receipts" | "receiptBytes" | "diff">;
   readonly diffBytes: readonly Uint8Array[];
+}
+
+/** A block that a quorum has committed. */
+export interface Decided {
+  readonly block: Settled;
+  readonly certificate: Certificate;
 }
 
 export function toBody({ header, signature, transactions }: Block): Body {

@@ -1,6 +1,6 @@
-import { type Certificate, type PeerId, quorumOf } from "../../data-model/index.js";
-import type { Settled } from "./block.js";
-import { openCertified, successionFault } from "./certified.js";
+import { type PeerId, quorumOf } from "../../data-model/index.js";
+import type { Decided, Settled } from "./block.js";
+import { openCertified, successionFault, type Tip } from "./certified.js";
 import type { Chain } from "./chain.js";
 import { Alarm } from "./clock.js";
 import { type Environment, Misbehaviour, PeerError } from "./environment.js";
@@ -20,7 +20,7 @@ export interface CatchUpHost {
   isDeciding(): boolean;
   /** The commit that is under way, if any. */
   committing(): Promise<void> | undefined;
-  commit(block: Settled, certificate: Certificate): Promise<void>;
+  commit(decided: readonly Decided[]): Promise<void>;
   caughtUp(): void;
 }
 
@@ -103,11 +103,10 @@ export class CatchUp {
     const before = this.#chain.height;
     this.#applying = true;
     try {
-      for (const block of blocks) {
+      for (let height = -1; height < this.#chain.height; ) {
         while (this.#host.committing()) await this.#host.committing();
-        const height = Number(block.body.header.height);
-        if (height !== this.#chain.height + 1) continue;
-        await this.#host.commit(this.#check(block), height === 1 ? GENESIS_CERTIFICATE : block.certificate);
+        height = this.#chain.height;
+        await this.#host.commit(this.#nextRun(blocks));
       }
     } finally {
       this.#applying = false;
@@ -117,15 +116,35 @@ export class CatchUp {
     }
   }
 
-  #check(block: CertifiedBlock): Settled {
-    const { settings } = this.#env;
+  /** The next blocks that can share one write, as a sync costs far more than a small block. */
+  #nextRun(blocks: readonly CertifiedBlock[]): Decided[] {
     const { last, peers, height } = this.#chain;
-    if (last === undefined) {
-      const genesis = executeGenesis(this.#chain, settings, block.body);
-      if (typeof genesis === "string") throw new Misbehaviour(`an invalid genesis block: ${genesis}`);
-      return genesis;
+    const start = blocks.findIndex(({ body }) => body.header.height === BigInt(height + 1));
+    if (start < 0) return [];
+    if (last === undefined) return [this.#genesis(blocks[start] as CertifiedBlock)];
+    const run: Decided[] = [];
+    let tip: Tip = { chain: this.#env.settings.chain, height, commitment: last.commitment, peers };
+    let size = 0;
+    for (const block of blocks.slice(start)) {
+      const { commitment, certificate } = block;
+      run.push({ block: this.#check(block, tip), certificate });
+      tip = { ...tip, height: tip.height + 1, commitment };
+      size += sizeOf(block);
+      // New peers are read from the world, so their first block waits for this write.
+      if (size >= REPLY_BYTES || commitment.next_peers_hash !== last.commitment.next_peers_hash) break;
     }
-    const fault = successionFault({ chain: settings.chain, height, commitment: last.commitment, peers }, block);
+    return run;
+  }
+
+  #genesis({ body }: CertifiedBlock): Decided {
+    const block = executeGenesis(this.#chain, this.#env.settings, body);
+    if (typeof block === "string") throw new Misbehaviour(`an invalid genesis block: ${block}`);
+    return { block, certificate: GENESIS_CERTIFICATE };
+  }
+
+  #check(block: CertifiedBlock, tip: Tip): Settled {
+    const { height } = tip;
+    const fault = successionFault(tip, block);
     if (fault === "certificate") throw new Misbehaviour("a false certificate");
     if (fault === "protocol") {
       throw new PeerError(

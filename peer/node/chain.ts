@@ -10,9 +10,9 @@ import {
 } from "../../data-model/index.js";
 import type { BlockInput, Execution, Ledger } from "../ledger/execution.js";
 import { createLedger } from "../ledger/index.js";
-import { Leaves, type Summary } from "../store/records.js";
-import type { Store } from "../store/store.js";
-import { fromSignedBlock, type Settled, toBody, toSignedBlock } from "./block.js";
+import type { Summary } from "../store/records.js";
+import type { BlockRecord, Store } from "../store/store.js";
+import { type Decided, fromSignedBlock, toBody, toSignedBlock } from "./block.js";
 import { PeerError } from "./environment.js";
 import type { CertifiedBlock } from "./messages.js";
 
@@ -95,18 +95,21 @@ export class Chain {
     return this.#ledger.execute({ header, previousTimeMs, transactions });
   }
 
-  /** Writes the next block, then makes it visible and calls `onVisible` in one turn. One call at a time. */
-  async commit(settled: Settled, certificate: Certificate, onVisible: () => void): Promise<void> {
-    const { results, diffBytes } = settled;
-    const block = toSignedBlock(settled, results.receipts);
-    const summary = summaryOf(block, settled.commitment, certificate, this.#last);
-    const { receiptBytes, diff } = results;
-    const reveal = await this.#store.append({ block, summary, receiptBytes, diff, diffBytes });
+  /** Writes the next blocks, then makes them visible and calls `onVisible` in one turn. One call at a time. */
+  async commit(decided: readonly Decided[], onVisible: () => void): Promise<void> {
+    let last = this.#last;
+    const records = decided.map(({ block: settled, certificate }): BlockRecord => {
+      const { receipts, receiptBytes, diff } = settled.results;
+      const block = toSignedBlock(settled, receipts);
+      last = summaryOf(block, settled.commitment, certificate, last);
+      return { block, summary: last, receiptBytes, diff, diffBytes: settled.diffBytes };
+    });
+    const reveal = await this.#store.append(...records);
     reveal();
-    this.#ledger.advance(results);
-    this.#first ??= summary;
-    this.#last = summary;
-    this.#checkPeers(summary);
+    for (const { block } of decided) this.#ledger.advance(block.results);
+    this.#first ??= records[0]?.summary;
+    this.#last = last;
+    if (last !== undefined) this.#checkPeers(last);
     onVisible();
   }
 
@@ -119,8 +122,8 @@ export class Chain {
       commitment,
       certificate,
       body,
-      receipts: Leaves.encode(chain.leaves(height, "receipts")),
-      diff: Leaves.encode(chain.leaves(height, "diff")),
+      receipts: chain.encodedLeaves(height, "receipts"),
+      diff: chain.encodedLeaves(height, "diff"),
     };
   }
 

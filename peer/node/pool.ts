@@ -110,8 +110,8 @@ export class Pool {
     return this.#recent.mayHold(hash, createdMs) && this.#chain.contains(hash);
   }
 
-  committed(transactions: readonly SignedTransaction[]): void {
-    this.#recent.add(transactions, this.#chain.timeMs);
+  committed(transactions: readonly SignedTransaction[], blockMs: number): void {
+    this.#recent.add(transactions, blockMs);
     for (const { hash } of transactions) this.queue.remove(hash);
   }
 

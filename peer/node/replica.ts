@@ -1,6 +1,5 @@
 import {
   BlockStatus,
-  type Certificate,
   commitmentHash,
   DecodeError,
   type EventBox,
@@ -10,7 +9,7 @@ import {
 import type { Log } from "../log.js";
 import type { CommitNotice, Readiness, Refusal } from "../torii/backend.js";
 import { Attendance } from "./attendance.js";
-import type { Settled } from "./block.js";
+import type { Decided } from "./block.js";
 import { blockEvent, commitEvents } from "./block-events.js";
 import { CatchUp } from "./catch-up.js";
 import { Chain } from "./chain.js";
@@ -72,7 +71,7 @@ export class Replica {
     this.catchUp = new CatchUp(env, this.chain, {
       isDeciding: () => this.round >= 0,
       committing: () => this.#committing,
-      commit: (block, certificate) => this.#commit(block, certificate),
+      commit: (decided) => this.#commit(decided),
       caughtUp: () => {
         this.#height?.nudge();
         this.#wake.within(0);
@@ -100,7 +99,7 @@ export class Replica {
     }
     const block = executeGenesis(this.chain, this.#env.settings, genesis);
     if (typeof block === "string") throw new PeerError(`The genesis block is invalid: ${block}`);
-    await this.#commit(block, GENESIS_CERTIFICATE);
+    await this.#commit([{ block, certificate: GENESIS_CERTIFICATE }]);
   }
 
   /** Signs nothing more. Resolves when the block being written, if any, is on disk. */
@@ -190,33 +189,37 @@ export class Replica {
     }
   }
 
-  #commit(block: Settled, certificate: Certificate): Promise<void> {
-    if (this.#stopped) return Promise.resolve();
-    this.#height?.assertAgrees(commitmentHash(block.commitment));
+  #commit(decided: readonly Decided[]): Promise<void> {
+    const blocks = decided.map(({ block }) => block);
+    if (this.#stopped || blocks[0] === undefined) return Promise.resolve();
+    this.#height?.assertAgrees(commitmentHash(blocks[0].commitment));
     this.#height?.stop();
     this.#height = undefined;
-    this.#committing = this.chain.commit(block, certificate, () => {
+    this.#committing = this.chain.commit(decided, () => {
       this.#committing = undefined;
-      this.pool.committed(block.transactions);
-      if (!this.#stopped) this.#committed(block);
+      for (const { header, transactions } of blocks) this.pool.committed(transactions, Number(header.creation_time_ms));
+      if (this.#stopped) return;
+      this.#intake.committed();
+      this.#announceHeight();
+      for (const one of decided) this.#report(one);
+      this.catchUp.advanced();
+      this.#openHeight();
     });
     return this.#committing;
   }
 
-  #committed(block: Settled): void {
+  #report({ block, certificate }: Decided): void {
     const { header, transactions, results } = block;
-    const commitTimeMs = header.height === 1n ? 0 : Math.max(0, this.#env.clock.now() - this.chain.timeMs);
-    this.#intake.committed();
-    this.#announceHeight();
-    const fields = { height: this.chain.height, hash: block.commitment.header_hash, transactions: transactions.length };
+    const height = Number(header.height);
+    const commitTimeMs = height === 1 ? 0 : Math.max(0, this.#env.clock.now() - Number(header.creation_time_ms));
+    const fields = { height, hash: block.commitment.header_hash, transactions: transactions.length };
     this.#log[transactions.length > 0 ? "info" : "debug"](fields, "Block committed");
     const logs = "logs" in results ? results.logs : [];
     for (const { level, msg } of logs)
       this.#env.log("instruction")[level.toLowerCase() as keyof Log]({ text: msg }, "Log");
     this.#emit(commitEvents(block));
-    for (const listener of this.commitListeners) listener({ header, transactions, commitTimeMs });
-    this.catchUp.advanced();
-    this.#openHeight();
+    for (const listener of this.commitListeners)
+      listener({ header, transactions, commitTimeMs, round: certificate.round });
   }
 
   #openHeight(): void {
@@ -239,7 +242,7 @@ export class Replica {
       },
       isDue: () => this.#msUntilDue() <= 0,
       created: ({ header }) => this.#emit([blockEvent(header, BlockStatus.Created)]),
-      decided: (block, certificate) => void this.#commit(block, certificate).catch(this.#env.halt),
+      decided: (block, certificate) => void this.#commit([{ block, certificate }]).catch(this.#env.halt),
     });
     this.#height = height;
     height.resume();

@@ -31,8 +31,12 @@ export class StoredChain implements ChainReader {
     return SignedBlock.decode(this.blockBytes(height), STORED);
   }
 
+  encodedLeaves(height: number, tree: "receipts" | "diff"): Uint8Array {
+    return this.#read("results", leavesKey(height, tree), height);
+  }
+
   leaves(height: number, tree: "receipts" | "diff"): readonly Uint8Array[] {
-    return Leaves.decode(this.#read("results", leavesKey(height, tree), height));
+    return Leaves.decode(this.encodedLeaves(height, tree));
   }
 
   receipt(height: number, index: number): Receipt {

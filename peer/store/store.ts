@@ -1,5 +1,6 @@
-import { quote, SignedBlock, scale } from "../../data-model/index.js";
+import { encodeShared, quote, SignedBlock, scale } from "../../data-model/index.js";
 import type { Diff, Snapshot, StateReader } from "../ledger/storage.js";
+import { handleOf } from "../ledger/world/cache.js";
 import { StoredChain } from "./chain-reader.js";
 import { damageReporter, type Engine, type ReportDamage, StoreError, type View, type Write } from "./engine.js";
 import { count, FORMAT, hashKey, heightKey, Identity, Leaves, Location, leavesKey, Summary } from "./records.js";
@@ -43,6 +44,29 @@ function refusal(view: View, wanted: Identity, report: ReportDamage): string | u
   if (chain !== wanted.chain) return `holds chain ${quote(chain)}, but \`chain\` is ${quote(wanted.chain)}: ${advice}`;
   if (genesisKey === wanted.genesisKey) return undefined;
   return `began with genesis key ${genesisKey}, but \`genesis.public_key\` is ${wanted.genesisKey}: ${advice}`;
+}
+
+function blockWrites({ block, summary, receiptBytes, diffBytes }: BlockRecord, height: number): Write[] {
+  if (summary.header.height !== BigInt(height)) throw new Error(`Block ${summary.header.height} is not the next`);
+  const writes: Write[] = [
+    ["blocks", heightKey(height), SignedBlock.encode(block)],
+    ["summaries", heightKey(height), Summary.encode(summary)],
+    ["results", leavesKey(height, "diff"), Leaves.encode(diffBytes)],
+    ["results", leavesKey(height, "receipts"), Leaves.encode(receiptBytes)],
+    ["hashes", hashKey("block", summary.hash), count.encode(height)],
+  ];
+  block.payload.transactions.forEach(({ hash }, index) => {
+    writes.push(["hashes", hashKey("transaction", hash), encodeShared(Location, { height, index })]);
+  });
+  return writes;
+}
+
+/** Each key's last value. */
+function netDiff(records: readonly BlockRecord[]): Diff {
+  if (records.length === 1) return (records[0] as BlockRecord).diff;
+  return [
+    ...new Map(records.flatMap(({ diff }) => diff.map((entry) => [handleOf(entry[0]), entry] as const))).values(),
+  ];
 }
 
 /** A peer's blocks, world and votes. Each block goes to disk in one synced write, so there is nothing to replay. */
@@ -104,27 +128,17 @@ export class Store {
   }
 
   /**
-   * Writes the next block. Readers see it once the caller runs the function that this resolves to,
+   * Writes the next blocks, all or none. Readers see them once the caller runs the function that this resolves to,
    * so that the caller can update all that depends on the store in the same turn.
    */
-  async append({ block, summary, receiptBytes, diff, diffBytes }: BlockRecord): Promise<() => void> {
-    const height = this.chain.height + 1;
-    if (summary.header.height !== BigInt(height)) throw new Error(`Block ${summary.header.height} is not the next`);
-    const writes = worldWrites(this.#latest.view, diff).concat(this.#journalWrites(new Map()));
-    if (height === 1) {
+  async append(...records: readonly BlockRecord[]): Promise<() => void> {
+    const height = this.chain.height + records.length;
+    const blocks = records.map((record, index) => blockWrites(record, this.chain.height + 1 + index));
+    const writes = worldWrites(this.#latest.view, netDiff(records)).concat(this.#journalWrites(new Map()), ...blocks);
+    if (this.chain.height === 0) {
       writes.push(["meta", "format", scale.u32.encode(FORMAT)], ["meta", "identity", Identity.encode(this.#identity)]);
     }
-    writes.push(
-      ["meta", "height", count.encode(height)],
-      ["blocks", heightKey(height), SignedBlock.encode(block)],
-      ["summaries", heightKey(height), Summary.encode(summary)],
-      ["results", leavesKey(height, "diff"), Leaves.encode(diffBytes)],
-      ["results", leavesKey(height, "receipts"), Leaves.encode(receiptBytes)],
-      ["hashes", hashKey("block", summary.hash), count.encode(height)],
-    );
-    block.payload.transactions.forEach(({ hash }, index) => {
-      writes.push(["hashes", hashKey("transaction", hash), Location.encode({ height, index })]);
-    });
+    writes.push(["meta", "height", count.encode(height)]);
     await this.#engine.write(writes);
     return () => {
       const previous = this.#latest;

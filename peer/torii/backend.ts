@@ -38,6 +38,8 @@ export interface CommitNotice {
   readonly transactions: readonly SignedTransaction[];
   /** From the block's creation to its commit here; 0 for genesis. */
   readonly commitTimeMs: number;
+  /** The round that decided it. */
+  readonly round: number;
 }
 
 /** Whether a transaction sent to this peer can commit now. */

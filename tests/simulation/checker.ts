@@ -1,5 +1,5 @@
 // What must hold after every step. It counts and verifies for itself, and trusts none of the code under test.
-import { ballotMessage, commitmentHash, verifySignature } from "../../data-model/index.js";
+import { ballotMessage, commitmentHash, peersHash, verifySignature } from "../../data-model/index.js";
 import { readMessage } from "./network.js";
 
 export const quorumSize = (peerCount) => peerCount - Math.ceil(peerCount / 3) + 1;
@@ -40,8 +40,10 @@ export class Checker {
     if (!peer.honest) return;
     const { replica } = peer;
     if (peer.height < this.#record(peer).reported) this.fail(`${peer.name} lost a block that it had reported final`);
-    if (peer.height > 0) this.#committed(peer, replica, []);
-    replica.commitListeners.add(({ transactions }) => this.#committed(peer, replica, transactions));
+    if (peer.height > 0) this.#committed(peer, peer.height, []);
+    replica.commitListeners.add(({ header, transactions }) =>
+      this.#committed(peer, Number(header.height), transactions),
+    );
     replica.eventListeners.add((events) => {
       for (const { kind, value } of events) {
         if (kind === "Pipeline" && value.kind === "Transaction") this.#reported(peer, value.value);
@@ -153,8 +155,12 @@ export class Checker {
     return true;
   }
 
-  #committed(peer, { chain }, transactions) {
-    const { height, last, peers } = chain;
+  #committed(peer, height, transactions) {
+    const last = peer.env.store.chain.summary(height);
+    // Of blocks that are written together, only the last may change the peers.
+    const { peers } = height === peer.height ? peer.replica.chain : this.blocks[height - 1];
+    if (peersHash(peers) !== last.commitment.next_peers_hash)
+      this.fail(`${peer.name} has other peers than block ${height} names`);
     const id = commitmentHash(last.commitment);
     this.#record(peer).reported = height;
     this.blocks[height] ??= { id, peers, transactions: transactions.map(({ hash }) => hash) };

@@ -19,8 +19,8 @@ export const PLANTED_BUGS = {
     caughtBy: /signed twice|against its lock/,
   },
   "accepting a certificate unchecked": {
-    file: "peer/node/catch-up.ts",
-    find: "!verifyCertificate(settings.chain, peers, ballot, certificate)",
+    file: "peer/node/certified.ts",
+    find: "!verifyCertificate(tip.chain, tip.peers, ballot, certificate)",
     replace: "false",
     caughtBy: /false block|without a quorum|disagrees/,
   },

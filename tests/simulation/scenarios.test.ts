@@ -1,6 +1,6 @@
 import "./remember-signatures.js";
 import { burn, grant, on, permission, register, setParameter, unregister } from "hifumi/client";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import {
   BlockHeader,
   digest,
@@ -354,6 +354,24 @@ test("the peers change while the leader is removed and a newcomer starts from no
   await commit(net, net.payment(), newcomer);
   expect(running(net)).toContain(newcomer);
   expect(net.peers.filter(({ key }) => net.network.isConnected(removed, key))).toEqual([]);
+});
+
+test("catching up writes many blocks at once, and stops where the peers change", async () => {
+  const net = await settled({ peers: 5 });
+  const [member, wiped, removed] = net.peers;
+  for (let block = 0; block < 20; block++) {
+    await commit(net, block === 10 ? net.sign(MANAGER, unregister.peer(removed.key)) : net.payment(), member);
+    if (block === 10) removed.crash();
+  }
+  await net.run(TIMEOUT_MS);
+  wiped.wipe();
+  const write = vi.spyOn(wiped.disk, "write");
+  wiped.start();
+  await net.run(TIMEOUT_MS);
+  expect([wiped.height, net.worldOf(wiped)]).toEqual([member.height, net.worldOf(member)]);
+  // Genesis, and the blocks of each set of peers.
+  const withBlocks = write.mock.calls.filter(([writes]) => writes.some(([table]) => table === "blocks"));
+  expect([member.height > 20, withBlocks.length]).toEqual([true, 3]);
 });
 
 test("a removed peer that gets a link by claiming to be ahead is sent no blocks and no transactions", async () => {
