@@ -3,7 +3,7 @@
 import { alias, type Described } from "./codec/codec.js";
 import { ValueError } from "./codec/errors.js";
 import type { Reader } from "./codec/reader.js";
-import { remembered, type SplitForms } from "./codec/remembered.js";
+import { type RememberingForms, remembered, type SplitForms } from "./codec/remembered.js";
 import { struct, transparent } from "./codec/struct.js";
 import { type TextCodec, textForm } from "./codec/text-form.js";
 import { checkKey, comparePublicKeys, PublicKey, readUncheckedKey } from "./crypto/public-key.js";
@@ -97,7 +97,7 @@ export function splitNftId(id: NftId): { name: Name; domain: DomainId } {
 
 export function assetId(definition: AssetDefinitionId, account: AccountId): AssetId {
   const { name, domain } = splitAssetDefinitionId(definition);
-  return `${name}#${domain === domainOf(account) ? "" : domain}#${account}` as AssetId;
+  return assetForms.shared(`${name}#${domain === domainOf(account) ? "" : domain}#${account}` as AssetId);
 }
 
 export interface AssetIdParts {
@@ -105,7 +105,7 @@ export interface AssetIdParts {
   readonly account: AccountId;
 }
 
-const assetForms: SplitForms<AssetId, AssetIdParts> = remembered<AssetId, AssetIdParts>(
+const assetForms: RememberingForms<AssetId, AssetIdParts> = remembered<AssetId, AssetIdParts>(
   {
     read(reader) {
       // Part by part, which saves joining two ids only to cut them again.

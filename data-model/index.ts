@@ -6,7 +6,7 @@ export * as scale from "./codec/index.js";
 export { Reader } from "./codec/reader.js";
 export { matchingPair, parseKeyFile, type StoredKey } from "./crypto/key-file.js";
 export { unlockKey, unlockKeySync } from "./crypto/locked-key.js";
-export { comparePublicKeys, isUsableKey, isUsableKeyGiven, keyPayload, NOT_A_KEY } from "./crypto/public-key.js";
+export { comparePublicKeys, isUsableKey, keyPayload, NOT_A_KEY } from "./crypto/public-key.js";
 export { type EventLevel, eventLevels, scheduleMatches } from "./event-matching.js";
 export * from "./public.js";
 export { type Field, predicateCodec, type Shape, type Test } from "./query/shape.js";

@@ -3,6 +3,11 @@ import { ValueError } from "./errors.js";
 
 const SHORT_TEXT = 64;
 
+// Random digits defeat the branch predictor, and so make a pattern several times slower than a table.
+const NIBBLES = Int8Array.from({ length: 128 }, (_, unit) =>
+  "0123456789abcdef".indexOf(String.fromCharCode(unit).toLowerCase()),
+);
+
 const SLAB_BYTES = 32_768;
 let slab = new Uint8Array(0);
 let slabUsed = 0;
@@ -56,12 +61,24 @@ export class Writer {
     this.#buffer.set(bytes, offset);
   }
 
-  /** The bytes that `text` spells in hex from index `from` on. The caller has checked the digits. */
-  hex(text: string, from = 0): void {
+  /** One byte for each character. */
+  latin1(text: string): void {
+    const offset = this.#reserve(text.length);
+    const buffer = this.#buffer;
+    for (let i = 0; i < text.length; i++) buffer[offset + i] = text.charCodeAt(i);
+  }
+
+  /** The bytes that `text` spells from index `from` on, in an even number of digits. Says whether all were hex. */
+  hex(text: string, from = 0): boolean {
     let offset = this.#reserve((text.length - from) / 2);
+    const buffer = this.#buffer;
+    let faults = 0;
     for (let i = from; i < text.length; i += 2) {
-      this.#buffer[offset++] = (nibble(text.charCodeAt(i)) << 4) | nibble(text.charCodeAt(i + 1));
+      const byte = ((NIBBLES[text.charCodeAt(i)] ?? -1) << 4) | (NIBBLES[text.charCodeAt(i + 1)] ?? -1);
+      faults |= byte;
+      buffer[offset++] = byte;
     }
+    return faults >= 0;
   }
 
   text(text: string): void {
@@ -118,8 +135,4 @@ export class Writer {
     }
     return offset;
   }
-}
-
-function nibble(digit: number): number {
-  return (digit & 0xf) + (digit >> 6) * 9;
 }

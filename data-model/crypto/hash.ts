@@ -24,9 +24,13 @@ export function hashOf(message: Uint8Array): Hash {
   return toHex(digest(message));
 }
 
+function hasMarker(text: string): boolean {
+  return "13579bdfBDF".includes(text.charAt(63));
+}
+
 function check(text: string): string {
   if (!/^[0-9a-fA-F]{64}$/.test(text)) throw mismatch("a hash of 64 hex digits", text);
-  if (!"13579bdfBDF".includes(text.charAt(63))) throw new ValueError(NO_MARKER);
+  if (!hasMarker(text)) throw new ValueError(NO_MARKER);
   return text;
 }
 
@@ -36,7 +40,9 @@ export const Hash: TextCodec<Hash> = textForm<Hash>(alias("Hash", array(u8, 32))
     if (((reader.source[start + 31] as number) & 1) === 0) throw new DecodeError(NO_MARKER);
     return encodeHex(reader.source, start, start + 32);
   },
-  write: (writer, hash) => writer.hex(check(hash)),
+  write(writer, hash) {
+    if (hash.length !== 64 || !writer.hex(hash) || !hasMarker(hash)) check(hash);
+  },
   toJSON: (hash) => hash.toUpperCase(),
   parse: (text) => check(text).toLowerCase(),
 });

@@ -17,6 +17,10 @@ function view(bytes: Uint8Array, start: number, end: number): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start);
 }
 
+export function decodeLatin1(bytes: Uint8Array, start: number, end: number): string {
+  return view(bytes, start, end).toString("latin1");
+}
+
 export function encodeHex(bytes: Uint8Array, start = 0, end: number = bytes.length): string {
   return view(bytes, start, end).toString("hex");
 }

@@ -15,6 +15,11 @@ export function encodeHex(bytes: Uint8Array, start = 0, end: number = bytes.leng
   return bytesToHex(bytes.subarray(start, end));
 }
 
+/** For a few hundred bytes at most. */
+export function decodeLatin1(bytes: Uint8Array, start: number, end: number): string {
+  return String.fromCharCode(...bytes.subarray(start, end));
+}
+
 export function decodeHex(text: string): Uint8Array {
   return hexToBytes(text);
 }

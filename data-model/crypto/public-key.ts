@@ -61,16 +61,10 @@ let olderKeys = new Set<string>();
 
 /** Whether a key in canonical spelling is a point that only its holder can sign for. */
 export function isUsableKey(key: PublicKey): boolean {
-  return isUsableKeyGiven(key, () => false);
-}
-
-/** The same, without the curve check if `passedBefore` has other proof that the key passes it. */
-export function isUsableKeyGiven(key: PublicKey, passedBefore: () => boolean): boolean {
   if (recentKeys.has(key)) return true;
   const scheme = SCHEMES[algorithmOf(key)];
   const payload = keyPayload(key);
-  if (payload.length !== scheme.keyLength || !(olderKeys.has(key) || passedBefore() || scheme.isKey(payload)))
-    return false;
+  if (payload.length !== scheme.keyLength || !(olderKeys.has(key) || scheme.isKey(payload))) return false;
   if (recentKeys.size >= REMEMBERED_KEYS) [olderKeys, recentKeys] = [recentKeys, new Set()];
   // Spelled afresh, because a slice of a large text would keep all of that text alive.
   recentKeys.add(formatKey(scheme.publicPrefix, payload));
@@ -114,9 +108,11 @@ const codec = textForm<PublicKey>(struct("PublicKey", { algorithm: Algorithm, pa
     return key;
   },
   write(writer, key) {
-    writer.u8(wellFormed(key));
-    writer.compact((key.length - PREFIX_LENGTH) / 2);
-    writer.hex(key, PREFIX_LENGTH);
+    const discriminant = discriminantOf(key);
+    const { keyLength } = schemes[discriminant] as Scheme;
+    writer.u8(discriminant);
+    writer.compact(keyLength);
+    if (key.length !== PREFIX_LENGTH + 2 * keyLength || !writer.hex(key, PREFIX_LENGTH)) wellFormed(key);
   },
   parse,
 });

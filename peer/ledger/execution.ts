@@ -42,7 +42,7 @@ export interface Ledger {
   readonly parameters: Parameters;
   /** In registration order; empty before genesis. */
   readonly peers: readonly PeerId[];
-  /** Whether the committed world has this account. Asking about unknown ones costs the cache nothing. */
+  /** Whether the committed world has this account. It is cheap, and for admission only. */
   hasAccount(id: AccountId): boolean;
   execute(block: BlockInput): Execution;
   /**

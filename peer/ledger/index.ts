@@ -50,7 +50,7 @@ export function createLedger(state: StateReader, cacheBytes: number = CACHE_BYTE
     get peers() {
       return summary.peers;
     },
-    hasAccount: (id) => cache.has(accounts, accounts.storedKey(id)),
+    hasAccount: (id) => cache.has(accounts.storedKey(id)),
     execute(block) {
       const result = executeBlock(cache, block);
       decoded.set(result.execution.diff, result.entries);

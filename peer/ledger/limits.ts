@@ -66,5 +66,8 @@ export const MAX_APPROVAL_DEPTH = 32;
 /** How far other accounts' proposals may fill a multisig account, so that it always has room for its own. */
 export const FOREIGN_ENTRIES = { keys: 4096, bytes: 4 * MIB };
 
-/** The memory that decoded rows of the committed world may take. It does not affect results. */
-export const CACHE_BYTES = 64 * MIB;
+/**
+ * The memory that decoded rows of the committed world may take. It does not affect results. More costs the collector
+ * more, on a large ledger, than it saves in reads.
+ */
+export const CACHE_BYTES = 16 * MIB;

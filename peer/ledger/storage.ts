@@ -10,6 +10,8 @@ export type Diff = readonly (readonly [Key, Uint8Array | null])[];
 /** The committed world, as bytes. */
 export interface StateReader {
   get(key: Key): Uint8Array | undefined;
+  /** Cheap whatever the row's size, but it does not notice damage, so no result may depend on it. */
+  has?(key: Key): boolean;
   /** The entries whose key starts with `prefix` and is above `after`, ascending. Lazy, and safe to abandon. */
   range(prefix: Key, after?: Key): Iterable<readonly [Key, Uint8Array]>;
 }

@@ -12,6 +12,8 @@ export type Write = readonly [table: TableName, key: Key, value: Uint8Array | nu
 /** The tables as they were at one moment. */
 export interface View {
   get(table: TableName, key: Key): Uint8Array | undefined;
+  /** Faster than `get` whatever the value's size, but blind to damage. */
+  has?(table: TableName, key: Key): boolean;
   /** The entries from `start` on whose key has `prefix`, ascending. Lazy, and safe to abandon. */
   scan(table: TableName, prefix: Key, start: Key): Iterable<readonly [Key, Uint8Array]>;
   close(): void;

@@ -70,6 +70,12 @@ export class LmdbView implements View {
     });
   }
 
+  has(table: TableName, key: Key): boolean {
+    // Its declaration leaves out the options.
+    const source: { getBinaryFast(key: Buffer, options: object): unknown } = this.#source.tables[table];
+    return this.#reading(() => source.getBinaryFast(toBytes(key), this.#options) !== undefined);
+  }
+
   *scan(table: TableName, prefix: Key, start: Key): Iterable<readonly [Key, Uint8Array]> {
     let from: Key | undefined = start || "\x00";
     for (let limit = FIRST_PAGE; from !== undefined; limit = Math.min(limit * 4, LARGEST_PAGE)) {

@@ -47,6 +47,10 @@ function* walk(view: View, node: Key, path: Key, prefix: Key, after: Key): Itera
 export function worldReader(view: () => View): StateReader {
   return {
     get: (key) => get(view(), key),
+    has(key) {
+      const [node, rest] = descend(key);
+      return view().has?.(tableOf(node), node + rest) ?? get(view(), key) !== undefined;
+    },
     range(prefix, after = "") {
       const [node, rest] = descend(prefix);
       return walk(view(), node, prefix.slice(0, prefix.length - rest.length), rest, after);

@@ -5,7 +5,7 @@ import {
   INVALID_QUERY_SIGNATURE,
   INVALID_READ_PROOF_SIGNATURE,
   INVALID_TRANSACTION_SIGNATURE,
-  isUsableKeyGiven,
+  isUsableKey,
   NOT_A_KEY,
   type PublicKey,
   ReadProof,
@@ -152,7 +152,7 @@ export class Verifier {
       const others = [...keys.keys()].filter((key) => key !== signed.signer);
       return this.#offload(type, bytes, { signed, keys: others }, isWanted);
     }
-    const isUsable = (key: PublicKey): boolean => isUsableKeyGiven(key, () => this.#vouches(keys.get(key)));
+    const isUsable = (key: PublicKey): boolean => this.#vouches(keys.get(key)) || isUsableKey(key);
     requireValid(type, verdictOn(signed.signer, await this.#batcher.verify(signed), keys.keys(), isUsable));
     return value;
   }

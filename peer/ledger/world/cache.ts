@@ -55,14 +55,11 @@ export class Cache {
     return entry;
   }
 
-  /** Keeps the row if there is one, but not its absence: anyone can ask about endless keys. */
-  has(table: Table<never, unknown>, key: Key): boolean {
-    const handle = handleOf(key);
-    const known = this.#young.get(handle) ?? this.#old.get(handle);
+  /** Keeps and decodes nothing: anyone can ask about endless keys, and about huge rows. */
+  has(key: Key): boolean {
+    const known = this.#young.get(handleOf(key));
     if (known !== undefined) return known.row !== undefined;
-    const found = this.state.get(key);
-    if (found !== undefined) this.load(table, key, handle, found);
-    return found !== undefined;
+    return this.state.has?.(key) ?? this.state.get(key) !== undefined;
   }
 
   keep(handle: string, entry: Entry): void {

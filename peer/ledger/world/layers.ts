@@ -38,7 +38,7 @@ export class Layer {
   readonly #entries = new Map<string, Entry>();
   // Keys are put in order only for the tables that a range is asked of, which for most layers is none.
   #orders: Map<Table<never, unknown>, SortedKeys> | undefined;
-  readonly #unordered = new Map<Table<never, unknown>, Key[]>();
+  #unordered: Map<Table<never, unknown>, Key[]> | undefined;
 
   constructor(below: Base | Layer) {
     this.base = below instanceof Layer ? below.base : below;
@@ -52,10 +52,7 @@ export class Layer {
 
   write(handle: string, entry: Entry): void {
     const before = this.#entries.size;
-    if (this.#entries.set(handle, entry).size === before) return;
-    const keys = this.#unordered.get(entry.table);
-    if (keys === undefined) this.#unordered.set(entry.table, [entry.key]);
-    else keys.push(entry.key);
+    if (this.#entries.set(handle, entry).size > before && this.#unordered) addKey(this.#unordered, entry);
   }
 
   /** The least key above `after` that this layer or one below has written or removed. */
@@ -81,6 +78,10 @@ export class Layer {
   }
 
   #order(table: Table<never, unknown>): SortedKeys | undefined {
+    if (this.#unordered === undefined) {
+      this.#unordered = new Map();
+      for (const entry of this.#entries.values()) addKey(this.#unordered, entry);
+    }
     const fresh = this.#unordered.get(table);
     if (fresh === undefined) return this.#orders?.get(table);
     this.#orders ??= new Map();
@@ -90,6 +91,12 @@ export class Layer {
     this.#orders.set(table, order);
     return order;
   }
+}
+
+function addKey(byTable: Map<Table<never, unknown>, Key[]>, { table, key }: Entry): void {
+  const keys = byTable.get(table);
+  if (keys === undefined) byTable.set(table, [key]);
+  else keys.push(key);
 }
 
 function encoded(entry: Entry): Entry {

@@ -36,7 +36,7 @@ export function table<Id, Row>(
   return { tag, codec, key, storedKey: (id) => tag + key(id), steps, indexes };
 }
 
-const REMEMBERED_KEYS = 16_384;
+const REMEMBERED_KEYS = 4096;
 const LONGEST_REMEMBERED_ID = 256;
 
 /** For the tables that every transfer reads. A remembered key needs no building, and no hashing by a `Map`. */
