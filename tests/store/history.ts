@@ -43,13 +43,14 @@ export function writeHistory(directory, blocks) {
     const chain = new Chain(store);
     const instructions = localnetInstructions(GENESIS.publicKey, ACCOUNT);
     const signed = signGenesis({ ...IDENTITY, instructions, topology: [PEERS[0].publicKey] }, GENESIS, 1000n);
-    await chain.commit(executeGenesis(chain, IDENTITY, toBody(fromSignedBlock(signed))), GENESIS_CERTIFICATE, () => {});
+    const genesis = executeGenesis(chain, IDENTITY, toBody(fromSignedBlock(signed)));
+    await chain.commit([{ block: genesis, certificate: GENESIS_CERTIFICATE }], () => {});
     for (const transactions of blocks) {
       const height = chain.height + 1;
       const signers = chain.peers.map((key) => PEERS.find(({ publicKey }) => publicKey === key));
       const keyPair = signers[leaderOf(height, 0, signers.length)];
       const block = buildBlock(chain, { keyPair }, transactions, { round: 0, nowMs: 2000 });
-      await chain.commit(block, certify(block.commitment, height, signers), () => {});
+      await chain.commit([{ block, certificate: certify(block.commitment, height, signers) }], () => {});
     }
     store.release();
   });
