@@ -5,20 +5,10 @@ import { type Codec, InstructionBox, type JsonObject, type JsonValue, Metadata }
 import { warn } from "../kagami/failure.js";
 import { submit } from "./actions/submit.js";
 import type { Model } from "./declare.js";
-import { Refusal, UsageError } from "./exit.js";
+import { BadInput, UsageError } from "./exit.js";
+import type { Globals } from "./globals.js";
 import { readValue, readWasm } from "./io/input.js";
 import { jsonText, show } from "./io/output.js";
-
-/** The flags before the command. */
-export interface Globals {
-  readonly config: string;
-  readonly metadata?: string;
-  readonly input?: boolean;
-  readonly output?: boolean;
-  readonly verbose?: boolean;
-  readonly outputFormat: "text" | "json";
-  readonly passphraseFile?: string;
-}
 
 /** What a running command works with. */
 export interface Context {
@@ -67,7 +57,7 @@ export function createContext(globals: Globals): Context {
     async readInstructions(path) {
       const instructions = await readInstructions(claim(path));
       if (instructions.length > 0) return instructions;
-      throw new Refusal("The array holds no instruction", "`iroha --output` before a write prints its instructions.");
+      throw new BadInput("The array holds no instruction", "`iroha --output` before a write prints its instructions.");
     },
     readWasm: (path) => readWasm(claim(path)),
     metadata: async () =>

@@ -1,6 +1,5 @@
 // Nothing that this file imports may load the SDK or the data model: they take most of a start, and help needs neither.
-import { Command, CommanderError, Option } from "commander";
-import { notEmpty } from "../kagami/arguments.js";
+import { Command, CommanderError } from "commander";
 import { fitToPrint } from "../kagami/failure.js";
 import { VERSION } from "../kagami/installation.js";
 import { addMarkdownHelp } from "../kagami/markdown-help.js";
@@ -16,7 +15,8 @@ import { blocks, events } from "./commands/streams.js";
 import { transaction } from "./commands/transaction.js";
 import { trigger } from "./commands/trigger.js";
 import { type Declaration, examplesText, group } from "./declare.js";
-import { EXIT, Exit } from "./exit.js";
+import { Exit, exitCodeOf, formatReport, type Report } from "./exit.js";
+import { addGlobals, globalsOf } from "./globals.js";
 import { load } from "./load/command.js";
 
 const GROUPS: readonly Declaration[] = [
@@ -39,7 +39,11 @@ const GROUPS: readonly Declaration[] = [
 const TOP_LEVEL: readonly Declaration[] = [
   ...GROUPS,
   load,
-  group("ledger", "the same commands as later Iroha spells them, with one JSON value as a write's output", GROUPS),
+  group(
+    "ledger",
+    "the same commands as later Iroha spells them, with one JSON value as a write's output or an error",
+    GROUPS,
+  ),
 ];
 
 const EXAMPLES = [
@@ -50,32 +54,27 @@ const EXAMPLES = [
 ];
 
 /** Adds where a flag belongs, if commander met one of the program's own after the command. */
-function explained(program: Command, message: string): string {
-  const flag = /^error: unknown option '([^'=]+)/.exec(message)?.[1];
-  if (!program.options.some(({ short, long }) => flag !== undefined && (flag === short || flag === long)))
-    return message;
-  return `error: unknown option '${flag}'\n(It goes before the command, right after \`iroha\`.)\n`;
+function usageReport(program: Command, error: CommanderError): Report {
+  const message = error.message.replace(/^error: /, "");
+  const flag = /^unknown option '([^'=]+)/.exec(message)?.[1];
+  const isGlobal = flag !== undefined && program.options.some(({ short, long }) => flag === short || flag === long);
+  const explained = isGlobal
+    ? `unknown option '${flag}'\n(It goes before the command, right after \`iroha\`.)`
+    : message;
+  return { kind: "usage", message: fitToPrint(explained), hint: "Add --help to see the usage." };
 }
 
-export function createProgram(): Command {
-  const program: Command = new Command("iroha")
+function createProgram(): Command {
+  const program = new Command("iroha")
     .description("Reads and changes a ledger through one of its peers")
     // Iroha's version comes first, for scripts that check it.
     .version(`iroha version=2.0.0-rc.2.1 hifumi=${VERSION}`)
-    .option("-c, --config <path>", "the peer and the account", notEmpty, "client.toml")
-    .option("-m, --metadata <path>", "a JSON5 object to store with the transaction", notEmpty)
-    .option("-i, --input", "put the JSON5 instructions on stdin before the command's own")
-    .option("-o, --output", "print the instructions, and submit nothing")
-    .option("-v, --verbose", "show the configuration on stderr, without its secrets")
-    .addOption(
-      new Option("--output-format <format>", "of a write: text, or json as under `ledger`").choices(["text", "json"]),
-    )
-    .option("--passphrase-file <path>", "a file with the passphrase of an encrypted key", notEmpty)
     .addHelpText("after", examplesText(EXAMPLES))
     .enablePositionalOptions()
-    .configureOutput({ outputError: (message, write) => write(fitToPrint(explained(program, message))) })
-    .showHelpAfterError("Add --help to see the usage.")
+    // `run` prints the error, in the format that is wanted.
+    .configureOutput({ outputError: () => undefined })
     .exitOverride();
+  addGlobals(program);
   for (const declare of TOP_LEVEL) declare(program);
   addMarkdownHelp(program);
   return program;
@@ -83,13 +82,18 @@ export function createProgram(): Command {
 
 /** Runs one command line, and gives its exit code. */
 export async function run(args: readonly string[]): Promise<number> {
+  const program = createProgram();
   try {
-    await createProgram().parseAsync(args, { from: "user" });
+    await program.parseAsync(args, { from: "user" });
     return 0;
   } catch (error) {
-    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.badArguments;
-    if (!(error instanceof Exit)) throw error;
-    process.stderr.write(`${error.message}\n`);
-    return error.code;
+    if (!(error instanceof CommanderError || error instanceof Exit)) throw error;
+    if (error instanceof CommanderError && error.exitCode === 0) return 0;
+    const { outputFormat } = globalsOf(program);
+    const report = error instanceof Exit ? error.report : usageReport(program, error);
+    // A group without a command has printed its help instead.
+    const isHelp = error instanceof CommanderError && error.code === "commander.help";
+    if (!isHelp) process.stderr.write(`${formatReport(report, outputFormat)}\n`);
+    return exitCodeOf(report.kind, outputFormat);
   }
 }

@@ -17,7 +17,12 @@ export function id<K extends IdKind | "Name">(kind: K): Parse<IdOf<K>> {
 export const publicKey: Parse<PublicKey> = (text, model) => model.PublicKey.from(text);
 
 /** A write prints its hash in quotes, and those may be pasted with it. */
-export const hash: Parse<Hash> = (text, model) => model.Hash.parse(text.trim().replace(/^"(.*)"$/, "$1"));
+export const hash: Parse<Hash> = (text, model) => {
+  const digits = text.trim().replace(/^"(.*)"$/, "$1");
+  if (!/^[0-9a-f]{64}$/i.test(digits)) throw new Error(`expected 64 hex digits, found ${digits.length} characters`);
+  if (/[02468ace]$/i.test(digits)) throw new Error("no hash ends in an even digit, so it is mistyped or is no hash");
+  return model.Hash.parse(digits);
+};
 
 /** Exact: digits that do not fit are refused, not rounded. */
 export const amount: Parse<Numeric> = (text, model) => model.Numeric.from(text.trim());

@@ -1,4 +1,5 @@
 import { getSystemErrorMap } from "node:util";
+import { escapeUnseen, hideKeys } from "../files/printable.js";
 
 /** What went wrong, in words: a failed system call gives its cause without its code and name. */
 export function reasonOf(error: unknown): string {
@@ -17,9 +18,7 @@ export function attempt<T>(context: string, work: () => T): T {
 
 /** A message may quote what was typed. That must not show a misplaced private key, or steer the terminal. */
 export function fitToPrint(message: string): string {
-  return message
-    .replace(/\b(?!ed0120|e70121|ea0130|eb0160)[0-9a-f]{48,}/gi, "[hidden]")
-    .replace(/[^\P{Cc}\n]/gu, "\uFFFD");
+  return escapeUnseen(hideKeys(message).replace(/[^\P{Cc}\n]/gu, "\uFFFD"));
 }
 
 export function warn(message: string): void {
@@ -28,7 +27,7 @@ export function warn(message: string): void {
 
 function fail(error: unknown): void {
   process.stderr.write(`Error: ${fitToPrint(error instanceof Error ? error.message : String(error))}\n`);
-  process.exitCode = 1;
+  process.exitCode ||= 1;
 }
 
 /** Runs a program, and turns a failure into one message and exit code 1. The process ends once its output is out. */

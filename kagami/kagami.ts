@@ -22,6 +22,11 @@ const program = new Command("kagami")
   .exitOverride();
 for (const add of [addLocalnet, addCrypto, addGenesis, addCodec, addStore, addKura, addSwarm, addMarkdownHelp])
   add(program);
+// Iroha has this command, so "Did you mean swarm?" would mislead.
+program
+  .command("wasm [words...]", { hidden: true })
+  .allowUnknownOption()
+  .action(() => program.error("error: there is no `kagami wasm`, since Hifumi runs no WebAssembly"));
 
 await runProgram(async () => {
   try {

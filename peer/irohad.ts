@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { parseArgs } from "node:util";
+import { escapeUnseen, hideKeys } from "../files/printable.js";
 import type { ConfigSources } from "./config/index.js";
 
 const HELP = `Runs a Hifumi peer.
@@ -59,7 +60,7 @@ function readArguments(): Arguments {
     const trace = values["trace-config"] ?? readSwitch("TRACE_CONFIG", TRACE_CONFIG) ?? false;
     return { ...values, trace, colors: colors ?? process.stdout.isTTY === true };
   } catch (error) {
-    throw new UsageError(`${(error as Error).message}\nSee irohad --help.`);
+    throw new UsageError(`${escapeUnseen(hideKeys((error as Error).message))}\nSee irohad --help.`);
   }
 }
 

@@ -1,11 +1,7 @@
 import type { Subscription } from "../../client/node.js";
 import type { Codec } from "../../data-model/index.js";
+import { printAndWait } from "../../kagami/io.js";
 import { jsonText } from "../io/output.js";
-
-/** Resolves with whether anyone still reads stdout. Waiting keeps a slow reader's backlog out of memory. */
-function written(text: string): Promise<boolean> {
-  return new Promise((resolve) => process.stdout.write(text, (error) => resolve(!error)));
-}
 
 /** Prints a stream until it breaks, its reader leaves, or nothing has come for `silenceMs`. */
 export async function follow<T>(
@@ -25,7 +21,7 @@ export async function follow<T>(
   try {
     for await (const item of items) {
       clearTimeout(timer);
-      if (!(await written(`${jsonText(codec.toJSON(item))}\n`))) return;
+      if (await printAndWait(jsonText(codec.toJSON(item)))) return;
       timer = wait();
     }
   } finally {

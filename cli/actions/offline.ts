@@ -1,7 +1,8 @@
 import { draftTransaction, readKeyFile, type Signer, signDraft } from "../../client/node.js";
 import { Hash, hashOf, type JsonObject, quote, SignedTransaction, TransactionPayload } from "../../data-model/index.js";
 import { warn } from "../../kagami/failure.js";
-import { writeOutput } from "../../kagami/io.js";
+import { checkOutput, writeOutput } from "../../kagami/io.js";
+import { OWNER_ONLY } from "../../kagami/secret-file.js";
 import type { CREATE_FLAGS, SIGN_FLAGS } from "../commands/offline.js";
 import type { Context } from "../context.js";
 import type { ValuesOf } from "../declare.js";
@@ -36,7 +37,8 @@ function summary({ payload, signed }: TransactionFile): JsonObject {
 
 function save(file: TransactionFile, { outFile, force }: { outFile: string | undefined; force: boolean }): void {
   const json = file.signed ? SignedTransaction.toJSON(file.signed) : TransactionPayload.toJSON(file.payload);
-  writeOutput(`${jsonText(json)}\n`, outFile, force);
+  // Whoever can read a signed one can send it.
+  writeOutput(`${jsonText(json)}\n`, outFile, force, file.signed ? OWNER_ONLY : undefined);
   if (outFile !== undefined) show(summary(file));
 }
 
@@ -93,6 +95,8 @@ export async function sign(values: ValuesOf<typeof SIGN_FLAGS>, context: Context
   refuseGlobals(context, "input", "output", "metadata");
   const { payload, signed } = await readTransactionFile(values.file);
   if (signed) throw new Refusal("The transaction is signed already", "Submit it with `transaction send`.");
+  // Before a person is asked for a passphrase.
+  if (values.outFile !== undefined) checkOutput(values.outFile, values.force);
   const signer = await signerFor(payload, values, context);
   const { validity: state, valid_until } = validity(payload);
   if (state === "expired") warn(`By this machine's clock, the transaction expired at ${valid_until}`);

@@ -1,5 +1,5 @@
 // The proposals that an account has a say in, each followed from the account that it signs for up to the one that acts.
-import { type Client, multisig, type Proposal } from "../../client/node.js";
+import { type Client, multisig, type Proposal, QueryError } from "../../client/node.js";
 import {
   AccountId,
   Hash,
@@ -13,6 +13,7 @@ import {
   MultisigSpec,
   ValueError,
 } from "../../data-model/index.js";
+import { warn } from "../../kagami/failure.js";
 import { formatDuration, formatMoment } from "../time.js";
 
 interface Body {
@@ -83,6 +84,18 @@ async function describe(signatory: AccountId, body: Body, proposal: Proposal, bo
     expires_in: formatDuration(proposal.expires_at_ms - BigInt(Date.now())),
     approval_path: [here],
   };
+}
+
+/** The ledger accepts the approval of an expired proposal, which would look as if it had run. */
+export async function warnIfExpired(client: Client, id: string, hash: Hash): Promise<void> {
+  const account = await client.find.account(id).catch((error: unknown) => {
+    // Approving needs no right to read.
+    if (error instanceof QueryError) return null;
+    throw error;
+  });
+  const proposal = account && ifValid(() => multisig.proposalsIn(account))?.find((known) => known.hash === hash);
+  if (!proposal || proposal.expires_at_ms > BigInt(Date.now())) return;
+  warn(`The proposal expired at ${formatMoment(proposal.expires_at_ms)}: approving removes it, and runs nothing`);
 }
 
 export async function pendingProposals(client: Client): Promise<JsonValue> {

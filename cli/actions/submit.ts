@@ -1,7 +1,9 @@
 import { Hash, type InstructionBox, type JsonObject, SignedTransaction } from "../../data-model/index.js";
-import { print } from "../../kagami/io.js";
+import { reasonOf } from "../../kagami/failure.js";
+import { printAndWait } from "../../kagami/io.js";
 import type { Context } from "../context.js";
-import { jsonText, show } from "../io/output.js";
+import { ResultLost } from "../exit.js";
+import { jsonText } from "../io/output.js";
 
 const STOPS = ["SIGINT", "SIGTERM"] as const;
 
@@ -20,9 +22,13 @@ export async function submitSigned(
     for (const name of STOPS) process.off(name, stop);
   });
   const [hash, transaction] = [Hash.toJSON(signed.hash), SignedTransaction.toJSON(signed)];
-  if (context.globals.outputFormat === "json")
-    show({ hash, block_height: receipt.block_height, ...facts, transaction });
-  else print("Transaction Submitted. Details:", jsonText(transaction), "Hash:", jsonText(hash));
+  const failure = await printAndWait(
+    context.globals.outputFormat === "json"
+      ? jsonText({ hash, block_height: receipt.block_height, ...facts, transaction })
+      : ["Transaction Submitted. Details:", jsonText(transaction), "Hash:", jsonText(hash)].join("\n"),
+  );
+  // An ordinary failure would tell a script that it may pay again. A reader that has left wants no result.
+  if (failure !== undefined && failure.code !== "EPIPE") throw new ResultLost(signed.hash, reasonOf(failure));
 }
 
 export async function submit(

@@ -32,7 +32,7 @@ const register = command("register", {
 
 const propose = command("propose", {
   summary: "propose the JSON5 instructions on stdin, and approve them",
-  details: "It prints the hash by which the others approve.",
+  details: "It prints the hash by which the others approve. It runs nothing, even if your weight is the quorum.",
   flags: {
     account,
     timeToLiveMs: optional(TTL, "how long it stays open (default: the account's longest)", parseDuration),
@@ -62,6 +62,9 @@ export const multisig = group("multisig", "accounts that act when enough signato
     summary: "approve a proposal, which runs once it has its quorum",
     flags: { account, hash: required("-i, --instructions-hash <hash>", "from `multisig list all`", hash) },
     examples: ['% --account "$TREASURY" --instructions-hash "$HASH"'],
-    run: ({ account, hash }, { sdk, write }) => write(sdk.multisig.approve(account, hash)),
+    async run({ account, hash }, { sdk, globals, client, write }) {
+      if (!globals.output) await (await import("../actions/proposals.js")).warnIfExpired(await client(), account, hash);
+      await write(sdk.multisig.approve(account, hash));
+    },
   }),
 ]);

@@ -2,6 +2,7 @@
 // so the value is written out again and compared with what was given.
 import { type Codec, JsonFloat, type JsonObject, type JsonValue, Numeric, quote } from "../../data-model/index.js";
 import { warn } from "../../kagami/failure.js";
+import { tidy } from "../../kagami/tidy.js";
 import { parseJson5 } from "./json5.js";
 
 function isTree(json: JsonValue | undefined): json is JsonObject {
@@ -33,6 +34,16 @@ export function fromJson<T>(codec: Codec<T>, json: JsonValue, strict = false): T
   return value;
 }
 
+function tidied(codec: Codec<unknown>, json: JsonValue): JsonValue {
+  const holder: [JsonValue] = [json];
+  tidy(codec, holder, 0);
+  return holder[0];
+}
+
+/** Stray spaces round an id or a key, and the letter case of a level, make no difference. */
 export function fromJson5<T>(codec: Codec<T>, text: string): T {
-  return fromJson(codec, parseJson5(text));
+  const json = parseJson5(text);
+  // Item by item, since every repair reads its value again.
+  const mended = Array.isArray(json) ? json.flatMap((item) => tidied(codec, [item])) : tidied(codec, json);
+  return fromJson(codec, mended);
 }

@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
 import { type Codec, decodeTextFile } from "../../data-model/index.js";
-import { attempt, reasonOf } from "../../kagami/failure.js";
-import { Refusal } from "../exit.js";
+import { reasonOf } from "../../kagami/failure.js";
+import { BadInput } from "../exit.js";
 import { fromJson5 } from "./convert.js";
 
 /** Room for the largest transaction as JSON. */
@@ -20,7 +20,7 @@ export async function readSource(what: string, path: string | undefined): Promis
       chunks.push(chunk);
     }
   } catch (cause) {
-    throw new Error(`Cannot read ${path ?? "stdin"}: ${reasonOf(cause)}`, { cause });
+    throw new BadInput(`Cannot read ${path ?? "stdin"}: ${reasonOf(cause)}`);
   }
   return Buffer.concat(chunks);
 }
@@ -28,15 +28,17 @@ export async function readSource(what: string, path: string | undefined): Promis
 export async function readValue<T>(codec: Codec<T>, what: string, path: string | undefined): Promise<T> {
   const bytes = await readSource(`${what} as JSON5`, path);
   const context = `Cannot read ${what} from ${path ?? "stdin"}`;
-  const text = attempt(context, () => decodeTextFile(bytes));
-  if (text.trim() === "") {
-    throw new Refusal(`${context}: it is empty`, "Give it as JSON5. The command's --help has an example.");
+  try {
+    const text = decodeTextFile(bytes);
+    if (text.trim() !== "") return fromJson5(codec, text);
+  } catch (error) {
+    throw new BadInput(`${context}: ${reasonOf(error)}`);
   }
-  return attempt(context, () => fromJson5(codec, text));
+  throw new BadInput(`${context}: it is empty`, "Give it as JSON5. The command's --help has an example.");
 }
 
 export async function readWasm(path: string | undefined): Promise<Uint8Array> {
   const bytes = await readSource("a WebAssembly module", path);
   if (WASM_MAGIC.every((byte, index) => bytes[index] === byte)) return bytes;
-  throw new Refusal(`${path ?? "stdin"} holds no WebAssembly module`, "Give the compiled .wasm file, not its source.");
+  throw new BadInput(`${path ?? "stdin"} holds no WebAssembly module`, "Give the compiled .wasm file, not its source.");
 }

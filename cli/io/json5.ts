@@ -19,6 +19,18 @@ function checkSyntax(text: string): void {
   }
 }
 
+function significant(digits: string): string {
+  return digits.replace(/e.*|\./g, "").match(/[1-9](?:\d*[1-9])?/)?.[0] ?? "";
+}
+
+/** Whether a double, printed shortest or to as many places as were typed, gives those digits back. */
+function keepsDigits(value: number, typed: string): boolean {
+  const digits = significant(typed);
+  if (digits.length > FLOAT_DIGITS) return false;
+  const prints = [value.toExponential(), value.toExponential(Math.max(digits.length - 1, 0))];
+  return prints.some((print) => significant(print) === digits);
+}
+
 function plainNumber(token: string): string {
   const sign = token.startsWith("-") ? "-" : "";
   const size = token.replace(/^[+-]/, "");
@@ -26,10 +38,9 @@ function plainNumber(token: string): string {
   if (parts === null || !Number.isFinite(Number(size))) throw new ValueError(`the ledger cannot hold ${quote(token)}`);
   const [, whole = "", fraction = "", exponent = ""] = parts;
   const isInteger = !size.includes(".") && exponent === "";
-  const digits = (whole + fraction).replace(/^0+/, "");
   const exact = isInteger
     ? BigInt(whole) <= (sign ? 1n << 63n : (1n << 64n) - 1n)
-    : !/[1-9]/.test(digits.slice(FLOAT_DIGITS)) && (digits === "" || Number(size) !== 0);
+    : keepsDigits(Number(size), whole + fraction);
   if (!exact) throw new ValueError(`the number ${quote(token)} would be rounded: write it in quotes`);
   return sign + (isInteger ? whole : `${whole || 0}.${fraction || 0}${exponent}`);
 }

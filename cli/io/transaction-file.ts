@@ -2,7 +2,7 @@
 // The file holds no second copy of anything, so what a person reads in it is what gets signed.
 import { decodeTextFile, SignedTransaction, TransactionPayload } from "../../data-model/index.js";
 import { reasonOf } from "../../kagami/failure.js";
-import { Refusal } from "../exit.js";
+import { BadInput } from "../exit.js";
 import { fromJson } from "./convert.js";
 import { readSource } from "./input.js";
 import { parseJson5 } from "./json5.js";
@@ -29,7 +29,7 @@ export async function readTransactionFile(path: string): Promise<TransactionFile
   try {
     return decode(bytes);
   } catch (error) {
-    throw new Refusal(
+    throw new BadInput(
       `Cannot read a transaction from ${path === "-" ? "stdin" : path}: ${reasonOf(error)}`,
       "Give a file from `transaction create` or `transaction sign`. Once signed, it cannot be edited.",
     );

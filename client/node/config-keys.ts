@@ -1,5 +1,6 @@
-// The keys of client.toml. No fault quotes a value, because it may be a secret.
+// The keys of client.toml.
 import { DomainId, type KeyInput, KeyPair, PublicKey, quote, ValueError } from "../../data-model/index.js";
+import { showValue } from "../../files/show-value.js";
 import { suggest } from "../../files/suggest.js";
 import { isTable, type TomlDocument } from "../../files/toml.js";
 import { messageOf } from "../errors.js";
@@ -65,6 +66,21 @@ function entriesOf({ table }: TomlDocument, report: Report): [string[], unknown]
   });
 }
 
+/** A login may have been written with its password, and a passphrase in place of its file. */
+const SECRET: readonly Key[] = [
+  "account.private_key",
+  "account.passphrase_file",
+  "basic_auth.web_login",
+  "basic_auth.password",
+];
+
+function describeFound(key: Key, value: unknown): string {
+  // A URL may hold a login or a token, so only one that is plainly a host, a port and no more is shown.
+  const isPlain =
+    key !== "torii_url" || /^\s*(\w+:\/+)?[\w.-]*(:\d*)?\/?\s*$/.test(typeof value === "string" ? value : "@");
+  return SECRET.includes(key) || !isPlain ? "" : `; found ${showValue(value)}`;
+}
+
 function unknownKey(name: string): string {
   const meant = suggest(name, [...KEYS, ...SECTIONS]);
   const shown = quote(withoutKeys(name)).slice(1, -1);
@@ -78,7 +94,7 @@ export function readSettings(document: TomlDocument, toriiUrl: string | undefine
       settings[key] = READERS[key](value);
     } catch (error) {
       settings[key] = undefined;
-      report(`Failed to parse ${label}: ${messageOf(error)}`, path);
+      report(`Failed to parse ${label}: ${messageOf(error)}${describeFound(key, value)}`, path);
     }
   };
   for (const [path, value] of entriesOf(document, report)) {

@@ -1,4 +1,4 @@
-// Reads client.toml. No error quotes a value, because it may be a secret.
+// Reads client.toml. No error quotes a secret.
 import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import {
@@ -10,6 +10,7 @@ import {
   type StoredKey,
 } from "../../data-model/index.js";
 import { type PassphraseOptions, passphraseOf } from "../../files/passphrase.js";
+import { showValue } from "../../files/show-value.js";
 import { readSmallFile } from "../../files/small-file.js";
 import { parseToml, type TomlDocument } from "../../files/toml.js";
 import { MAX_TIMEOUT_MS } from "../deadline.js";
@@ -146,7 +147,7 @@ export function openClientConfig(
     try {
       return named === undefined ? undefined : parse(readSmallFile(named));
     } catch (error) {
-      report(`cannot use the file in \`${key}\`: ${messageOf(error)}`, key.split("."));
+      report(`cannot use the file in \`${key}\`: ${messageOf(error)}; the path is ${showValue(named)}`, key.split("."));
       return undefined;
     }
   };

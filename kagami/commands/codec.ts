@@ -7,6 +7,7 @@ import {
   wireSchema,
   wireTypes,
 } from "../../data-model/index.js";
+import { escapeUnseen } from "../../files/printable.js";
 import { forceOption } from "../arguments.js";
 import { attempt } from "../failure.js";
 import { indented, jsonFrom, print, readBytes, readInput, writeOutput } from "../io.js";
@@ -35,7 +36,7 @@ function decodeToJson(codec: Codec<unknown>, bytes: Uint8Array): JsonValue {
 }
 
 function dump(codec: Codec<unknown>, bytes: Uint8Array): string {
-  return `${codec.name}:\n${indented(decodeToJson(codec, bytes))}`;
+  return `${codec.name}:\n${escapeUnseen(indented(decodeToJson(codec, bytes)))}`;
 }
 
 function dumpAsAnyType(file: string, bytes: Uint8Array): string {

@@ -11,7 +11,7 @@ import {
 import { forceOption, seedOption, wholeNumber } from "../arguments.js";
 import { attempt, warn } from "../failure.js";
 import { BUILTIN, formatGenesis, loadGenesis, sealGenesis } from "../genesis/document.js";
-import { tidy } from "../genesis/tidy.js";
+import { keyNamedIn } from "../genesis/named-key.js";
 import {
   SAMPLE_CHAIN,
   type SyntheticShape,
@@ -22,6 +22,7 @@ import {
 import { print, writeOutput } from "../io.js";
 import { matchingPair, passphraseFileOption, unlockKeyFile } from "../key-file.js";
 import { keyPairFor } from "../localnet/layout.js";
+import { tidy } from "../tidy.js";
 import { counted } from "../words.js";
 
 /** So many fit into what a genesis may write, even if nearly all are mints, which write the most. */
@@ -96,6 +97,12 @@ function topologyOption(): Option {
 async function sign(file: string, options: SignOptions, command: Command): Promise<void> {
   const keyPair = await signerOf(options, command);
   const genesis = loadGenesis(file, readTopology(options.topology));
+  const named = keyNamedIn(genesis, file) ?? keyPair.publicKey;
+  if (named !== keyPair.publicKey) {
+    warn(
+      `${file} is written for the genesis key ${named}, but is signed by ${keyPair.publicKey}: peers will refuse it`,
+    );
+  }
   writeOutput(sealGenesis(genesis, keyPair), options.outFile, options.force);
 }
 

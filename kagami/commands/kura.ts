@@ -1,20 +1,16 @@
 import { Argument, type Command } from "commander";
 import { SignedBlock, stringifyJson } from "../../data-model/index.js";
+import { escapeUnseen } from "../../files/printable.js";
 import type { StoredBlocks } from "../../peer/index.js";
 import { notEmpty, wholeNumber } from "../arguments.js";
 import { warn } from "../failure.js";
-import { indented } from "../io.js";
-import { counted, inertJson } from "../words.js";
+import { indented, printAndWait } from "../io.js";
+import { counted } from "../words.js";
 
 interface Options {
   readonly from?: number;
   readonly length: number;
   readonly json?: boolean;
-}
-
-/** Waits for the reader, so that a long chain does not pile up in memory. False once the reader has left. */
-function send(line: string): Promise<boolean> {
-  return new Promise((resolve) => process.stdout.write(`${line}\n`, (error) => resolve(!error)));
 }
 
 async function* linesOf(blocks: StoredBlocks, { from = blocks.height, length, json }: Options): AsyncIterable<string> {
@@ -26,14 +22,14 @@ async function* linesOf(blocks: StoredBlocks, { from = blocks.height, length, js
   for (let height = first; height <= last; height++) {
     const { block, size } = await blocks.block(height);
     if (!json) yield `Block ${height}, of ${counted(size, "byte")}:`;
-    yield inertJson((json ? stringifyJson : indented)(SignedBlock.toJSON(block)));
+    yield escapeUnseen((json ? stringifyJson : indented)(SignedBlock.toJSON(block)));
   }
 }
 
 async function printBlocks(dir: string, _action: "print", options: Options): Promise<void> {
   const { readStoredBlocks } = await import("../../peer/index.js");
   await readStoredBlocks(dir, async (blocks) => {
-    for await (const line of linesOf(blocks, options)) if (!(await send(line))) return;
+    for await (const line of linesOf(blocks, options)) if (await printAndWait(line)) return;
   });
 }
 

@@ -5,7 +5,7 @@ import {
   type Genesis,
   KeyPair,
   type PeerId,
-  PublicKey,
+  type PublicKey,
   SignedBlock,
   sealTransaction,
   signGenesis,
@@ -15,9 +15,8 @@ import { attempt } from "../failure.js";
 import { readBytes } from "../io.js";
 import { counted, quoted } from "../words.js";
 import { isSignedBlock, readGenesis } from "./document.js";
+import { keyNamedIn } from "./named-key.js";
 import { type JsonPath, JsonSource, pathText } from "./source.js";
-
-const GENESIS_ACCOUNT = new RegExp(`([0-9a-f]{64,})@${GENESIS_DOMAIN}$`, "i");
 
 export interface CheckOptions {
   readonly genesisKey?: PublicKey | undefined;
@@ -47,15 +46,6 @@ function checkSigned(file: string, bytes: Uint8Array, { genesisKey, topology }: 
   }
   const verdict = checkGenesis(block, { genesisKey });
   return report(file, verdict, block, verdict.valid ? verdict.genesisKey : "");
-}
-
-/** A file that hands on what genesis has registered names the genesis account, and so its key. */
-function keyNamedIn({ instructions }: Genesis, file: string): PublicKey | undefined {
-  for (const { kind, value } of instructions) {
-    const key = kind === "Transfer" ? GENESIS_ACCOUNT.exec(value.value.source)?.[1] : undefined;
-    if (key !== undefined) return attempt(file, () => PublicKey.parse(key));
-  }
-  return undefined;
 }
 
 /** The block that signing would give, but for its signatures. */

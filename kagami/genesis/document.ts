@@ -16,8 +16,8 @@ import {
 } from "../../data-model/index.js";
 import { warn } from "../failure.js";
 import { indented, readBytes } from "../io.js";
+import { tidy } from "../tidy.js";
 import { type JsonPath, JsonSource, pathText } from "./source.js";
-import { tidy } from "./tidy.js";
 
 /** The `executor` that stands for the built-in permission rules, in place of a path. */
 export const BUILTIN = "builtin";

@@ -1,7 +1,8 @@
 import { randomBytes } from "node:crypto";
-import { existsSync, fstatSync, mkdirSync, readdirSync, renameSync, rmSync, statfsSync } from "node:fs";
+import { existsSync, fstatSync, mkdirSync, readdirSync, renameSync, rmSync, statfsSync, statSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
+import { describeReadFailure } from "../../files/small-file.js";
 import { StoreError } from "../store/engine.js";
 import { createFolder, LOCK_FILE, syncFolder } from "../store/folder.js";
 import { DATA_FILE } from "../store/inspect.js";
@@ -60,6 +61,12 @@ function requireRoom(folder: string, bytes: number, destination: string): void {
   throw new StoreError(`The backup needs ${needed} MiB, but the disk of ${destination} has ${free} MiB free`);
 }
 
+/** No more open to others than the store itself, which may be closed to them by its folder alone. */
+function modeFor({ fd }: Visit, directory: string): number {
+  const mayEnter = statSync(directory).mode & 0o011;
+  return (fstatSync(fd).mode & (mayEnter * 0b110)) | 0o600;
+}
+
 function sizeOf({ view: { pages } }: Visit): number {
   return Math.min(pages.count, pages.header.lastPage + 1) * pages.header.pageSize;
 }
@@ -88,8 +95,7 @@ export function backUpStore(directory: string, destination: string, options: Bac
         const facts = { ...factsOf(contentsOf(visit.view, directory)), bytes: sizeOf(visit) };
         draft = startDraft(destination);
         requireRoom(dirname(draft.file), facts.bytes, destination);
-        // No more open to others than the store itself.
-        file = await open(draft.file, "wx+", (fstatSync(visit.fd).mode & 0o666) | 0o600);
+        file = await open(draft.file, "wx+", modeFor(visit, directory));
         await copy(visit, file, options);
         return [facts, file, draft] as const;
       });
@@ -103,7 +109,7 @@ export function backUpStore(directory: string, destination: string, options: Bac
       return backup;
     } catch (cause) {
       if ((cause as NodeJS.ErrnoException).syscall === undefined) throw cause;
-      throw new StoreError(`Cannot back up ${directory} to ${destination}: ${(cause as Error).message}`, { cause });
+      throw new StoreError(`Cannot back up ${directory} to ${destination}: ${describeReadFailure(cause)}`, { cause });
     } finally {
       await file?.close();
       if (draft !== undefined) rmSync(draft.from, { recursive: true, force: true });

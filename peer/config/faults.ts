@@ -1,4 +1,4 @@
-import { quote } from "../../data-model/index.js";
+import { hideKeys } from "../../files/printable.js";
 import { printable } from "../logging/fields.js";
 
 /** Where a value came from. */
@@ -13,23 +13,9 @@ export function describeOrigin(origin: Origin): string {
   return `in ${origin.path}${origin.line === undefined ? "" : `:${origin.line}`}`;
 }
 
-// People paste private keys under the wrong key, so any long run of hex digits but a public key is withheld.
-function withoutKeys(text: string, runs: RegExp): string {
-  return text.replace(runs, (hex) => (/^(ed0120|e701[24]1|ea0130|eb0160)/i.test(hex) ? hex : "[hidden]"));
-}
-
-/** A value as it was written. A table is not shown: in older guides a private key is one. */
-export function showValue(value: unknown): string {
-  // Shorter runs too, since a key with a slip in it falls into pieces.
-  if (typeof value === "string") return quote(withoutKeys(value, /[0-9a-f]{16,}/gi), 320);
-  if (Array.isArray(value)) return `[${value.map(showValue).join(", ")}]`;
-  if (value instanceof Date) return "a date";
-  return typeof value === "object" ? "a table" : String(value);
-}
-
 /** One line for a terminal or a log, without private keys. */
 export function fitToPrint(line: string): string {
-  return printable(withoutKeys(line, /[0-9a-f]{48,}/gi));
+  return printable(hideKeys(line));
 }
 
 /** Settings that a peer cannot start with. The message lists every fault and is fit to print as it is. */

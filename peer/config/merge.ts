@@ -1,5 +1,6 @@
 import { dirname, resolve } from "node:path";
-import { describeOrigin, type Origin, showValue } from "./faults.js";
+import { showValue } from "../../files/show-value.js";
+import { describeOrigin, type Origin } from "./faults.js";
 import { KEYS, type Key, Settings, traitsOf } from "./schema.js";
 import type { Entry } from "./sources.js";
 

@@ -1,9 +1,10 @@
 import { realpathSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { showValue } from "../../files/show-value.js";
 import { describeReadFailure, readSmallFile } from "../../files/small-file.js";
 import { suggest } from "../../files/suggest.js";
 import { isTable, parseToml, type Table, type TomlDocument } from "../../files/toml.js";
-import { describeOrigin, type Origin, showValue } from "./faults.js";
+import { describeOrigin, type Origin } from "./faults.js";
 import { KEYS, type Key, traitsOf } from "./schema.js";
 
 /** How many files one configuration may be made of, counting a file each time that it is extended. */

@@ -1,4 +1,5 @@
-import { describeOrigin, fitToPrint, showValue } from "./faults.js";
+import { showValue } from "../../files/show-value.js";
+import { describeOrigin, fitToPrint } from "./faults.js";
 import type { Merged } from "./merge.js";
 import { KEYS, type Key, traitsOf } from "./schema.js";
 import type { Entry, Sources } from "./sources.js";

@@ -14,6 +14,7 @@ const mint = (amount) => `[{Mint: {Asset: {object: ${amount}, destination: "rose
 test.each([
   ["{a: 1, 'b': [2,], /* c */ \\u0063: null, // d\n}", '{"a":1,"b":[2],"c":null}'],
   ["[0xFFFFFFFFFFFFFFFF, 9007199254740993, -0x1e, +7]", "[18446744073709551615,9007199254740993,-30,7]"],
+  ["[0.10000000000000001, 5.684341886080802e-14, 1200.0]", "[0.1,5.684341886080802e-14,1200.0]"],
   ["[.5, 5., +.5e1, 1e3, 1.0, 0.0]", "[0.5,5.0,5.0,1000.0,1.0,0.0]"],
   ["['it\\'s \"so\"', 'a\\\nb', '\\x41\\0', '// /*']", '["it\'s \\"so\\"","ab","A\\u0000","// /*"]'],
   ["{null: true, NaN: false, __proto__: {a: {a: 1}}}", '{"null":true,"NaN":false,"__proto__":{"a":{"a":1}}}'],
@@ -53,6 +54,7 @@ test.each([
   [SET, "{a: 1,\n'a': 2}", 'line 2, the key "a" is given twice'],
   [SET, "18446744073709551616", "would be rounded"],
   [SET, "0.1234567890123456789", "would be rounded"],
+  [SET, "9007199254740993.0", "would be rounded"],
   [SET, "1e-999", "would be rounded"],
   [SET, "[NaN]", "cannot hold"],
   [SET, "1e999", "cannot hold"],
@@ -65,6 +67,13 @@ test.each([
   ["executor upgrade --path package.json", "", "no WebAssembly module"],
 ])("bad input %#, to %s, names its cause", async (line, input, message) => {
   expect(await fails(line, input)).toContain(message);
+});
+
+test("a level's letter case and spaces round an id make no difference, and other text keeps its own", async () => {
+  const log = (level) => `[{Log: {level: "${level}", msg: " x "}}, ${mint(1).slice(1)}`;
+  const typed = log("warn").replace("rose", " rose").replace('"}}}', ' "}}}');
+  expect(await text("transaction stdin", typed)).toBe(await text("transaction stdin", log("WARN")));
+  expect(await text(SET, "[[1], ' a ', []]")).toContain('"value":[[1]," a ",[]]');
 });
 
 test("a whole amount beyond 2^53 is exact without quotes", async () => {

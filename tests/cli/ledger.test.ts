@@ -1,5 +1,5 @@
-import { readFileSync } from "node:fs";
-import { grant, KeyPair, mint, permission, register } from "hifumi/client";
+import { readFileSync, statSync } from "node:fs";
+import { grant, KeyPair, mint, multisig, permission, register } from "hifumi/client";
 import { startNetwork, type TestNetwork } from "hifumi/testing";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { clientToml, scratch, withPrefix } from "./run.js";
@@ -68,6 +68,30 @@ test("a rejection gives its cause, a hint and a hash whose status says the same"
   });
   expect(await fails("domain get --id nowhere")).toContain("There is no domain `nowhere`. Expected exactly one");
   expect(await fails("domain meta get --id wonderland --key absent")).toContain("Failed to find metadata key");
+});
+
+test("under `ledger`, a rejection is one JSON value on stderr", async () => {
+  expect(JSON.parse(await fails("ledger domain register --id wonderland"))).toEqual({
+    error: {
+      kind: "command",
+      message: expect.stringMatching(/^Failed to run the command `ledger domain register`: .*Repetition/),
+      exit_code: 1,
+      causes: ["Validation failed", "Instruction execution failed", "Repeated instruction"],
+      hint: expect.stringContaining("done already"),
+      hash: expect.stringMatching(/^[0-9A-F]{64}$/),
+    },
+  });
+});
+
+test("a write whose result cannot be printed does not pass for one that failed", async () => {
+  const { code, stderr } = await attempt("transaction ping -m full", "", { stdoutFails: "ENOSPC" });
+  expect([code, stderr]).toEqual([5, expect.stringContaining("The transaction is applied")]);
+  const check = /^To see: iroha (.*)/m.exec(stderr)[1];
+  expect(await withPrefix(() => "").json(check)).toMatchObject({ status: "approved" });
+  expect(await attempt("transaction ping -m head", "", { stdoutFails: "EPIPE" })).toMatchObject({
+    code: 0,
+    stderr: "",
+  });
 });
 
 test("amounts stay exact through mint, burn and transfer", async () => {
@@ -193,14 +217,24 @@ test("a nested multisig account pays once its signatories agree", async () => {
   expect(await json("multisig list all")).toEqual({});
   const again = await json(`ledger multisig propose -a ${treasury}`, payment);
   expect(again.instructions_hash).toBe(hash.toUpperCase());
+
+  const ping = await text("-o transaction ping -m late");
+  const { instructions_hash: lapsed } = await json(`ledger multisig propose -a ${board} -t 1ms`, ping);
+  const proposals = multisig.proposalsIn(await network.client.find.account(board));
+  const { expires_at_ms } = proposals.find((proposal) => proposal.hash === lapsed.toLowerCase());
+  await expect.poll(Date.now).toBeGreaterThan(expires_at_ms);
+  expect(await asRabbit.attempt(`multisig approve -a ${board} -i ${lapsed}`)).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/^Warning: The proposal expired at .*runs nothing/),
+  });
 });
 
 test("streams print Iroha's form, and end when their reader leaves or after a silence", async () => {
   const onStderr = () => void network.client.submit(register.domain("heard"));
-  const events = await attempt("events state", "", { onStderr, readerLeaves: true });
+  const events = await attempt("events state", "", { onStderr, stdoutFails: "EPIPE" });
   expect(events).toMatchObject({ code: 0, stderr: "Listening to changes to the ledger\n" });
   expect(JSON.parse(events.stdout).Data.Domain.Created.id).toBe("heard");
-  const { stdout } = await attempt("blocks 2", "", { readerLeaves: true });
+  const { stdout } = await attempt("blocks 2", "", { stdoutFails: "EPIPE" });
   expect(JSON.parse(stdout).content.payload.header.height).toBe(2);
   for (const line of ["events -t 1ms trigger-execute", "events trigger-complete -t 1ms", "blocks 1000000 -t 1ms"]) {
     expect(await attempt(line)).toMatchObject({
@@ -235,6 +269,7 @@ describe("offline signing", () => {
     const { hash } = await noConfig.json(
       `transaction sign ${unsigned} --key-file ${keyFile(network.keyPair)} -o ${signed}`,
     );
+    expect(statSync(signed).mode & 0o777).toBe(0o600);
     expect(await noConfig.json(`transaction inspect ${signed}`)).toMatchObject({
       signed: true,
       hash,

@@ -14,11 +14,11 @@ export function wordsIn(line: string) {
   );
 }
 
-/** `onStderr` lets a test act while a stream is open. With `readerLeaves`, stdout takes one piece, as `head` would. */
+/** `onStderr` lets a test act while a stream is open. With `stdoutFails`, each write ends in that error code. */
 export async function iroha(
   line: string,
   input: string | Uint8Array = "",
-  { onStderr = () => undefined, readerLeaves = false } = {},
+  { onStderr = () => undefined, stdoutFails = "" } = {},
 ) {
   const output = { stdout: "", stderr: "" };
   const spies = [
@@ -27,7 +27,8 @@ export async function iroha(
       vi.spyOn(process[name], "write").mockImplementation((text, done) => {
         output[name] += text;
         if (name === "stderr") onStderr();
-        if (typeof done === "function") done(readerLeaves ? new Error("EPIPE") : undefined);
+        if (typeof done === "function")
+          done(stdoutFails ? Object.assign(new Error(stdoutFails), { code: stdoutFails }) : undefined);
         return true;
       }),
     ),

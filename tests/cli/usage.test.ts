@@ -51,7 +51,7 @@ test("every example in the help gets as far as the peer, or the file that it nam
 
 test.each([
   ["domian list all", "Did you mean domain?"],
-  ["ledger nft meta st", "Did you mean one of get, set?|Did you mean set?"],
+  ["--output-format text ledger nft meta st", "Did you mean one of get, set?|Did you mean set?"],
   ["domain list all --verbos", "Did you mean --verbose?"],
   ["domain list all --config=x", "goes before the command"],
   ["domain register", "required option '-i, --id <id>'"],
@@ -64,6 +64,8 @@ test.each([
   ["domain list filter '{Atom: {Idd: 1}}'", "Atom, Id, Metadata"],
   ["events state -t 5", "with units"],
   ["events -t 1s state -t 2s", "more than once"],
+  [`transaction get -H ${"a".repeat(64)}`, "no hash ends in an even digit"],
+  [`transaction get -H ${"1".repeat(63)}`, "found 63 characters"],
   ["blocks 0", "from 1"],
   [`multisig register -a ${alice} -s ${alice} ${bob} -w 1 1 -q 0`, "from 1 to 65535"],
   [`multisig register -a ${alice} -s ${alice} ${bob} -w 1 -q 1`, "2 signatories, but 1 weights"],
@@ -88,6 +90,23 @@ test("a private key in the wrong place is not shown", async () => {
   }
 });
 
+test.each([
+  ["ledger domain list all", "", "config", 3, "absent.toml: cannot read the file"],
+  ["--machine --language ja domain list all", "", "config", 3, "absent.toml: cannot read the file"],
+  ["ledger domian", "", "input", 4, "Did you mean domain?"],
+  ["--output-format json domain get --id 'a b'", "", "input", 4, "White space not allowed"],
+  ["ledger parameter set", "{", "input", 4, "Invalid JSON5"],
+])("%s fails in later Iroha's form", async (line, input, kind, exit_code, message) => {
+  expect(JSON.parse(await fails(line, input, exit_code))).toMatchObject({
+    error: { kind, exit_code, message: expect.stringContaining(message) },
+  });
+});
+
+test("an error neither reorders text nor shows a key that is part of a word", async () => {
+  const secret = KeyPair.random().exposePrivateKey().slice(6);
+  expect(await fails(`x\u202e_${secret}`, "", 2)).toContain("'x\\u202e_[hidden]'");
+});
+
 test("the version starts as Iroha's does", async () => {
   expect((await iroha("-V")).stdout).toMatch(/^iroha version=2\.0\.0-rc\.2\.1 /);
 });
@@ -96,7 +115,10 @@ test("a write that gets no verdict has an exit code of its own, and says how to 
   // As Ctrl-C would, once the peer has the transaction. The test runner has a listener too, which must not hear it.
   const peer = await standIn({ transaction: () => process.listeners("SIGINT").at(-1)("SIGINT") });
   const stderr = await peer.fails("transaction ping --msg x", "", 5);
-  expect(stderr).toMatch(/do not sign it anew.*\nTo see: iroha transaction status --wait --hash [0-9A-F]{64}\n$/);
+  expect(stderr).toMatch(/do not sign it anew.* It is valid until \S+Z\.\n/);
+  expect(stderr).toMatch(/\nTo see: iroha --config .*client\.toml'? transaction status --wait --hash [0-9A-F]{64}\n$/);
+  const { error } = JSON.parse(await peer.fails("ledger transaction ping --msg x", "", 5));
+  expect(error).toMatchObject({ kind: "unconfirmed", exit_code: 5, check: expect.stringContaining(error.hash) });
 });
 
 test("a write that the peer turns away is certainly not applied", async () => {

@@ -73,3 +73,8 @@ kura = { store_dir = "store", init_mode = "fast" }`;
     `  - \`kura.store_dir\` in peer.toml:6 names store, whose store began with genesis key ${genesis.publicKey}, but \`genesis.public_key\` in peer.toml:3 is ${other.publicKey}`,
   ]);
 });
+
+test("a stray argument shows no private key, and cannot steer the terminal", async () => {
+  const { code, lines } = await irohad("none", [`\x1b[2J${secret}`]);
+  expect([code, lines[0]]).toEqual([2, expect.stringContaining("'\\u001b[2J[hidden]'")]);
+});

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { wireTypes } from "hifumi/data-model";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { writeOutput } from "../../kagami/io.js";
 import { folderWith } from "../config/fixture.js";
 import { background, expectFailure, kagami } from "./run.js";
@@ -36,11 +36,19 @@ test("files are read and written, and replaced only with --force", async () => {
   expect((await kagami(["codec", "scale-to-rust", "out"], { cwd })).stdout).toContain("u64:\n18446744073709551615\n");
 });
 
-test("raw bytes are not sent to a terminal", () => {
+test("neither raw bytes nor control characters are sent to a terminal", () => {
   const { isTTY } = process.stdout;
   onTestFinished(() => void Object.assign(process.stdout, { isTTY }));
   process.stdout.isTTY = true;
   expect(() => writeOutput(Uint8Array.of(27), undefined)).toThrow("a terminal cannot show");
+  const write = vi.spyOn(process.stdout, "write").mockReturnValue(true);
+  onTestFinished(() => write.mockRestore());
+  writeOutput('"\u009b\u202e"\n', undefined);
+  expect(write.mock.calls).toEqual([['"\\u009b\\u202e"\n']]);
+});
+
+test("Iroha's `wasm` command is said to be missing", async () => {
+  expectFailure(await kagami(["wasm", "build", "dir", "--out-file", "x"]), "runs no WebAssembly", 2);
 });
 
 test.concurrent.each([

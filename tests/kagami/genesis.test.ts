@@ -37,6 +37,13 @@ test("a misspelt field is named, and the block still goes to stdout", async () =
   expect(instructionsOf(bytes)).toHaveLength(3);
 });
 
+test("signing with another key than the file names gets a warning", async () => {
+  const Domain = { source: `${peer.publicKey}@genesis`, object: "d", destination: `${peer.publicKey}@d` };
+  const cwd = folderWith({ g: document({ instructions: [{ Transfer: { Domain } }] }) });
+  const { stderr } = await kagami(["genesis", "sign", "g", ...keys], { cwd });
+  expect(stderr).toContain(`written for the genesis key ${peer.publicKey}, but is signed by ${signer.publicKey}`);
+});
+
 test("modules are found relative to the file", () => {
   const action = { executable: "t.wasm", repeats: "Indefinitely", authority: `${peer.publicKey}@d` };
   const wasm_triggers = [{ id: "t", action: { ...action, filter: { Time: "PreCommit" } } }];

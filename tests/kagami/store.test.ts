@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { mint, register } from "hifumi/client";
 import { type Backup, backUpStore, readStoredBlocks, verifyStore } from "hifumi/peer";
@@ -62,6 +62,14 @@ test("a peer that is committing can be backed up and verified, keeps its claim, 
   expect((await verifyStore(store)).height).toBeGreaterThan(backup.height);
 });
 
+test("a store that its folder closes to others gives a backup that is closed to them", async () => {
+  const [store, copy] = [await storeWithHistory(), folder()];
+  chmodSync(dataFile(store), 0o644);
+  chmodSync(store, 0o700);
+  await backUpStore(store, copy);
+  expect(statSync(dataFile(copy)).mode & 0o777).toBe(0o600);
+});
+
 test("a backup replaces only another backup, and only if forced", async () => {
   const [store, other, copy] = [await storeWithHistory(), folder(), folder()];
   await writeHistory(other, []);
@@ -73,7 +81,7 @@ test("a backup replaces only another backup, and only if forced", async () => {
   for (const used of [other, store]) {
     await expect(backUpStore(store, used, { force: true })).rejects.toThrow("is a peer's store");
   }
-  await expect(backUpStore(store, dataFile(copy))).rejects.toThrow(/^Cannot back up .*not a directory/);
+  await expect(backUpStore(store, dataFile(copy))).rejects.toThrow(/^Cannot back up .*data\.mdb: not a directory$/);
 });
 
 test("a backup that is interrupted or finds damage leaves nothing, and spares the earlier one", async () => {

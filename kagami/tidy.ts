@@ -1,6 +1,6 @@
 // What a person may type that has only one meaning. Only text that was refused is touched, so metadata stays as it is.
-import { type Codec, type JsonValue, PublicKey, ValueError } from "../../data-model/index.js";
-import type { JsonPath } from "./source.js";
+import { type Codec, type JsonValue, PublicKey, ValueError } from "../data-model/index.js";
+import type { JsonPath } from "./genesis/source.js";
 
 type Members = Record<string | number, JsonValue>;
 
