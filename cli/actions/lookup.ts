@@ -1,5 +1,5 @@
 // What became of a transaction.
-import { TransactionError } from "../../client/node.js";
+import { type Client, TransactionError } from "../../client/node.js";
 import {
   CommittedTransaction,
   describeRejection,
@@ -19,20 +19,36 @@ export async function committedTransaction(context: Context, hash: Hash): Promis
   throw new Refusal(`No block holds that transaction. ${NO_RESULT}`, hint);
 }
 
+const NOT_KNOWN = {
+  message: "This peer does not know that transaction",
+  hint: "Check the hash. Another peer may still hold it, until its time to live has run out.",
+};
+const STILL_QUEUED = {
+  message: "The transaction is still in the peer's queue",
+  hint: "It may be applied later, so do not sign it anew. Check that enough peers are running to commit blocks.",
+};
+
+async function waitFor(client: Client, hash: Hash): Promise<void> {
+  try {
+    await client.wait(hash);
+  } catch (error) {
+    if (!(error instanceof TransactionError)) throw error;
+    // These two are answers, which the report gives.
+    if (error.code === "TRANSACTION_REJECTED" || error.code === "TRANSACTION_EXPIRED") return;
+    if (error.code !== "TIMEOUT" || error.cause !== undefined) throw error;
+    // Nothing went wrong on the way, so the SDK's "no answer" would blame the peer.
+    const report = await client.report(hash).catch(() => Promise.reject(error));
+    if (report !== null && report.status !== "queued") return;
+    const { message, hint } = report === null ? NOT_KNOWN : STILL_QUEUED;
+    throw new TransactionError("TIMEOUT", message, { hash, hint, outcome: "unknown" });
+  }
+}
+
 export async function transactionStatus(context: Context, hash: Hash, wait: boolean): Promise<JsonValue> {
   const client = await context.client();
-  if (wait) {
-    await client.wait(hash).catch((error: unknown) => {
-      // These two are answers, which the report gives.
-      const ended = error instanceof TransactionError && /^TRANSACTION_(REJECTED|EXPIRED)$/.test(error.code);
-      if (!ended) throw error;
-    });
-  }
+  if (wait) await waitFor(client, hash);
   const report = await client.report(hash);
-  if (report === null) {
-    const hint = "Check the hash. Another peer may still hold it, until its time to live has run out.";
-    throw new Refusal("This peer does not know that transaction", hint);
-  }
+  if (report === null) throw new Refusal(NOT_KNOWN.message, NOT_KNOWN.hint);
   const { events, ...facts } = TransactionReport.toJSON(report) as JsonObject;
   return { ...facts, message: report.reason && describeRejection(report.reason), events: events ?? null };
 }

@@ -58,6 +58,15 @@ test("a write prints Iroha's text, and its hash finds it again with its metadata
   expect(await fails(`transaction status --hash ${"1".repeat(64)}`)).toContain("does not know that transaction");
 });
 
+test("waiting in vain for a hash does not blame a peer that answers", async () => {
+  const hasty = file(
+    "hasty.toml",
+    `${readFileSync(network.clientConfigPath)}\n[transaction]\nstatus_timeout_ms = 1500`,
+  );
+  const stderr = await withPrefix(() => `-c ${hasty}`).fails(`transaction status -w -H ${"1".repeat(64)}`, "", 5);
+  expect(stderr).toContain("This peer does not know that transaction\nHint: Check the hash");
+});
+
 test("a rejection gives its cause, a hint and a hash whose status says the same", async () => {
   const stderr = await fails("domain register --id wonderland");
   expect(stderr).toMatch(/^Error: Failed to run the command `domain register`: .*Repetition of `Register`/);
