@@ -37,7 +37,7 @@ async function throughput(
   scale: number,
 ): Promise<number> {
   const warm = await burst(bank, scaled(WARM_UP, scale), load);
-  const blocks = Math.max(LEAST_BLOCKS, (rateOf(warm) * seconds) / blockSize);
+  const blocks = Math.max(LEAST_BLOCKS, (Math.max(rateOf(warm), innerRate(warm)) * seconds) / blockSize);
   // Whole blocks, since a part of one waits for the block time.
   const run = await burst(bank, blockSize * Math.floor(blocks * scale) || scaled(blockSize * blocks, scale), load);
   await assertBalanced(bank);
@@ -84,6 +84,7 @@ export async function measureOther(
   };
 
   heading(`The other irohad, ${describePeers(peers)}`);
+  report("Settings", `--other-commit-time ${options.otherCommitTime} --other-sync-period ${options.otherSyncPeriod}`);
   const tunings = tuningsOf(options);
   let best = { tuning: tunings[0] as Tuning, rate: 0 };
   for (const tuning of tunings.length > 1 ? tunings : []) {

@@ -36,7 +36,11 @@ function customisationOf(tuning: Tuning): Customisation {
       block: { max_transactions: BigInt(tuning.blockSize) },
     },
     config: {
-      network: { transaction_gossip_period_ms: tuning.gossipPeriodMs, transaction_gossip_size: tuning.gossipSize },
+      network: {
+        transaction_gossip_period_ms: tuning.gossipPeriodMs,
+        transaction_gossip_size: tuning.gossipSize,
+        block_gossip_period_ms: tuning.syncPeriodMs,
+      },
       logger: { level: "WARN" },
       snapshot: { mode: "disabled" },
     },

@@ -17,6 +17,7 @@ export interface Tuning {
   readonly commitTimeMs: number;
   readonly gossipPeriodMs: number;
   readonly gossipSize: number;
+  readonly syncPeriodMs: number;
 }
 
 export interface OtherOptions {
@@ -29,11 +30,12 @@ export interface OtherOptions {
   readonly otherGossipPeriod?: readonly number[];
   readonly otherGossipSize?: readonly number[];
   readonly otherCommitTime: number;
+  readonly otherSyncPeriod: number;
   readonly otherInFlight?: number;
 }
 
 // Without --other-sweep, the first of each.
-const SWEEP = { blockSize: [1024, 256, 4096], blockTimeMs: [1000], gossipPeriodMs: [50, 500], gossipSize: [4096] };
+const SWEEP = { blockSize: [1024, 256, 4096], blockTimeMs: [1000], gossipPeriodMs: [100, 1000], gossipSize: [500] };
 
 export function addOtherOptions(command: Command): Command {
   const list = (flag: string, name: string, values: readonly number[]): Command =>
@@ -49,6 +51,7 @@ export function addOtherOptions(command: Command): Command {
   list("--other-gossip-size", "network.transaction_gossip_size", SWEEP.gossipSize);
   return command
     .addOption(numberOption("--other-commit-time <ms>", "its sumeragi.commit_time_ms", 30_000))
+    .addOption(numberOption("--other-sync-period <ms>", "its network.block_gossip_period_ms", 1000))
     .addOption(numberOption("--other-in-flight <n>", "as --in-flight (default: that, or 3 of its blocks if more)"));
 }
 
@@ -70,12 +73,13 @@ export function otherProgram({ otherIrohad, otherKagami, otherExecutor }: OtherO
 export function tuningsOf(options: OtherOptions): Tuning[] {
   const values = (given: readonly number[] | undefined, sweep: readonly number[]): readonly number[] =>
     given ?? (options.otherSweep ? sweep : sweep.slice(0, 1));
+  const { otherCommitTime: commitTimeMs, otherSyncPeriod: syncPeriodMs } = options;
   const tunings: Tuning[] = [];
   for (const blockSize of values(options.otherBlockSize, SWEEP.blockSize)) {
     for (const blockTimeMs of values(options.otherBlockTime, SWEEP.blockTimeMs)) {
       for (const gossipPeriodMs of values(options.otherGossipPeriod, SWEEP.gossipPeriodMs)) {
         for (const gossipSize of values(options.otherGossipSize, SWEEP.gossipSize)) {
-          tunings.push({ blockSize, blockTimeMs, commitTimeMs: options.otherCommitTime, gossipPeriodMs, gossipSize });
+          tunings.push({ blockSize, blockTimeMs, commitTimeMs, gossipPeriodMs, gossipSize, syncPeriodMs });
         }
       }
     }
@@ -83,6 +87,6 @@ export function tuningsOf(options: OtherOptions): Tuning[] {
   return tunings;
 }
 
-export function describeTuning({ blockSize, blockTimeMs, commitTimeMs, gossipPeriodMs, gossipSize }: Tuning): string {
-  return `blocks of ${blockSize} or ${blockTimeMs} ms, commit time ${commitTimeMs} ms, gossip of ${gossipSize} every ${gossipPeriodMs} ms`;
+export function describeTuning({ blockSize, blockTimeMs, gossipPeriodMs, gossipSize }: Tuning): string {
+  return `blocks of ${blockSize} or ${blockTimeMs} ms, gossip of ${gossipSize} every ${gossipPeriodMs} ms`;
 }
