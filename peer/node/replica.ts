@@ -27,6 +27,8 @@ import { readinessOf } from "./readiness.js";
 
 /** Blocks that only a schedule calls for are at least this far apart. No instant of the schedule is lost. */
 const TRIGGER_SPACING_MS = 50;
+/** The empty block after activity waits this long at least, so that it does not land among a client's next reads. */
+const LEAST_QUIET_MS = 200;
 
 /** A peer without its sockets, clock and disk: transactions and messages go in, and blocks and events come out. */
 export class Replica {
@@ -262,7 +264,8 @@ export class Replica {
     const { chain } = this;
     if (this.pool.select(0, 1).length > 0) return 0;
     const { block_time_ms } = chain.parameters.sumeragi;
-    const closingMs = chain.last?.transactionCount ? chain.timeMs + Number(block_time_ms) : Number.POSITIVE_INFINITY;
+    const quietMs = Math.max(Number(block_time_ms), chain.height > 1 ? LEAST_QUIET_MS : 0);
+    const closingMs = chain.last?.transactionCount ? chain.timeMs + quietMs : Number.POSITIVE_INFINITY;
     const triggerMs = Math.max(chain.nextTriggerTimeMs(), chain.timeMs + TRIGGER_SPACING_MS);
     return Math.min(closingMs, triggerMs) - this.#env.clock.now();
   }

@@ -64,6 +64,16 @@ describe("liveness", () => {
     expect(state()).toEqual(before);
   });
 
+  test("even with a block time of 0, the empty block leaves a client time to read what it wrote", async () => {
+    const net = await settled();
+    await commit(net, net.sign(MANAGER, setParameter("sumeragi.block_time_ms", 0)));
+    const { height } = net.checker;
+    await net.run(150);
+    expect(net.checker.height).toBe(height);
+    await net.run(150);
+    expect(net.checker.height).toBe(height + 1);
+  });
+
   test("a dead peer costs no timeout at any of its turns", async () => {
     const net = await settled();
     net.leader().crash();
