@@ -40,12 +40,15 @@ export interface LoadOptions {
   readonly inFlight: number;
 }
 
-export function addLoadOptions(command: Command): Command {
-  const blockSize = Number(DEFAULT_PARAMETERS.block.max_transactions);
+export function addLoadOptions(
+  command: Command,
+  blockSize: number = Number(DEFAULT_PARAMETERS.block.max_transactions),
+): Command {
+  const inFlight = Math.max(3072, 3 * blockSize);
   return command
     .addOption(numberOption("--block-size <n>", "the parameter block.max_transactions", blockSize))
     .addOption(numberOption("--batch <n>", "transactions in a POST /v1/transactions", 256))
-    .addOption(numberOption("--in-flight <n>", "the most transactions that are sent and not committed", 3072));
+    .addOption(numberOption("--in-flight <n>", "the most transactions that are sent and not committed", inFlight));
 }
 
 export function reportLoadOptions({ blockSize, batch, inFlight }: LoadOptions): void {

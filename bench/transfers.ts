@@ -33,6 +33,8 @@ type Part = (typeof PARTS)[number];
 type RouteName = "batched" | "single";
 
 const TARGET_PEERS = 4;
+/** As a network under such load would set it. The other `irohad` gets a choice of sizes too. */
+const BLOCK_SIZE = 2048;
 const LEAST_SHARE_OF_CEILING = { batched: 0.5, single: 0.4 };
 const PERCENTS_OF_PEAK = [10, 25, 50, 70, 90];
 const SECONDS_AT_RATE = 8;
@@ -128,7 +130,7 @@ const command = new Command("npm run bench --")
   .description("Throughput and latency of transfers. docs/performance.md gives the method")
   .addOption(partsOption(PARTS))
   .option("--peers <list>", "the sizes of the networks", wholeNumbers, [TARGET_PEERS]);
-addLoadOptions(command)
+addLoadOptions(command, BLOCK_SIZE)
   .addOption(numberOption("--pipeline <n>", "POST /transaction requests that a connection sends at once", 64))
   .addOption(numberOption("--connections <n>", "to each peer (default: 2, and at least 8 in all)"))
   .addOption(
