@@ -15,6 +15,8 @@ const TRIAL_SECONDS = 6;
 const SECONDS = 25;
 const LEAST_BLOCKS = 4;
 const BLOCKS_IN_FLIGHT = 3;
+const LEAST_IN_FLIGHT = 3072;
+const LEAST_WINDOWS = 4;
 // An executor in WebAssembly has only so much fuel for a transaction.
 const OPENINGS_PER_TRANSACTION = 50;
 const IDLE_SAMPLES = 12;
@@ -44,7 +46,8 @@ async function throughput(
   const inner = innerRate(run);
   const without = inner > 0 ? `; ${whole(inner)} without its first and last block` : "";
   report("", `${whole(rateOf(run))} tx/s over ${whole(run.count)} transfers${without}`);
-  return Math.max(rateOf(run), inner);
+  // In a short run, most signatures are checked before the first block, which the inner rate would leave out.
+  return run.count >= LEAST_WINDOWS * load.inFlight ? Math.max(rateOf(run), inner) : rateOf(run);
 }
 
 /** From signing until the peer that took it counts it as approved. */
@@ -78,7 +81,7 @@ export async function measureOther(
       work(await openBank(network, accounts, OPENINGS_PER_TRANSACTION)),
     );
   const rateWith = (label: string, tuning: Tuning, seconds: number): Promise<number> => {
-    const inFlight = options.otherInFlight ?? Math.max(load.inFlight, BLOCKS_IN_FLIGHT * tuning.blockSize);
+    const inFlight = options.otherInFlight ?? Math.max(LEAST_IN_FLIGHT, BLOCKS_IN_FLIGHT * tuning.blockSize);
     report(label, `${describeTuning(tuning)}, ${inFlight} in flight`);
     return withBank(tuning, FEW_ACCOUNTS, (bank) => throughput(bank, { ...load, inFlight }, tuning, seconds, scale));
   };

@@ -35,7 +35,7 @@ export interface OtherOptions {
 }
 
 // Without --other-sweep, the first of each.
-const SWEEP = { blockSize: [1024, 256, 4096], blockTimeMs: [1000], gossipPeriodMs: [100, 1000], gossipSize: [500] };
+const SWEEP = { blockSize: [1024, 512, 2048], blockTimeMs: [1000], gossipPeriodMs: [1000, 250], gossipSize: [500] };
 
 export function addOtherOptions(command: Command): Command {
   const list = (flag: string, name: string, values: readonly number[]): Command =>
