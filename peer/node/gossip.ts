@@ -7,13 +7,15 @@ import { MAX_GOSSIP_BATCH, Message } from "./messages.js";
 const BATCH_BYTES = 1024 * 1024;
 // Under load, one message in this time carries what would otherwise take a write each.
 const BATCH_WINDOW_MS = 4;
+// A message costs as much as several signatures, and is of no use until the block under way is decided.
+const BUSY_WINDOW_MS = 40;
 // Votes share the link, so gossip gives way when it is slow. The repeat makes up for it.
 const GOSSIP_BACKLOG_BYTES = 4 * 1024 * 1024;
 
 type Passed = Pick<SignedTransaction, "hash" | "bytes">;
 
 /**
- * Passes transactions on. The peer that a client gave one sends it to all others at once.
+ * Passes transactions on. The peer that a client gave one sends it to all others, in time for the next block.
  * In case that was lost, every peer repeats its oldest transactions if they go on waiting.
  */
 export class Gossip {
@@ -35,9 +37,18 @@ export class Gossip {
     this.#repeat = new Alarm(env.clock, () => this.#sendOldest());
   }
 
-  announce({ hash, bytes }: Passed): void {
+  /** `isBusy` says that a block is under way. */
+  announce({ hash, bytes }: Passed, isBusy: boolean): void {
     if (this.#fresh.push({ hash, bytes }) > 1) return;
-    this.#flush.within(Math.min(this.#flushedMs + BATCH_WINDOW_MS - this.#env.clock.now(), BATCH_WINDOW_MS));
+    const restMs = Math.min(this.#flushedMs + BATCH_WINDOW_MS - this.#env.clock.now(), BATCH_WINDOW_MS);
+    this.#flush.within(isBusy ? BUSY_WINDOW_MS : restMs);
+  }
+
+  /** The block under way is about to be decided. */
+  hurry(): void {
+    if (this.#fresh.length === 0) return;
+    this.#flush.clear();
+    this.#sendFresh();
   }
 
   /** The queue is not empty. */

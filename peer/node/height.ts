@@ -48,6 +48,7 @@ export interface HeightHost {
   /** Whether this peer itself has a reason for a block. */
   isDue(): boolean;
   created(block: Settled): void;
+  precommitting(): void;
   decided(block: Settled, certificate: Certificate): void;
 }
 
@@ -260,6 +261,7 @@ export class Height {
         this.#propose(effect.round, effect.polka);
         break;
       case "vote":
+        if (effect.vote.kind === "Precommit") this.#host.precommitting();
         this.#sendVotes(this.#others, [effect.vote], null);
         break;
       case "share":

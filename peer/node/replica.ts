@@ -29,6 +29,8 @@ import { readinessOf } from "./readiness.js";
 const TRIGGER_SPACING_MS = 50;
 /** The empty block after activity waits this long at least, so that it does not land among a client's next reads. */
 const LEAST_QUIET_MS = 200;
+/** Only a peer that is behind needs to hear of each height, and it waits longer than this before it asks. */
+const ANNOUNCEMENT_SPACING_MS = 200;
 
 /** A peer without its sockets, clock and disk: transactions and messages go in, and blocks and events come out. */
 export class Replica {
@@ -52,6 +54,7 @@ export class Replica {
   /** Absent while a block is being written, and on a peer that is not registered. */
   #height: Height | undefined;
   #committing: Promise<void> | undefined;
+  #announcedMs = 0;
   #stopped = false;
 
   constructor(env: Environment) {
@@ -114,7 +117,7 @@ export class Replica {
 
   submit(transaction: SignedTransaction): Refusal | undefined {
     const refusal = this.pool.submit(transaction);
-    if (refusal === undefined) this.#gossip.announce(transaction);
+    if (refusal === undefined) this.#gossip.announce(transaction, this.round >= 0);
     return refusal;
   }
 
@@ -197,12 +200,13 @@ export class Replica {
     this.#height?.assertAgrees(commitmentHash(blocks[0].commitment));
     this.#height?.stop();
     this.#height = undefined;
+    this.#gossip.hurry();
     this.#committing = this.chain.commit(decided, () => {
       this.#committing = undefined;
       for (const { header, transactions } of blocks) this.pool.committed(transactions, Number(header.creation_time_ms));
       if (this.#stopped) return;
       this.#intake.committed();
-      this.#announceHeight();
+      this.#announceSoon();
       for (const one of decided) this.#report(one);
       this.catchUp.advanced();
       this.#openHeight();
@@ -244,6 +248,7 @@ export class Replica {
       },
       isDue: () => this.#msUntilDue() <= 0,
       created: ({ header }) => this.#emit([blockEvent(header, BlockStatus.Created)]),
+      precommitting: () => this.#gossip.hurry(),
       decided: (block, certificate) => void this.#commit([{ block, certificate }]).catch(this.#env.halt),
     });
     this.#height = height;
@@ -270,7 +275,14 @@ export class Replica {
     return Math.min(closingMs, triggerMs) - this.#env.clock.now();
   }
 
+  #announceSoon(): void {
+    const restMs = this.#announcedMs + ANNOUNCEMENT_SPACING_MS - this.#env.clock.now();
+    if (restMs <= 0) this.#announceHeight();
+    else this.#announce.within(Math.min(restMs, ANNOUNCEMENT_SPACING_MS));
+  }
+
   #announceHeight(): void {
+    this.#announcedMs = this.#env.clock.now();
     const message = Message.encode(Message.Height(this.chain.height));
     for (const peer of this.#linked) this.#env.links.send(peer, message);
     this.#announce.within(Math.max(this.#env.settings.blockGossipPeriodMs, TRIGGER_SPACING_MS));

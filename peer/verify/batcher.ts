@@ -2,8 +2,8 @@ import { verifySignature } from "../../data-model/index.js";
 import type { SignatureCheck } from "./checks.js";
 import { isPackable, type Packed, pack } from "./packed.js";
 
-// Fewer are checked sooner here than a thread can be woken.
-const WORTH_A_THREAD = 16;
+// Fewer mean that this thread keeps up, and then another would only add its switches and its memory.
+const WORTH_A_THREAD = 64;
 const LARGEST_BATCH = 128;
 
 export interface FastLane {

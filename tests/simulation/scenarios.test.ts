@@ -74,6 +74,31 @@ describe("liveness", () => {
     expect(net.checker.height).toBe(height + 1);
   });
 
+  test("transactions that come while a block is under way share one message, and make the next block", async () => {
+    const net = await settled();
+    const via = net.leader(2);
+    const batches = [];
+    net.network.drops = (from, to, bytes) => {
+      const { kind, value } = readMessage(bytes);
+      if (kind === "Transactions" && from === via && to === net.peers.find((peer) => peer !== via))
+        batches.push(value.length);
+      return false;
+    };
+    const { height } = net.checker;
+    via.replica.submit(net.payment());
+    await net.run(1000, () => via.replica.round >= 0 && batches.length > 0);
+    const late = [net.payment(), net.payment()];
+    for (const transaction of late) {
+      via.replica.submit(transaction);
+      await net.run(1);
+    }
+    await net.run(100);
+    expect(batches).toEqual([1, 2]);
+    expect(late.map(({ hash }) => net.checker.final.get(hash))).toEqual(
+      Array(2).fill(expect.stringMatching(` in block ${height + 2}$`)),
+    );
+  });
+
   test("a dead peer costs no timeout at any of its turns", async () => {
     const net = await settled();
     net.leader().crash();
@@ -327,7 +352,7 @@ describe("Byzantine peers", () => {
     wiped.wipe();
     net.network.cut([wiped], running(net));
     wiped.start();
-    await net.run(5000);
+    await net.run(120_000, () => wiped.replica.droppedMessages > 0);
     expect([wiped.height, wiped.replica.droppedMessages > 0]).toEqual([0, true]);
     net.network.mend();
     await net.run(10_000);
