@@ -69,7 +69,7 @@ export function batchRoute({ backend, config, closing, limits }: Context, turns:
 
   return {
     bodyBytes: config.torii.maxContentLength,
-    async answer(body) {
+    async answer(body, { socket }) {
       const splitter = partsOf(body, limits.batchTransactions);
       const parts: Member[][] = [];
       for (let part = splitter.next().value; part; part = (await turns.answer(() => splitter.next(), true)).value) {
@@ -77,6 +77,8 @@ export function batchRoute({ backend, config, closing, limits }: Context, turns:
       }
       const outcomes: Outcome[] = [];
       for (const part of parts) {
+        // A batch of slow keys can be a minute's work.
+        if (socket.destroyed) return problem(400, "The client has gone");
         const results = await turns.answer(() => check(part), true);
         if (closing.aborted) return SHUTTING_DOWN;
         for (const [index, result] of results.entries()) {

@@ -49,6 +49,24 @@ test.each([
   expect(backend.states.size).toBe(0);
 });
 
+test("a batch whose client has gone is not checked to its end", async () => {
+  const { raw, post, backend } = await start();
+  const body = batch(many(300));
+  const { decodeTransaction } = backend;
+  const held = [];
+  backend.decodeTransaction = (bytes) => new Promise((done) => held.push(() => done(decodeTransaction(bytes))));
+  const head = `POST ${PATH} HTTP/1.1\r\nhost: peer\r\ncontent-length: ${body.length}\r\n\r\n`;
+  const { socket, closed } = await raw(Buffer.concat([Buffer.from(head), body]));
+  await expect.poll(() => held).toHaveLength(128);
+  socket.end();
+  await closed;
+  backend.decodeTransaction = decodeTransaction;
+  for (const release of held) release();
+  // A later batch of as many parts has ended, so this one has too.
+  await post(PATH, batch(Array(300).fill(first)));
+  expect(backend.states.size).toBe(128);
+});
+
 test("a damaged batch queues only its sound transactions", async () => {
   const { post, backend, errors } = await start();
   const sound = batch([first, second]);
