@@ -2,6 +2,7 @@ import type { PeerId, SignedTransaction } from "../../data-model/index.js";
 import type { Queue } from "../queue/queue.js";
 import { Alarm } from "./clock.js";
 import type { Environment } from "./environment.js";
+import { Handover } from "./handover.js";
 import { MAX_GOSSIP_BATCH, Message } from "./messages.js";
 
 const BATCH_BYTES = 1024 * 1024;
@@ -9,29 +10,32 @@ const BATCH_BYTES = 1024 * 1024;
 const BATCH_WINDOW_MS = 4;
 // A message costs as much as several signatures, and is of no use until the block under way is decided.
 const BUSY_WINDOW_MS = 40;
-// Votes share the link, so gossip gives way when it is slow. The repeat makes up for it.
+// Votes share the link, so gossip gives way when it is slow. The handover makes up for it.
 const GOSSIP_BACKLOG_BYTES = 4 * 1024 * 1024;
 
 type Passed = Pick<SignedTransaction, "hash" | "bytes">;
 
 /**
  * Passes transactions on. The peer that a client gave one sends it to all others, in time for the next block.
- * In case that was lost, every peer repeats its oldest transactions if they go on waiting.
+ * A peer that was out of reach is handed what it missed.
+ * In case any of that was lost, every peer repeats its oldest transactions if they go on waiting.
  */
 export class Gossip {
   readonly #env: Environment;
   readonly #queue: Queue;
   readonly #recipients: () => readonly PeerId[];
+  readonly #handover: Handover;
   readonly #flush: Alarm;
   readonly #repeat: Alarm;
   readonly #batchSize: number;
   #fresh: Passed[] = [];
   #flushedMs = 0;
 
-  constructor(env: Environment, queue: Queue, recipients: () => readonly PeerId[]) {
+  constructor(env: Environment, queue: Queue, recipients: () => readonly PeerId[], blockCapacity: () => number) {
     this.#env = env;
     this.#queue = queue;
     this.#recipients = recipients;
+    this.#handover = new Handover(queue, blockCapacity);
     this.#batchSize = Math.min(env.settings.transactionGossipSize, MAX_GOSSIP_BATCH);
     this.#flush = new Alarm(env.clock, () => this.#sendFresh());
     this.#repeat = new Alarm(env.clock, () => this.#sendOldest());
@@ -49,6 +53,21 @@ export class Gossip {
     if (this.#fresh.length === 0) return;
     this.#flush.clear();
     this.#sendFresh();
+  }
+
+  linkUp(peer: PeerId): void {
+    if (this.#queue.size === 0 || !this.#recipients().includes(peer)) return;
+    this.#handover.missed(peer, this.#env.clock.now());
+    this.#handOver();
+  }
+
+  linkDown(peer: PeerId): void {
+    this.#handover.forget(peer);
+  }
+
+  committed(): void {
+    this.#handover.committed();
+    this.#handOver();
   }
 
   /** The queue is not empty. */
@@ -70,7 +89,22 @@ export class Gossip {
       if (waiting.arrivedMs > cutoffMs || oldest.push(waiting) >= this.#batchSize) break;
     }
     if (oldest.length > 0) this.#sendBatch(oldest);
+    this.#handOver();
     if (this.#queue.size > 0) this.watch();
+  }
+
+  #handOver(): void {
+    for (const peer of this.#recipients()) {
+      while (this.#hasRoom(peer)) {
+        const batch = this.#handover.take(peer, this.#batchSize, BATCH_BYTES);
+        if (batch.length === 0) break;
+        this.#env.links.send(peer, Message.encode(Message.Transactions(batch)));
+      }
+    }
+  }
+
+  #hasRoom(peer: PeerId): boolean {
+    return this.#env.links.backlog(peer) < GOSSIP_BACKLOG_BYTES;
   }
 
   /** Sends as many from the front as fit a message, at least one, and returns how many. */
@@ -82,10 +116,13 @@ export class Gossip {
       if (batch.length > 0 && size > BATCH_BYTES) break;
       batch.push(bytes);
     }
-    const { links } = this.#env;
-    const ready = this.#recipients().filter((peer) => links.backlog(peer) < GOSSIP_BACKLOG_BYTES);
-    const message = ready.length > 0 ? Message.encode(Message.Transactions(batch)) : undefined;
-    if (message !== undefined) for (const peer of ready) links.send(peer, message);
+    let message: Uint8Array | undefined;
+    for (const peer of this.#recipients()) {
+      if (this.#hasRoom(peer)) {
+        message ??= Message.encode(Message.Transactions(batch));
+        this.#env.links.send(peer, message);
+      } else this.#handover.missed(peer, this.#env.clock.now());
+    }
     return batch.length;
   }
 }

@@ -11,6 +11,7 @@ import type { CommitNotice, Readiness, Refusal } from "../torii/backend.js";
 import { Attendance } from "./attendance.js";
 import type { Decided } from "./block.js";
 import { blockEvent, commitEvents } from "./block-events.js";
+import { blockCapacity } from "./block-rules.js";
 import { CatchUp } from "./catch-up.js";
 import { Chain } from "./chain.js";
 import { Alarm } from "./clock.js";
@@ -82,7 +83,8 @@ export class Replica {
         this.#wake.within(0);
       },
     });
-    this.#gossip = new Gossip(env, this.pool.queue, () => this.chain.peers.filter((peer) => this.#linked.has(peer)));
+    const recipients = (): PeerId[] => this.chain.peers.filter((peer) => this.#linked.has(peer));
+    this.#gossip = new Gossip(env, this.pool.queue, recipients, () => blockCapacity(this.chain));
     this.#attendance = new Attendance(env);
     this.#intake = new Intake(env, this.pool, () => this.droppedMessages++);
     this.#outbox = new Outbox(env);
@@ -129,11 +131,13 @@ export class Replica {
     this.#linked.add(peer);
     this.#env.links.send(peer, Message.encode(Message.Height(this.chain.height)));
     if (this.chain.peers.includes(peer)) this.#height?.nudge([peer]);
+    this.#gossip.linkUp(peer);
   }
 
   linkDown(peer: PeerId): void {
     this.#linked.delete(peer);
     this.catchUp.linkDown(peer);
+    this.#gossip.linkDown(peer);
     this.#height?.linkDown();
   }
 
@@ -206,6 +210,7 @@ export class Replica {
       for (const { header, transactions } of blocks) this.pool.committed(transactions, Number(header.creation_time_ms));
       if (this.#stopped) return;
       this.#intake.committed();
+      this.#gossip.committed();
       this.#announceSoon();
       for (const one of decided) this.#report(one);
       this.catchUp.advanced();

@@ -70,7 +70,7 @@ export class Queue {
   }
 
   /** Oldest first. Entries may be removed while this runs. */
-  entries(): Iterable<Waiting> {
+  entries(): IterableIterator<Waiting> {
     return this.#waiting.values();
   }
 

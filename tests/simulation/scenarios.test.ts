@@ -148,6 +148,31 @@ describe("liveness", () => {
     expect(await commit(net, net.payment(), net.leader(1))).toBeLessThan(TIMEOUT_MS);
   });
 
+  test.each(["were down", "had full links"])(
+    "what one peer queued while the others %s commits at the pace of blocks",
+    async (fault) => {
+      const net = await settled({}, ({ settings }) => {
+        settings.queue = { ...settings.queue, capacity: 200, capacityPerUser: 200 };
+        settings.transactionGossipSize = 4;
+      });
+      await commit(net, net.sign(MANAGER, setParameter("block.max_transactions", 8)));
+      await net.run(30_000);
+      const [holder, ...others] = net.peers;
+      const backlog = vi.spyOn(holder.env.links, "backlog");
+      if (fault === "were down") for (const peer of others) peer.crash();
+      else backlog.mockReturnValue(2 ** 30);
+      const payments = Array.from({ length: 200 }, () => net.payment());
+      for (const payment of payments) expect(holder.replica.submit(payment)).toBeUndefined();
+      await net.run(100);
+      backlog.mockRestore();
+      for (const peer of others) if (!peer.up) peer.start();
+      const start = net.scheduler.nowMs;
+      await net.run(300_000, () => holder.replica.pool.queue.size === 0);
+      expect(payments.every((payment) => net.hasCommitted([holder], payment))).toBe(true);
+      expect(net.scheduler.nowMs - start).toBeLessThan(TIMEOUT_MS);
+    },
+  );
+
   test("a schedule fires on time on an idle network", async () => {
     const net = await settled();
     const dueMs = net.scheduler.nowMs + 600_000;
