@@ -2,9 +2,9 @@ import { type AccountId, accountId, type Signature, type Signer } from "../data-
 import { abortable, parseTimeout } from "./deadline.js";
 import { ClientError, messageOf } from "./errors.js";
 import type { DomainText } from "./id-text.js";
-import { invalid, parseId, parseInteger } from "./input.js";
+import { invalid, oneOrMany, parseId, parseInteger } from "./input.js";
 import { createProofs } from "./transport/proofs.js";
-import type { Torii } from "./transport/torii.js";
+import type { PeerAddress, Torii } from "./transport/torii.js";
 import type { BasicAuth, Transport } from "./transport/transport.js";
 
 export const DEFAULT_TIMEOUT_MS = 15_000;
@@ -17,18 +17,25 @@ export interface Identity<D extends string = string> {
   readonly signer: Signer;
 }
 
-export interface ClientOptions<D extends string = string> extends Identity<D> {
+/** Where the peers are, and how to reach them. */
+export interface PeerOptions {
   /** A peer's API address, such as `http://127.0.0.1:8080`. */
   readonly url: string | URL;
-  /** The network's chain id. */
-  readonly chain: string;
+  /** Other peers of the same network, to which `follow` turns when one fails. All other calls use `url` alone. */
+  readonly fallbackUrls?: readonly (string | URL)[] | undefined;
+  /** For every peer, in place of a login in its URL. */
   readonly basicAuth?: BasicAuth | undefined;
-  /** The peer's `torii.admin_token`. It is sent with `logSettings` and `setLogSettings` only. */
-  readonly adminToken?: string | undefined;
   /** On Node: the PEM certificates of the authorities to trust for an `https` URL, in place of the usual ones. */
   readonly ca?: string | Uint8Array | undefined;
   /** The deadline of each request, and of waiting for a transaction. The default is 15,000. */
   readonly timeoutMs?: number | undefined;
+}
+
+export interface ClientOptions<D extends string = string> extends Identity<D>, PeerOptions {
+  /** The network's chain id. */
+  readonly chain: string;
+  /** The peer's `torii.admin_token`. It is sent with `logSettings` and `setLogSettings` only. */
+  readonly adminToken?: string | undefined;
   /** How long a signed transaction stays valid. The default is 100,000. */
   readonly timeToLiveMs?: number | bigint | undefined;
   /**
@@ -90,17 +97,26 @@ export function identify<D extends string>(
   return { account, signer, torii: { ...peer, proofs } };
 }
 
-export function openSession<D extends string>(options: ClientOptions<D>, transport: Transport): Session {
-  const { chain, basicAuth, timeoutMs = DEFAULT_TIMEOUT_MS, timeToLiveMs = DEFAULT_TIME_TO_LIVE_MS } = options;
-  if (typeof chain !== "string") throw invalid("The chain id must be text", "Copy `chain` from the peer's settings.");
-  const { url, auth } = parseUrl(options.url);
+export function parsePeers(options: PeerOptions, transport: Transport): Omit<Torii, "proofs"> {
+  const { basicAuth, fallbackUrls = [], timeoutMs = DEFAULT_TIMEOUT_MS } = options;
   const login = basicAuth && { login: parseLogin(basicAuth.login), password: basicAuth.password };
-  if (options.ca !== undefined && !url.startsWith("https:")) {
-    throw invalid("A ca is given, but the URL is not https, so nothing would be encrypted", "Use an https:// URL.");
-  }
+  const address = (text: string | URL): PeerAddress => {
+    const { url, auth } = parseUrl(text);
+    if (options.ca !== undefined && !url.startsWith("https:")) {
+      throw invalid("A ca is given, but the URL is not https, so nothing would be encrypted", "Use an https:// URL.");
+    }
+    return { url, auth: login ?? auth };
+  };
+  const fallbacks = oneOrMany(fallbackUrls).map(address);
+  return { ...address(options.url), fallbacks, timeoutMs: parseTimeout(timeoutMs), transport };
+}
+
+export function openSession<D extends string>(options: ClientOptions<D>, transport: Transport): Session {
+  const { chain, timeToLiveMs = DEFAULT_TIME_TO_LIVE_MS } = options;
+  if (typeof chain !== "string") throw invalid("The chain id must be text", "Copy `chain` from the peer's settings.");
   return {
     chain,
-    ...identify(options, chain, { url, auth: login ?? auth, timeoutMs: parseTimeout(timeoutMs), transport }),
+    ...identify(options, chain, parsePeers(options, transport)),
     adminToken: options.adminToken === undefined ? undefined : parseToken(options.adminToken),
     timeToLiveMs: parseInteger("timeToLiveMs", timeToLiveMs, 1n),
     nonce: options.nonce ?? true,

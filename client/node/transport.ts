@@ -7,15 +7,15 @@ import { authHeaders, ConnectError, closeError, type Transport } from "../transp
 const MAX_REPLY_BYTES = 1 << 30;
 /** HTTP connections to one peer. Further requests wait for a free one. */
 const MAX_CONNECTIONS = 128;
+const CALL_LIMITS = { connections: MAX_CONNECTIONS, maxResponseSize: MAX_REPLY_BYTES };
 /** A socket that brings nothing for one such period, not even the answer to a ping, is dead. */
 const HEARTBEAT_MS = 30_000;
 
 // Idle connections do not keep the process alive. Deadlines are the caller's, so undici's own are off.
-function createAgent(ca: string | undefined): Agent {
+function createAgent(ca: string | undefined, limits: Agent.Options): Agent {
   const connector = buildConnector({ ca });
   return new Agent({
-    connections: MAX_CONNECTIONS,
-    maxResponseSize: MAX_REPLY_BYTES,
+    ...limits,
     headersTimeout: 0,
     bodyTimeout: 0,
     connect: (options, done) =>
@@ -26,8 +26,12 @@ function createAgent(ca: string | undefined): Agent {
   });
 }
 
-/** Clients that trust the same authorities share their connections. */
-const agents = new Map<string | undefined, Agent>();
+/** Clients that trust the same authorities share their connections. Streams have no end, so they are kept apart. */
+const shared = new Map<string | undefined, { readonly calls: Agent; readonly streams: Agent }>();
+
+function targetOf({ origin, pathname, search }: URL): { origin: string; path: string } {
+  return { origin, path: pathname + search };
+}
 
 function watchHeartbeat(socket: WebSocket, onSilence: () => void): void {
   let heard = true;
@@ -45,14 +49,22 @@ function watchHeartbeat(socket: WebSocket, onSilence: () => void): void {
 
 /** `undici` and `ws`. With `ca`, only the authorities in that PEM text are trusted. */
 export function nodeTransport(ca: string | undefined): Transport {
-  const agent = agents.get(ca) ?? createAgent(ca);
-  agents.set(ca, agent);
+  const agents = shared.get(ca) ?? { calls: createAgent(ca, CALL_LIMITS), streams: createAgent(ca, {}) };
+  shared.set(ca, agents);
   return {
     async request({ url, headers, body, signal }) {
       const method = body === undefined ? "GET" : "POST";
-      const reply = await agent.request({ origin: url.origin, path: url.pathname, method, headers, body, signal });
+      const reply = await agents.calls.request({ ...targetOf(url), method, headers, body, signal });
       const challenge = reply.headers["www-authenticate"]?.toString();
       return { status: reply.statusCode, challenge, body: new Uint8Array(await reply.body.arrayBuffer()) };
+    },
+
+    async stream({ url, headers, signal }) {
+      const reply = await agents.streams.request({ ...targetOf(url), method: "GET", headers, signal });
+      const challenge = reply.headers["www-authenticate"]?.toString();
+      // A failure between two reads is thrown by the next.
+      const chunks = reply.body.on("error", () => undefined)[Symbol.asyncIterator]();
+      return { status: reply.statusCode, challenge, read: async () => (await chunks.next()).value };
     },
 
     connect({ url, auth, protocols, subscription, onSent, onMessage, onEnd }) {

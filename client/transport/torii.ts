@@ -3,12 +3,17 @@ import { type Codec, DecodeError, type JsonObject, parseJson, quote, ValueError 
 import { type RequestOptions, withDeadline } from "../deadline.js";
 import { ClientError, messageOf } from "../errors.js";
 import type { Proofs } from "./proofs.js";
-import { authHeaders, type BasicAuth, type HttpReply, type Transport } from "./transport.js";
+import { authHeaders, type BasicAuth, type HttpReply, type ReplyHead, type Transport } from "./transport.js";
 
-export interface Torii {
+export interface PeerAddress {
   /** Ends in `/`, and holds no login. */
   readonly url: string;
   readonly auth: BasicAuth | undefined;
+}
+
+export interface Torii extends PeerAddress {
+  /** Other peers of the same network. */
+  readonly fallbacks: readonly PeerAddress[];
   readonly proofs: Proofs;
   readonly timeoutMs: number;
   readonly transport: Transport;
@@ -16,6 +21,8 @@ export interface Torii {
 
 interface Call extends RequestOptions {
   readonly body?: Uint8Array;
+  /** Says that a POST reads the ledger, as every GET does. */
+  readonly reads?: boolean;
   readonly headers?: Readonly<Record<string, string>>;
 }
 
@@ -35,7 +42,7 @@ export function replyText({ body }: HttpReply): string {
   return new TextDecoder().decode(body.subarray(0, 4096));
 }
 
-function wantsProof({ status, challenge }: HttpReply): boolean {
+function wantsProof({ status, challenge }: ReplyHead): boolean {
   return status === 401 && PROOF_CHALLENGE.test(challenge ?? "");
 }
 
@@ -63,8 +70,12 @@ export function bounded<T>(
   return withDeadline(torii.url, { signal, timeoutMs }, work);
 }
 
+export function headersFor({ auth }: Torii, proof: string | undefined): Record<string, string> {
+  return { ...authHeaders(auth), ...(proof && { "hifumi-read-proof": proof }) };
+}
+
 function exchange(torii: Torii, route: string, request: Call, proof?: string): Promise<HttpReply> {
-  const headers = { ...authHeaders(torii.auth), ...request.headers, ...(proof && { "hifumi-read-proof": proof }) };
+  const headers = { ...headersFor(torii, proof), ...request.headers };
   return bounded(torii, request, async (signal) => {
     try {
       return await torii.transport.request({ url: new URL(route, torii.url), headers, body: request.body, signal });
@@ -74,14 +85,23 @@ function exchange(torii: Torii, route: string, request: Call, proof?: string): P
   });
 }
 
-/** A GET, with a read proof if the peer wants one; or a POST, if there is a body. Resolves whatever the status is. */
-export async function call(torii: Torii, route: string, request: Call): Promise<HttpReply> {
-  if (request.body !== undefined) return exchange(torii, route, request);
-  const proof = await torii.proofs.current(request.signal);
-  const reply = await exchange(torii, route, request, proof);
+/** Makes a request, and again with a new read proof if the peer asks for one. */
+export async function withProof<R extends ReplyHead>(
+  { proofs }: Torii,
+  signal: AbortSignal | undefined,
+  request: (proof: string | undefined) => Promise<R>,
+): Promise<R> {
+  const proof = await proofs.current(signal);
+  const reply = await request(proof);
   if (!wantsProof(reply)) return reply;
-  torii.proofs.refused(proof);
-  return exchange(torii, route, request, await torii.proofs.current(request.signal));
+  proofs.refused(proof);
+  return request(await proofs.current(signal));
+}
+
+/** A GET, or a POST if there is a body, with a read proof if it reads and the peer wants one. Resolves whatever the status is. */
+export function call(torii: Torii, route: string, request: Call): Promise<HttpReply> {
+  if (request.body !== undefined && !request.reads) return exchange(torii, route, request);
+  return withProof(torii, request.signal, (proof) => exchange(torii, route, request, proof));
 }
 
 /** The body of a successful reply. */

@@ -15,11 +15,20 @@ export interface HttpRequest {
   readonly signal: AbortSignal;
 }
 
-export interface HttpReply {
+export interface ReplyHead {
   readonly status: number;
   /** The header `WWW-Authenticate`. */
   readonly challenge?: string | undefined;
+}
+
+export interface HttpReply extends ReplyHead {
   readonly body: Uint8Array;
+}
+
+/** A reply that is read as it arrives. The request's signal closes it. */
+export interface StreamedReply extends ReplyHead {
+  /** The next part of the body, or `undefined` at its end. */
+  read(): Promise<Uint8Array | undefined>;
 }
 
 export interface SocketRequest {
@@ -39,6 +48,8 @@ export interface SocketRequest {
 /** What differs between Node and browsers. */
 export interface Transport {
   request(request: HttpRequest): Promise<HttpReply>;
+  /** A GET that resolves with the reply's head. */
+  stream(request: Omit<HttpRequest, "body">): Promise<StreamedReply>;
   /** Opens a WebSocket, and returns the function that closes it. */
   connect(request: SocketRequest): () => void;
 }

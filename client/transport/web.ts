@@ -11,6 +11,14 @@ export const webTransport: Transport = {
     return { status: reply.status, challenge, body: new Uint8Array(await reply.arrayBuffer()) };
   },
 
+  async stream({ url, headers, signal }) {
+    // Without `no-store`, a browser holds a request back while its cache waits for the end of an equal one.
+    const reply = await fetch(url, { headers, signal, redirect: "manual", cache: "no-store" });
+    const challenge = reply.headers.get("www-authenticate") ?? undefined;
+    const reader = reply.body?.getReader();
+    return { status: reply.status, challenge, read: async () => (await reader?.read())?.value };
+  },
+
   connect({ url, auth, protocols, subscription, onSent, onMessage, onEnd }) {
     // A browser's WebSocket takes no headers, but answers a challenge with the login in its URL.
     const target = new URL(url);
