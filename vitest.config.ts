@@ -9,6 +9,7 @@ const source = (path: string): string => fileURLToPath(new URL(path, import.meta
 const resolve = {
   alias: {
     "#primitives": source("data-model/crypto/primitives-node.ts"),
+    "#curves": source("data-model/crypto/curves.ts"),
     "hifumi/client": source("client/node.ts"),
     "hifumi/data-model": source("data-model/index.ts"),
     "hifumi/peer": source("peer/index.ts"),
