@@ -17,6 +17,7 @@ import { queryRoute } from "./queries/route.js";
 import { routes } from "./routes.js";
 import { webSockets } from "./streams/sockets.js";
 import { submitRoute } from "./transactions.js";
+import { isApiPath, lazyApi, serveApi } from "./v1/index.js";
 
 /** Connections that may wait to be accepted. Clients open hundreds at once. */
 const LISTEN_BACKLOG = 4096;
@@ -41,11 +42,15 @@ async function listen(context: Context): Promise<Server> {
     ["/v1/transactions", batchRoute(context, turns)],
   ]);
   const readers = new Readers(context);
-  const others = await router(context, pool, routes(context, pool, readers, turns), [...signed.keys()]);
+  const others = await router(context, pool, routes(context, pool, readers), [...signed.keys()]);
+  const services = { context, pool, turns, readers };
+  const api = lazyApi(services);
   const serve: RequestListener = (request, response) => {
-    const route = request.method === "POST" ? signed.get(pathOf(request)) : undefined;
-    if (route === undefined) others(request, response);
-    else void serveSigned(context, pool, turns, route, response);
+    const path = pathOf(request);
+    const route = request.method === "POST" ? signed.get(path) : undefined;
+    if (route !== undefined) void serveSigned(context, pool, turns, route, response);
+    else if (isApiPath(path)) void serveApi(api, services, response);
+    else others(request, response);
   };
   const server = httpServer(context, withCors(context.config.torii.allowedOrigins, serve));
   server.on("upgrade", webSockets(context, readers, turns));

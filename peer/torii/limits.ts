@@ -22,6 +22,12 @@ export const LIMITS = {
   /** The encoded events in a transaction's status. Their JSON is several times as large, and is made in one go. */
   reportedEventBytes: MIB,
 
+  /** A page of a JSON list ends with the item that takes it to `pageBytes`. */
+  pageItems: 1000,
+  pageBytes: MIB,
+  /** JSON replies that are computed over several turns. */
+  longRequests: 64,
+
   /** How far ahead a read proof may expire. The SDK asks for half, which leaves as much for a wrong clock. */
   readProofMs: 600_000,
   /** Beyond these, a proof's signature is checked again. */

@@ -7,9 +7,7 @@ import type { Context } from "./context.js";
 import { causeChain, content, json, Refused, type Reply, SCALE_TYPE, text } from "./http/replies.js";
 import type { Route } from "./http/router.js";
 import { STREAM_PATHS } from "./http/server.js";
-import type { Turns } from "./http/turns.js";
 import { metricsRoute } from "./metrics/route.js";
-import { transactionStatus } from "./transactions.js";
 
 function wholeStatus(status: Status, accept: string | undefined): Reply {
   const reply = accept === SCALE_TYPE ? content(200, SCALE_TYPE, Status.encode(status)) : json(Status.toJSON(status));
@@ -40,8 +38,8 @@ async function readiness({ backend }: Context, readers: Readers, request: Incomi
   }
 }
 
-/** Every route but the signed POSTs and the WebSocket handshakes. */
-export function routes(context: Context, pool: BytePool, readers: Readers, turns: Turns): Route[] {
+/** Every route but the signed POSTs, the JSON API and the WebSocket handshakes. */
+export function routes(context: Context, pool: BytePool, readers: Readers): Route[] {
   const { backend } = context;
   const get = (url: string, audience: Audience, answer: Route["answer"]): Route => ({
     method: "GET",
@@ -69,9 +67,6 @@ export function routes(context: Context, pool: BytePool, readers: Readers, turns
     get("/metrics", "operators", metricsRoute(context)),
     get("/configuration", "operators", () => readConfiguration(context)),
     { method: "POST", url: "/configuration", answer: ({ raw }) => writeConfiguration(context, pool, raw) },
-    get("/v1/transactions/:hash", "accounts", ({ params }) =>
-      turns.answer(() => transactionStatus(context, params.hash ?? "")),
-    ),
     // A browser hides why a WebSocket was refused, so the SDK asks here.
     ...STREAM_PATHS.map((path) =>
       get(path, "accounts", () => text(400, "This route takes WebSocket connections only")),

@@ -117,6 +117,12 @@ describe("GET /v1/transactions/{hash}", () => {
   ])("answers %s with problem details", async (hex, status, title) => {
     const response = await (await start()).request(`/v1/transactions/${hex}`);
     expect([response.status, response.headers.get("content-type")]).toEqual([status, "application/problem+json"]);
-    expect(await response.json()).toEqual({ type: "about:blank", title, status, detail: expect.any(String) });
+    expect(await response.json()).toEqual({
+      type: "about:blank",
+      title,
+      status,
+      detail: expect.any(String),
+      ...(status === 400 && { parameter: "hash" }),
+    });
   });
 });

@@ -50,3 +50,16 @@ export function buffered(reply: Reply, response: ServerResponse, pool: BytePool)
   response.once("close", release);
   return reply;
 }
+
+export function send(reply: Reply, response: ServerResponse, pool: BytePool): void {
+  const { status, headers, body } = buffered(reply, response, pool);
+  response.writeHead(status, headers).end(body.length === 0 ? undefined : body);
+}
+
+// An object or an array, after any byte-order mark and white space, in UTF-8 or UTF-16.
+const JSON_START = /^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\0?(?:[ \t\r\n]\0?)*[[{]/;
+
+/** No transaction, and no list of as many as a batch may hold, begins like this in SCALE. */
+export function isJson(body: Uint8Array): boolean {
+  return JSON_START.test(String.fromCharCode(...body.subarray(0, 256)));
+}

@@ -43,8 +43,8 @@ export function json(value: JsonValue, status = 200): Reply {
 }
 
 /** RFC 9457 problem details, the error form of the routes under `/v1`. */
-export function problem(status: number, detail: string, extra?: HeaderValues): Reply {
-  const body = JSON.stringify({ type: "about:blank", title: STATUS_CODES[status], status, detail });
+export function problem(status: number, detail: string, extra?: HeaderValues, members?: object): Reply {
+  const body = JSON.stringify({ type: "about:blank", title: STATUS_CODES[status], status, detail, ...members });
   return content(status, "application/problem+json", Buffer.from(body), extra);
 }
 
@@ -57,7 +57,8 @@ export function busy(cause: string, url = ""): Reply {
   return errorAt(url, 503, `The peer is busy: ${cause}. Try again shortly`, { "retry-after": "1" });
 }
 
-export const SHUTTING_DOWN: Reply = text(503, "The peer is shutting down");
+const CLOSING = "The peer is shutting down";
+export const SHUTTING_DOWN: Reply = text(503, CLOSING);
 
 /** Iroha's layout of an error with its causes, which clients match on. */
 export function causeChain(status: number, heading: string, causes: readonly string[]): Reply {
@@ -78,9 +79,10 @@ export function undecodable(fault: string): Reply {
 
 /** The reply for whatever a route has thrown. What is unexpected goes to the log, not to the client. */
 export function failure(error: unknown, url: string, log: Log): Reply {
+  if (error instanceof Refused && error.reply === SHUTTING_DOWN) return errorAt(url, 503, CLOSING);
   if (error instanceof Refused) return error.reply;
   if (error instanceof DecodeError) return undecodable(decodeFault(error));
-  if (error instanceof Overloaded) return busy("too many requests wait for their signature check");
+  if (error instanceof Overloaded) return busy("too many requests wait for their signature check", url);
   log.error({ err: error, url: url.slice(0, 200) }, "A request failed");
   return errorAt(url, 500, "The peer failed to answer; its log has the cause");
 }

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { BytePool } from "../byte-pool.js";
 import type { Context } from "../context.js";
-import { buffered, readBody, SMALL_MESSAGE_BYTES } from "./buffers.js";
+import { readBody, SMALL_MESSAGE_BYTES, send } from "./buffers.js";
 import { failure, type Reply, undecodable } from "./replies.js";
 import type { Turns } from "./turns.js";
 
@@ -30,6 +30,5 @@ export async function serveSigned(
     reply = failure(error, request.url ?? "", log);
   }
   lease.resize(0);
-  const { status, headers, body } = buffered(reply, response, pool);
-  response.writeHead(status, headers).end(body.length === 0 ? undefined : body);
+  send(reply, response, pool);
 }

@@ -1,0 +1,5 @@
+import type { ApiRoute, Services } from "../route.js";
+
+export function dryRunRoutes(_services: Services): ApiRoute[] {
+  return [];
+}

@@ -1,0 +1,5 @@
+import type { ApiRoute, Services } from "../route.js";
+
+export function historyRoutes(_services: Services): ApiRoute[] {
+  return [];
+}

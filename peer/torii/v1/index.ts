@@ -1,0 +1,40 @@
+// The JSON API and the pages. They load on their first request, so that they cost a peer's start nothing.
+import type { ServerResponse } from "node:http";
+import { send } from "../http/buffers.js";
+import { failure, Refused, SHUTTING_DOWN } from "../http/replies.js";
+import type { Services, Streamed } from "./route.js";
+import type { Api } from "./serve.js";
+
+const PATHS = /^\/(?:v1|docs|console|openapi\.json)(?:\/|$)/;
+
+export function isApiPath(path: string): boolean {
+  return PATHS.test(path);
+}
+
+export function lazyApi(services: Services): Api {
+  const { closing, log } = services.context;
+  let loaded: Promise<Api> | undefined;
+  return (request, body) => {
+    loaded ??= import("./routes.js").then(({ api }) => {
+      if (closing.aborted) throw new Refused(SHUTTING_DOWN);
+      return api(services);
+    });
+    return loaded.then(
+      (answer) => answer(request, body),
+      (error: unknown) => failure(error, request.url ?? "", log),
+    );
+  };
+}
+
+function startStream({ headers, start }: Streamed, response: ServerResponse): void {
+  response.writeHead(200, { "x-content-type-options": "nosniff", ...headers });
+  if (response.req.method === "HEAD") return void response.end();
+  response.flushHeaders();
+  start(response);
+}
+
+export async function serveApi(api: Api, { pool }: Services, response: ServerResponse): Promise<void> {
+  const answer = await api(response.req);
+  if ("start" in answer) startStream(answer, response);
+  else send(answer, response, pool);
+}

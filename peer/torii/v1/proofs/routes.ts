@@ -1,0 +1,5 @@
+import type { ApiRoute, Services } from "../route.js";
+
+export function proofRoutes(_services: Services): ApiRoute[] {
+  return [];
+}
