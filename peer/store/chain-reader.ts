@@ -1,4 +1,4 @@
-import { type Hash, Receipt, SignedBlock } from "../../data-model/index.js";
+import { type Hash, Receipt, SignedBlock, type SignedTransaction } from "../../data-model/index.js";
 import type { ChainReader, Key } from "../ledger/storage.js";
 import type { ReportDamage, TableName, View } from "./engine.js";
 import { count, hashKey, heightKey, Leaves, Location, leavesKey, Summary } from "./records.js";
@@ -37,6 +37,14 @@ export class StoredChain implements ChainReader {
 
   leaves(height: number, tree: "receipts" | "diff"): readonly Uint8Array[] {
     return Leaves.decode(this.encodedLeaves(height, tree));
+  }
+
+  leaf(height: number, tree: "receipts" | "diff", index: number): Uint8Array {
+    return this.leaves(height, tree)[index] ?? this.#missing(height);
+  }
+
+  transaction(height: number, index: number): SignedTransaction {
+    return this.block(height).payload.transactions[index] ?? this.#missing(height);
   }
 
   receipt(height: number, index: number): Receipt {
