@@ -1,4 +1,4 @@
-import { toHex } from "./bytes.js";
+import { fromHex, toHex } from "./bytes.js";
 import { digest, type Hash } from "./crypto/hash.js";
 
 /** Joins neighbours level by level. An unpaired last node moves up unchanged. */
@@ -18,6 +18,9 @@ export function foldTree<T>(leaves: readonly T[], join: (left: T, right: T) => T
 const NODE = 0;
 const LEAF = { receipts: 1, diff: 2 } as const;
 
+/** One of the two trees that a `Commitment` names. */
+export type MerkleTree = keyof typeof LEAF;
+
 let scratch = new Uint8Array(1024);
 
 function taggedDigest(tag: number, first: Uint8Array, second?: Uint8Array): Uint8Array {
@@ -30,8 +33,43 @@ function taggedDigest(tag: number, first: Uint8Array, second?: Uint8Array): Uint
   return digest(buffer.subarray(0, length));
 }
 
+export function merkleLeaf(tree: MerkleTree, item: Uint8Array): Uint8Array {
+  return taggedDigest(LEAF[tree], item);
+}
+
+export function merkleNode(left: Uint8Array, right: Uint8Array): Uint8Array {
+  return taggedDigest(NODE, left, right);
+}
+
 /** The root of an order-binding Merkle tree over encoded items. An empty tree's is the hash of no bytes. */
-export function merkleRoot(tree: keyof typeof LEAF, items: readonly Uint8Array[]): Hash {
-  const leaves = items.map((item) => taggedDigest(LEAF[tree], item));
-  return toHex(foldTree(leaves, (left, right) => taggedDigest(NODE, left, right)) ?? digest(new Uint8Array()));
+export function merkleRoot(tree: MerkleTree, items: readonly Uint8Array[]): Hash {
+  const leaves = items.map((item) => merkleLeaf(tree, item));
+  return toHex(foldTree(leaves, merkleNode) ?? digest(new Uint8Array()));
+}
+
+/** The nodes that join the way from leaf `index` of `count` to the root, lowest first. Leaves are at level 0. */
+export function merkleSiblings(index: number, count: number): { level: number; position: number }[] {
+  const siblings = [];
+  for (let level = 0, own = index, width = count; width > 1; level++) {
+    const position = own % 2 === 0 ? own + 1 : own - 1;
+    if (position < width) siblings.push({ level, position });
+    own = Math.floor(own / 2);
+    width = Math.ceil(width / 2);
+  }
+  return siblings;
+}
+
+/** The root that `path` leads to, or `undefined` if it does not fit that place in a tree of `count` leaves. */
+export function merklePathRoot(
+  leaf: Uint8Array,
+  { index, path }: { readonly index: number; readonly path: readonly Hash[] },
+  count: number,
+): Hash | undefined {
+  const siblings = merkleSiblings(index, count);
+  if (index >= count || path.length !== siblings.length) return undefined;
+  const root = siblings.reduce((node, { position }, step) => {
+    const sibling = fromHex(path[step] as Hash);
+    return position % 2 === 0 ? merkleNode(sibling, node) : merkleNode(node, sibling);
+  }, leaf);
+  return toHex(root);
 }
