@@ -4,6 +4,7 @@ export { concatBytes, equalBytes } from "./bytes.js";
 export { encodeShared } from "./codec/codec.js";
 export * as scale from "./codec/index.js";
 export { Reader } from "./codec/reader.js";
+export { enableCurves } from "./crypto/enable-curves.js";
 export { matchingPair, parseKeyFile, type StoredKey } from "./crypto/key-file.js";
 export { unlockKey, unlockKeySync } from "./crypto/locked-key.js";
 export { comparePublicKeys, isUsableKey, keyPayload, NOT_A_KEY } from "./crypto/public-key.js";

@@ -22,6 +22,7 @@ export { algorithmOf, PublicKey } from "./crypto/public-key.js";
 export { Signature, type Signer, verifySignature } from "./crypto/signature.js";
 export type { Signed } from "./crypto/signed.js";
 export * from "./describe.js";
+export { type Change, type ChangeKind, describeChange } from "./diff/index.js";
 export * from "./entities.js";
 export * from "./event-filters.js";
 export { matchesFilter } from "./event-matching.js";

@@ -6,7 +6,7 @@ import { hkdf } from "@noble/hashes/hkdf.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { concatBytes, equalBytes } from "../bytes.js";
 import { toUtf8 } from "../text.js";
-import { holds, type Scheme } from "./scheme.js";
+import { type Curve, holds } from "./scheme.js";
 
 // Iroha's BLS library hashes to the curve with this one byte as the domain separation tag,
 // and puts what looks like the tag in front of the message.
@@ -30,7 +30,7 @@ function operations<K, S>(
   keys: Group<K>,
   signatures: Group<S>,
   signatureGroup: "G1" | "G2",
-): Pick<Scheme, "isKey" | "verify" | "signer" | "secretFromSeed"> {
+): Curve {
   const context = toUtf8(`BLS_SIG_BLS12381${signatureGroup}_XMD:SHA-256_SSWU_RO_NUL_for signing messages`);
   const hash = (message: Uint8Array): WeierstrassPoint<S> => bls.hash(concatBytes([context, message]), DST);
   return {
@@ -60,18 +60,5 @@ function secretFromSeed(seed: Uint8Array): Uint8Array {
   return numberToBytesLE(wide % bls12_381.fields.Fr.ORDER, 32);
 }
 
-export const blsNormal: Scheme = {
-  publicPrefix: "ea0130",
-  privatePrefix: "892620",
-  keyLength: 48,
-  signatureLength: 96,
-  ...operations(bls12_381.longSignatures, bls12_381.G1.Point, bls12_381.G2.Point, "G2"),
-};
-
-export const blsSmall: Scheme = {
-  publicPrefix: "eb0160",
-  privatePrefix: "8a2620",
-  keyLength: 96,
-  signatureLength: 48,
-  ...operations(bls12_381.shortSignatures, bls12_381.G2.Point, bls12_381.G1.Point, "G1"),
-};
+export const blsNormal: Curve = operations(bls12_381.longSignatures, bls12_381.G1.Point, bls12_381.G2.Point, "G2");
+export const blsSmall: Curve = operations(bls12_381.shortSignatures, bls12_381.G2.Point, bls12_381.G1.Point, "G1");

@@ -3,10 +3,10 @@ import { fromHex } from "../bytes.js";
 import { ValueError } from "../codec/errors.js";
 import { isBytes } from "../json/expect.js";
 import { toUtf8 } from "../text.js";
-import { ALGORITHMS, type Algorithm, knownAlgorithm, SCHEMES } from "./algorithm.js";
+import { ALGORITHMS, type Algorithm, curveOf, knownAlgorithm, SCHEMES } from "./algorithm.js";
 import { type KeyInput, multihashOf } from "./key-input.js";
 import { formatKey, PREFIX_LENGTH, type PublicKey } from "./public-key.js";
-import type { Scheme } from "./scheme.js";
+import type { Curve } from "./scheme.js";
 import type { Signature, Signer } from "./signature.js";
 
 // Older releases of Iroha kept an Ed25519 key as 64 bytes: the secret, then the public key.
@@ -38,21 +38,21 @@ export class KeyPair implements Signer {
   readonly algorithm: Algorithm;
   readonly publicKey: PublicKey;
   readonly #secret: Uint8Array;
-  readonly #signer: ReturnType<Scheme["signer"]>;
+  readonly #signer: ReturnType<Curve["signer"]>;
 
   private constructor(algorithm: Algorithm, secret: Uint8Array) {
-    const scheme = SCHEMES[knownAlgorithm(algorithm)];
+    const curve = curveOf(knownAlgorithm(algorithm));
     // Text of 32 characters would otherwise be read as 32 numbers, most of them zero.
     if (!isBytes(secret)) throw unparsable("its payload must be a Uint8Array");
     if (secret.length !== 32) throw unparsable(`its payload must be 32 bytes, not ${secret.length}`);
     this.algorithm = algorithm;
     this.#secret = Uint8Array.from(secret);
     try {
-      this.#signer = scheme.signer(this.#secret);
+      this.#signer = curve.signer(this.#secret);
     } catch {
       throw unparsable(`it is out of range for ${algorithm}`);
     }
-    this.publicKey = formatKey(scheme.publicPrefix, this.#signer.publicKey);
+    this.publicKey = formatKey(SCHEMES[algorithm].publicPrefix, this.#signer.publicKey);
   }
 
   static random(algorithm: Algorithm = "ed25519"): KeyPair {
@@ -63,7 +63,7 @@ export class KeyPair implements Signer {
   static fromSeed(seed: string | Uint8Array, algorithm: Algorithm = "ed25519"): KeyPair {
     const bytes = typeof seed === "string" ? toUtf8(seed) : seed;
     if (!isBytes(bytes)) throw new ValueError("A seed must be text or a Uint8Array");
-    return new KeyPair(algorithm, SCHEMES[knownAlgorithm(algorithm)].secretFromSeed(bytes));
+    return new KeyPair(algorithm, curveOf(knownAlgorithm(algorithm)).secretFromSeed(bytes));
   }
 
   /** From the bare 32 bytes of a private key. */

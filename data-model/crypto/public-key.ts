@@ -5,10 +5,9 @@ import type { Reader } from "../codec/reader.js";
 import { struct } from "../codec/struct.js";
 import { type TextCodec, textForm } from "../codec/text-form.js";
 import type { Kind } from "../text.js";
-import { ALGORITHMS, Algorithm, SCHEMES } from "./algorithm.js";
+import { ALGORITHMS, Algorithm, curveOf, hasCurve, SCHEMES } from "./algorithm.js";
 import { type KeyInput, multihashOf } from "./key-input.js";
 import type { Scheme } from "./scheme.js";
-import { compressSecp256k1 } from "./secp256k1.js";
 
 /** A public key as multihash text: a lower-case prefix, then the payload in upper-case hex. */
 export type PublicKey = string & Kind<"PublicKey">;
@@ -16,6 +15,7 @@ export type PublicKey = string & Kind<"PublicKey">;
 export const PREFIX_LENGTH = 6;
 export const NOT_A_KEY = "Failed to construct public key from digest function and payload";
 
+const NOT_A_POINT = "it is not a usable point of its curve";
 const UNCOMPRESSED_SECP256K1 = /^e70141[0-9a-f]{130}$/i;
 const schemes = ALGORITHMS.map((algorithm) => SCHEMES[algorithm]);
 
@@ -59,12 +59,18 @@ const REMEMBERED_KEYS = 32_768;
 let recentKeys = new Set<string>();
 let olderKeys = new Set<string>();
 
-/** Whether a key in canonical spelling is a point that only its holder can sign for. */
+/**
+ * Whether a key in canonical spelling is a point that only its holder can sign for.
+ * Without its curve only the length is checked: a peer checks the point before it takes the key.
+ */
 export function isUsableKey(key: PublicKey): boolean {
   if (recentKeys.has(key)) return true;
-  const scheme = SCHEMES[algorithmOf(key)];
+  const algorithm = algorithmOf(key);
+  const scheme = SCHEMES[algorithm];
   const payload = keyPayload(key);
-  if (payload.length !== scheme.keyLength || !(olderKeys.has(key) || scheme.isKey(payload))) return false;
+  if (payload.length !== scheme.keyLength) return false;
+  if (!hasCurve(algorithm)) return true;
+  if (!(olderKeys.has(key) || curveOf(algorithm).isKey(payload))) return false;
   if (recentKeys.size >= REMEMBERED_KEYS) [olderKeys, recentKeys] = [recentKeys, new Set()];
   // Spelled afresh, because a slice of a large text would keep all of that text alive.
   recentKeys.add(formatKey(scheme.publicPrefix, payload));
@@ -90,14 +96,19 @@ export function comparePublicKeys(a: PublicKey, b: PublicKey): number {
   return discriminantOf(a) - discriminantOf(b) || (a < b ? -1 : 1);
 }
 
+// SEC 1, 2.3.3 and 2.3.4. It is spelled out so that reading such a key needs no curve library.
+function compressSecp256k1(payload: string): PublicKey {
+  const prime = 2n ** 256n - 2n ** 32n - 977n;
+  const [x, y] = [BigInt(`0x${payload.slice(2, 66)}`), BigInt(`0x${payload.slice(66)}`)];
+  const isPoint = payload.startsWith("04") && x < prime && y < prime && (y ** 2n - x ** 3n - 7n) % prime === 0n;
+  if (!isPoint) throw unparsable(NOT_A_POINT);
+  return `${SCHEMES.secp256k1.publicPrefix}0${2n + (y % 2n)}${payload.slice(2, 66).toUpperCase()}`;
+}
+
 function parse(text: string): PublicKey {
-  if (UNCOMPRESSED_SECP256K1.test(text)) {
-    const compressed = compressSecp256k1(keyPayload(text));
-    if (compressed === undefined) throw unparsable("it is not a usable point of its curve");
-    return formatKey(SCHEMES.secp256k1.publicPrefix, compressed);
-  }
+  if (UNCOMPRESSED_SECP256K1.test(text)) return compressSecp256k1(text.slice(PREFIX_LENGTH));
   const key = (schemes[wellFormed(text)] as Scheme).publicPrefix + text.slice(PREFIX_LENGTH).toUpperCase();
-  if (!isUsableKey(key)) throw unparsable("it is not a usable point of its curve");
+  if (!isUsableKey(key)) throw unparsable(NOT_A_POINT);
   return key;
 }
 

@@ -1,13 +1,17 @@
 import { chacha20 } from "@noble/ciphers/chacha.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 
-/** One signature algorithm. Lengths are checked before any of these functions is called. */
+/** How one algorithm's keys and signatures are written. */
 export interface Scheme {
   /** The multihash prefixes, in lower-case hex. */
   readonly publicPrefix: string;
   readonly privatePrefix: string;
   readonly keyLength: number;
   readonly signatureLength: number;
+}
+
+/** The arithmetic of one algorithm. Lengths are checked before any of these functions is called. */
+export interface Curve {
   /** Whether someone could hold the private key, and only they could sign. */
   isKey(publicKey: Uint8Array): boolean;
   verify(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean;

@@ -1,12 +1,8 @@
 import { secp256k1 as curve } from "@noble/curves/secp256k1.js";
-import { drawFromSeed, holds, type Scheme } from "./scheme.js";
+import { type Curve, drawFromSeed, holds } from "./scheme.js";
 
 /** ECDSA over the SHA-256 of the message, with RFC 6979 nonces and low S only. */
-export const secp256k1: Scheme = {
-  publicPrefix: "e70121",
-  privatePrefix: "812620",
-  keyLength: 33,
-  signatureLength: 64,
+export const secp256k1: Curve = {
   isKey: (publicKey) => curve.utils.isValidPublicKey(publicKey, true),
   verify: (publicKey, message, signature) =>
     holds(() => curve.verify(signature, message, publicKey, { prehash: true, lowS: true, format: "compact" })),
@@ -21,8 +17,3 @@ export const secp256k1: Scheme = {
     }
   },
 };
-
-/** The 33-byte form of a 65-byte key, or `undefined` if it is not on the curve. */
-export function compressSecp256k1(publicKey: Uint8Array): Uint8Array | undefined {
-  return curve.utils.isValidPublicKey(publicKey, false) ? curve.Point.fromBytes(publicKey).toBytes(true) : undefined;
-}

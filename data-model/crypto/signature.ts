@@ -3,7 +3,7 @@ import { type Codec, customise } from "../codec/codec.js";
 import { bytes } from "../codec/primitives.js";
 import { transparent } from "../codec/struct.js";
 import { expectString, mismatch } from "../json/expect.js";
-import { SCHEMES } from "./algorithm.js";
+import { curveOf, SCHEMES } from "./algorithm.js";
 import { algorithmOf, keyPayload, type PublicKey } from "./public-key.js";
 
 export type Signature = Uint8Array;
@@ -26,9 +26,10 @@ export interface Signer {
 }
 
 export function verifySignature(key: PublicKey, message: Uint8Array, signature: Signature): boolean {
-  const scheme = SCHEMES[algorithmOf(key)];
+  const algorithm = algorithmOf(key);
+  const scheme = SCHEMES[algorithm];
   const payload = keyPayload(key);
   // Exact lengths: a padded signature would give a seen transaction a new hash, and so replay it.
   if (signature.length !== scheme.signatureLength || payload.length !== scheme.keyLength) return false;
-  return scheme.verify(payload, message, signature);
+  return curveOf(algorithm).verify(payload, message, signature);
 }

@@ -1,13 +1,10 @@
-import { runInNewContext } from "node:vm";
 import { gzipSync } from "node:zlib";
-import { build } from "esbuild";
 import * as onNode from "hifumi/client";
-import { TransactionStatus } from "hifumi/data-model";
-import { WebSocket } from "undici";
+import { KeyPair, TransactionStatus, toHex } from "hifumi/data-model";
 import { expect, test } from "vitest";
 import * as inBrowser from "../../client/index.js";
 import { appliedEvent, bob, mockPeer, statusEvent } from "./mock-peer.js";
-import { ROOT } from "./run.js";
+import { bundle, runPage } from "./page.js";
 
 const PAGE = `
 import { createClient, KeyPair, transfer } from "hifumi/client";
@@ -16,29 +13,50 @@ globalThis.pay = (url, to) => {
   return client.submit(transfer.asset("rose#wonderland", { amount: "1.5", from: client.account, to }));
 };`;
 
-// All that the bundle gets beyond the language itself: no `process`, `Buffer` or `require`.
-const web = { fetch, WebSocket, crypto, URL, TextEncoder, TextDecoder, AbortController, AbortSignal };
-const timers = { setTimeout, clearTimeout, queueMicrotask };
-
-test("the browser bundle signs and submits with web globals alone", async () => {
-  const stdin = { contents: PAGE, resolveDir: ROOT };
-  const bundle = await build({ stdin, bundle: true, minify: true, platform: "browser", write: false, metafile: true });
-  const code = bundle.outputFiles[0]?.text as string;
-  const inputs = Object.keys(bundle.metafile.inputs).join("\n");
+test("the browser bundle is under 60 kB, and signs and submits with web globals alone", async () => {
+  const { code, inputs, bundled } = await bundle(PAGE);
   expect(inputs).toContain("primitives-portable");
   expect(inputs).not.toMatch(/sodium|undici|node_modules\/(ws|toml)\//);
-  const bundled = Object.entries(Object.values(bundle.metafile.outputs)[0].inputs).filter(([, it]) => it.bytesInOutput);
-  expect(bundled.map(([path]) => path).join("\n")).not.toMatch(/argon2|key-file|locked-key/);
+  expect(bundled).not.toMatch(/argon2|key-file|locked-key|@noble\/curves|client\/light/);
   console.log(`Signing and submitting a transfer: ${gzipSync(code).length} bytes gzipped`);
+  expect(gzipSync(code).length).toBeLessThan(60_000);
 
   // The stand-in decodes what it is sent, and so checks the signature with libsodium.
   const peer = await mockPeer({
     transaction: ({ hash }, reply) =>
       reply.end(() => peer.emit(statusEvent(hash, TransactionStatus.Approved, 2n), appliedEvent(2n))),
   });
-  const page = { ...web, ...timers, pay: async (_url: string, _to: string) => ({}) };
-  runInNewContext(code, page);
-  expect(await page.pay(peer.url, bob)).toEqual({ hash: peer.transactions[0]?.hash, block_height: 2n });
+  expect(await runPage(code).pay(peer.url, bob)).toEqual({ hash: peer.transactions[0]?.hash, block_height: 2n });
+});
+
+const KEYS = `
+import { KeyPair, PublicKey, transfer } from "hifumi/client";
+import { InstructionBox, toHex, verifySignature } from "hifumi/data-model";
+globalThis.sendTo = (key) => {
+  const to = PublicKey.parse(key) + "@wonderland";
+  const bytes = InstructionBox.encode(transfer.asset("rose#wonderland", { amount: 1, from: to, to }));
+  return InstructionBox.decode(bytes).value.value.destination;
+};
+globalThis.sign = (algorithm) => toHex(KeyPair.fromSeed("bob", algorithm).sign(Uint8Array.of(1)));
+globalThis.load = (text) => KeyPair.fromPrivateKey(text).publicKey;
+globalThis.verify = (key, signature) => verifySignature(key, Uint8Array.of(1), Uint8Array.from(signature));`;
+
+test("a page sends to keys of any algorithm, and signs and verifies with them after one import", async () => {
+  const without = runPage((await bundle(KEYS)).code);
+  const withCurves = runPage((await bundle(`import "hifumi/curves";${KEYS}`)).code);
+  for (const algorithm of ["secp256k1", "bls_normal", "bls_small"]) {
+    const pair = KeyPair.fromSeed("bob", algorithm);
+    const signature = pair.sign(Uint8Array.of(1));
+    const advice = `${algorithm} keys outside Node, add: import "hifumi/curves"`;
+    expect(without.sendTo(pair.publicKey)).toBe(`${pair.publicKey}@wonderland`);
+    expect(() => without.sendTo(`${pair.publicKey}00`)).toThrow("hex digits");
+    expect(() => without.sign(algorithm)).toThrow(advice);
+    expect(() => without.load(pair.exposePrivateKey())).toThrow(advice);
+    expect(() => without.verify(pair.publicKey, signature)).toThrow(advice);
+    expect(withCurves.sign(algorithm)).toBe(toHex(signature));
+    expect(withCurves.verify(pair.publicKey, signature)).toBe(true);
+    expect(() => withCurves.sendTo(pair.publicKey.slice(0, 6).padEnd(pair.publicKey.length, "0"))).toThrow("point");
+  }
 });
 
 test("both entry points have the same names, but for those that read files", () => {
