@@ -10,6 +10,7 @@ const resolve = {
   alias: {
     "#primitives": source("data-model/crypto/primitives-node.ts"),
     "#curves": source("data-model/crypto/curves.ts"),
+    "#wasm-host": source("peer/ledger/wasm/index.ts"),
     "hifumi/client": source("client/node.ts"),
     "hifumi/data-model": source("data-model/index.ts"),
     "hifumi/peer": source("peer/index.ts"),
