@@ -1,0 +1,131 @@
+// From a module as it was submitted to the module that is compiled.
+import { MAGIC, Reader, VERSION, Writer } from "./bytes.js";
+import { COUNTERS, RESERVED } from "./counters.js";
+import { FUEL, MAX, PAGE_BYTES } from "./limits.js";
+import { planFunction } from "./plan.js";
+import { atMost, ModuleRefused, quoted } from "./refused.js";
+import { rewriteFunction } from "./rewrite.js";
+import { isBinary, type Module, readModule } from "./sections.js";
+import { assemble } from "./text/assemble.js";
+import { I64, KIND, SECTION, type Signature, signatureText } from "./types.js";
+
+export interface ModuleFacts {
+  readonly format: "binary" | "text";
+  /** Functions, since nothing else may be imported. A type reads `(i32, i32) -> (i32)`. */
+  readonly imports: readonly { readonly module: string; readonly name: string; readonly type: string }[];
+  /** For each name, `memory`, `table`, `global` or a function's type. */
+  readonly exports: ReadonlyMap<string, string>;
+  /** The size that its memory starts with. */
+  readonly memoryBytes: number;
+  /** The size that its memory could reach if the chain set no limit. */
+  readonly maxMemoryBytes: number;
+  /** What to charge for each new instance. */
+  readonly instantiateFuel: number;
+}
+
+export interface Metered extends ModuleFacts {
+  readonly bytes: Uint8Array<ArrayBuffer>;
+}
+
+/** What to charge for compiling, whether or not this peer has the result already. It is known before any work is done. */
+export function compileFuel(source: Uint8Array): number {
+  return FUEL.compile + source.length * (isBinary(source) ? FUEL.compileBinaryByte : FUEL.compileTextByte);
+}
+
+/**
+ * Validates a module, binary or text, and adds its metering. The original is validated before anything is added, so
+ * it has no index that reaches a counter.
+ *
+ * @throws ModuleRefused
+ */
+export function instrument(source: Uint8Array): Metered {
+  const format = isBinary(source) ? "binary" : "text";
+  atMost(source.length, format === "binary" ? MAX.binaryBytes : MAX.textBytes, `bytes of ${format}`);
+  const original = format === "binary" ? source : assemble(source);
+  const module = readModule(original);
+  for (const name of module.exports.keys()) {
+    if (name.startsWith(RESERVED)) throw new ModuleRefused(`it exports ${quoted(name)}, a name that metering needs`);
+  }
+
+  const sections = new Map(module.sections);
+  sections.set(SECTION.code, meteredCode(module, original));
+  sections.set(SECTION.global, withCounters(module));
+  sections.set(SECTION.export, withExports(module));
+  // The host calls it, once there is fuel.
+  sections.delete(SECTION.start);
+  if (module.table) {
+    const { type, initial, maximum } = module.table;
+    sections.set(SECTION.table, new Writer().raw([1, type, 1]).u32(initial).u32(maximum).written);
+  }
+  const out = new Writer().raw(MAGIC).raw(VERSION);
+  for (const id of Object.values(SECTION)) {
+    const content = sections.get(id);
+    if (content) out.byte(id).sized(content);
+  }
+  return { format, ...factsOf(module), bytes: out.written };
+}
+
+function meteredCode(module: Module, original: Uint8Array): Uint8Array {
+  const plans = module.bodies.map((body, at) => planFunction(module, module.imports.length + at, body));
+  const code = new Writer().u32(plans.length);
+  for (const plan of plans) code.sized(rewriteFunction(module, original, plan));
+  return code.written;
+}
+
+/** A section's vector so far, with a count that includes `more` items. */
+function extended(module: Module, id: number, more: number): Writer {
+  const content = module.sections.get(id) ?? Uint8Array.of(0);
+  const reader = new Reader(content);
+  return new Writer().u32(reader.u32() + more).raw(content, reader.at);
+}
+
+function withCounters(module: Module): Uint8Array {
+  const types = Object.values(COUNTERS);
+  const section = extended(module, SECTION.global, types.length);
+  // Mutable, and at first a constant zero.
+  for (const type of types) section.raw([type, 1, type === I64 ? 0x42 : 0x41, 0, 0x0b]);
+  return section.written;
+}
+
+function withExports(module: Module): Uint8Array {
+  const ours = Object.keys(COUNTERS).map((name, at) => ({
+    name,
+    kind: KIND.global,
+    index: module.globals.length + at,
+  }));
+  if (module.memory) ours.push({ name: "memory", kind: KIND.memory, index: 0 });
+  if (module.table) ours.push({ name: "table", kind: KIND.table, index: 0 });
+  if (module.start !== undefined) ours.push({ name: "start", kind: KIND.func, index: module.start });
+  const section = extended(module, SECTION.export, ours.length);
+  const utf8 = new TextEncoder();
+  for (const { name, kind, index } of ours)
+    section
+      .sized(utf8.encode(RESERVED + name))
+      .byte(kind)
+      .u32(index);
+  return section.written;
+}
+
+function factsOf(module: Module): Omit<ModuleFacts, "format"> {
+  const { functions, globals, exports, elements, memory, table } = module;
+  const typeOf = (index: number): string => signatureText(functions[index] as Signature);
+  const kinds = Object.keys(KIND);
+  const memoryBytes = (memory?.initial ?? 0) * PAGE_BYTES;
+  const parts = functions.length + globals.length + exports.size + elements.length + module.dataSegments;
+  return {
+    imports: module.imports.map((names, index) => ({ ...names, type: typeOf(index) })),
+    exports: new Map(
+      [...exports].map(([name, { kind, index }]) => [
+        name,
+        kind === KIND.func ? typeOf(index) : (kinds[kind] as string),
+      ]),
+    ),
+    memoryBytes,
+    maxMemoryBytes: (memory?.maximum ?? 0) * PAGE_BYTES,
+    instantiateFuel:
+      FUEL.instance +
+      parts * FUEL.instancePart +
+      ((table?.initial ?? 0) + module.elementEntries) * FUEL.tableEntry +
+      Math.floor((memoryBytes + module.dataBytes) / FUEL.bytesPerUnit),
+  };
+}

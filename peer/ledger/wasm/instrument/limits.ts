@@ -1,0 +1,60 @@
+// What a module may hold and what its work costs. These decide results, so a change to one is a change of protocol.
+// Each limit is below V8's own, so that the engine never has the last word.
+const KIB = 1 << 10;
+const MIB = 1 << 20;
+
+export const PAGE_BYTES = 64 * KIB;
+
+export const MAX = {
+  binaryBytes: 16 * MIB,
+  textBytes: MIB,
+  /** Parentheses within parentheses. */
+  textNesting: 256,
+  sections: 1024,
+  types: 4096,
+  parameters: 64,
+  results: 16,
+  imports: 64,
+  exports: 1024,
+  nameBytes: 1024,
+  functions: 65_536,
+  globals: 1024,
+  /** Whatever the chain's parameters allow. */
+  memoryPages: 16_384,
+  tableEntries: 16_384,
+  /** Of data, and again of elements. */
+  segments: 16_384,
+  /** In all element segments together. */
+  elements: 65_536,
+  functionBytes: MIB,
+  meteredFunctionBytes: 4 * MIB,
+  /** With the parameters. */
+  locals: 8192,
+  operands: 1024,
+  /** Blocks within blocks. */
+  nesting: 1024,
+  branchTargets: 16_384,
+};
+
+/** What is charged beside the one unit of an operator. */
+export const FUEL = {
+  /** Copied, filled, or added to the memory. */
+  bytesPerUnit: 16,
+  bulkMemory: 8,
+  growth: 2000,
+  /** For each use of a table or segment other than a call through it, and again for each entry written. */
+  tableEntry: 100,
+  /** A call sets its locals to zero. */
+  localsPerUnit: 32,
+  instance: 100_000,
+  /** For each function, global, export and segment of a new instance. */
+  instancePart: 16,
+  compile: 200_000,
+  compileBinaryByte: 100,
+  compileTextByte: 200,
+};
+
+/** The stack that a call and all that is nested in it may use, counted as `frameBytes` does. V8's is 864 KiB or more. */
+export const STACK_BYTES = 512 * KIB;
+/** What the host's own frames count as, between a guest's call to it and its call to a guest. */
+export const HOST_FRAME_BYTES = 8 * KIB;
