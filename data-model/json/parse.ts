@@ -17,12 +17,17 @@ const [QUOTE, COMMA, COLON, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] 
  * beyond a double, and lets the last of two equal keys win. Errors give the line and column.
  */
 export function parseJson(text: string, maxDepth: number = MAX_DOCUMENT_DEPTH): JsonValue {
-  return new Parser(text, maxDepth, true).document();
+  return new Parser(text, maxDepth, "build").document();
+}
+
+/** As `parseJson`, but refuses equal keys: a person who reads the text may go by the first. */
+export function parseUnambiguousJson(text: string): JsonValue {
+  return new Parser(text, MAX_DOCUMENT_DEPTH, "unambiguous").document();
 }
 
 /** Throws unless `text` is JSON that the ledger may store. Builds nothing. */
 export function checkJson(text: string): void {
-  new Parser(text, MAX_JSON_DEPTH, false).document();
+  new Parser(text, MAX_JSON_DEPTH, "check").document();
 }
 
 function numberFrom(digits: string): JsonValue {
@@ -43,11 +48,13 @@ class Parser {
   readonly #scanner: Scanner;
   readonly #maxDepth: number;
   readonly #build: boolean;
+  readonly #unambiguous: boolean;
 
-  constructor(text: string, maxDepth: number, build: boolean) {
+  constructor(text: string, maxDepth: number, mode: "check" | "build" | "unambiguous") {
     this.#scanner = new Scanner(text);
     this.#maxDepth = maxDepth;
-    this.#build = build;
+    this.#build = mode !== "check";
+    this.#unambiguous = mode === "unambiguous";
   }
 
   document(): JsonValue {
@@ -86,9 +93,12 @@ class Parser {
     const scanner = this.#scanner;
     const entries: [string, JsonValue][] | null = this.#build ? [] : null;
     if (scanner.take(CLOSE_OBJECT)) return entries && {};
+    const keys = this.#unambiguous ? new Set<string>() : undefined;
     do {
       if (scanner.peek() !== QUOTE) throw scanner.fault("expected a key in double quotes");
       const key = this.#string();
+      if (keys?.has(key)) throw scanner.fault("this object has that key twice");
+      keys?.add(key);
       if (!scanner.take(COLON)) throw scanner.fault("expected `:`");
       const value = this.#value(depth);
       entries?.push([key, value]);
