@@ -1,6 +1,7 @@
 // What the rest of this package imports: all of `hifumi/data-model`, and helpers that are not promised to users.
 export { ed25519Verify } from "#primitives";
 export { concatBytes, equalBytes } from "./bytes.js";
+export type { Described } from "./codec/codec.js";
 export { encodeShared } from "./codec/codec.js";
 export * as scale from "./codec/index.js";
 export { Reader } from "./codec/reader.js";
@@ -11,6 +12,7 @@ export { comparePublicKeys, isUsableKey, keyPayload, NOT_A_KEY } from "./crypto/
 export * from "./diff/index.js";
 export { type EventLevel, eventLevels, scheduleMatches } from "./event-matching.js";
 export { isBytes, isJsonObject } from "./json/expect.js";
+export { withoutCurveChecks, withVerbatimJson } from "./json/modes.js";
 export { parseUnambiguousJson } from "./json/parse.js";
 export { type MerkleTree, merkleLeaf, merkleNode, merklePathRoot, merkleSiblings } from "./merkle.js";
 export * from "./proof.js";
@@ -19,3 +21,4 @@ export { type Field, predicateCodec, type Shape, type Test } from "./query/shape
 export { ROW_SHAPES } from "./query/shapes.js";
 export { schemaOf } from "./schema.js";
 export { quote, toUtf8 } from "./text.js";
+export * from "./views.js";

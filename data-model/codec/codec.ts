@@ -26,6 +26,8 @@ export interface Described {
   readonly schema: SchemaEntry;
   /** The types that the schema entry names. */
   parts(): readonly Described[];
+  /** Where a struct's JSON form departs from its entry: it is another type's, or these fields may be left out. */
+  readonly json?: { readonly as?: Described; readonly defaults?: object | undefined } | undefined;
 }
 
 /** The four conversions of a type. */
@@ -71,6 +73,7 @@ export function defineCodec<T>(described: Described, forms: Forms<T>): Codec<T> 
     name: described.name,
     schema: described.schema,
     parts: described.parts,
+    json: described.json,
     read,
     write,
     toJSON,

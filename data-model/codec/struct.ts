@@ -16,7 +16,7 @@ export function struct<F extends Fields>(name: string, fields: F, defaults?: Par
   const fallbacks: Readonly<Record<string, unknown>> = defaults ?? {};
   const schema = { Struct: members.map(({ field, codec }) => ({ name: field, type: codec.name })) };
   const codec = defineCodec<Record<string, unknown>>(
-    { name, schema, parts: () => Object.values(fields) },
+    { name, schema, parts: () => Object.values(fields), json: { defaults } },
     {
       read(reader) {
         const value: Record<string, unknown> = {};
@@ -63,10 +63,14 @@ export function struct<F extends Fields>(name: string, fields: F, defaults?: Par
   return codec as Codec<unknown> as Codec<StructOf<F>>;
 }
 
+function around(name: string, field: string, inner: Codec<unknown>): Codec<unknown> {
+  return { ...struct(name, { [field]: inner }), json: { as: inner } };
+}
+
 /** A struct of one field, whose JSON form is that field's. */
 export function wrapper<K extends string, T>(name: string, field: K, inner: Codec<T>): Codec<{ readonly [P in K]: T }> {
   type Wrapped = { readonly [P in K]: T };
-  return customise(struct(name, { [field]: inner }) as Codec<unknown> as Codec<Wrapped>, {
+  return customise(around(name, field, inner) as Codec<Wrapped>, {
     toJSON: (value) => inner.toJSON(value[field]),
     fromJSON: (json) => ({ [field]: inner.fromJSON(json) }) as Wrapped,
   });
@@ -74,7 +78,7 @@ export function wrapper<K extends string, T>(name: string, field: K, inner: Code
 
 /** A struct of one field that is held in memory, and in JSON, as that field's value. */
 export function transparent<T>(name: string, field: string, inner: Codec<T>): Codec<T> {
-  return defineCodec(struct(name, { [field]: inner }), inner);
+  return defineCodec(around(name, field, inner), inner);
 }
 
 export function pair<A, B>(name: string, first: Codec<A>, second: Codec<B>): Codec<readonly [A, B]> {

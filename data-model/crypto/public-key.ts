@@ -4,6 +4,7 @@ import { bytes } from "../codec/primitives.js";
 import type { Reader } from "../codec/reader.js";
 import { struct } from "../codec/struct.js";
 import { type TextCodec, textForm } from "../codec/text-form.js";
+import { modes } from "../json/modes.js";
 import type { Kind } from "../text.js";
 import { ALGORITHMS, Algorithm, curveOf, hasCurve, SCHEMES } from "./algorithm.js";
 import { type KeyInput, multihashOf } from "./key-input.js";
@@ -108,7 +109,7 @@ function compressSecp256k1(payload: string): PublicKey {
 function parse(text: string): PublicKey {
   if (UNCOMPRESSED_SECP256K1.test(text)) return compressSecp256k1(text.slice(PREFIX_LENGTH));
   const key = (schemes[wellFormed(text)] as Scheme).publicPrefix + text.slice(PREFIX_LENGTH).toUpperCase();
-  if (!isUsableKey(key)) throw unparsable(NOT_A_POINT);
+  if (!modes.uncheckedCurves && !isUsableKey(key)) throw unparsable(NOT_A_POINT);
   return key;
 }
 

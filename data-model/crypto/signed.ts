@@ -3,6 +3,7 @@ import { DecodeError, ValueError } from "../codec/errors.js";
 import { struct } from "../codec/struct.js";
 import type { AccountId } from "../ids.js";
 import { splitAccountId } from "../ids.js";
+import { modes } from "../json/modes.js";
 import { digest } from "./hash.js";
 import { type Signature, verifySignature } from "./signature.js";
 
@@ -32,6 +33,7 @@ export function signedBy<P extends { readonly authority: AccountId }>(
     },
     fromJSON(json) {
       const { signature, payload } = base.fromJSON(json);
+      if (modes.uncheckedCurves) return { signature, payload };
       const message = digest(fields.payload.encode(payload));
       if (!verifySignature(splitAccountId(payload.authority).signatory, message, signature)) {
         throw new ValueError(invalid);

@@ -3,6 +3,7 @@ import { at, DecodeError, ValueError } from "../codec/errors.js";
 import { text } from "../codec/primitives.js";
 import { wellFormed } from "../codec/writer.js";
 import { expectString, mismatch } from "./expect.js";
+import { modes } from "./modes.js";
 import { checkJson, parseJson } from "./parse.js";
 import { formatFloat, stringifyJson } from "./stringify.js";
 import { JsonFloat, type JsonValue, MAX_JSON_DEPTH } from "./value.js";
@@ -106,7 +107,8 @@ export const Json: Codec<Json> & {
       if (!(json instanceof JsonText)) throw mismatch("a Json, as made by Json.of", json);
       writer.text(json.text);
     },
-    toJSON: (json) => parseJson(json.text),
+    // A `JsonFloat` prints as its text. Line ends can only be white space there, and would break a stream's lines.
+    toJSON: ({ text }) => (modes.verbatim ? new JsonFloat(text.replace(/[\r\n]+/g, " ")) : parseJson(text)),
     fromJSON: of,
   }),
   of,

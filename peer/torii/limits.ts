@@ -19,7 +19,7 @@ export const LIMITS = {
   batchTransactions: 4096,
   /** Large bodies and replies on their way, over all connections. */
   bufferedHttpBytes: 64 * MIB,
-  /** The encoded events in a transaction's status. Their JSON is several times as large, and is made in one go. */
+  /** The encoded events of a transaction that is shown, and again its own bytes. Their JSON is several times as large, and is made in one go. */
   reportedEventBytes: MIB,
 
   /** A page of a JSON list ends with the item that takes it to `pageBytes`. */
@@ -27,6 +27,19 @@ export const LIMITS = {
   pageBytes: MIB,
   /** JSON replies that are computed over several turns. */
   longRequests: 64,
+  /** A cursor carries a place up to this long. For a longer one it names what this peer has kept. */
+  cursorBytes: 4 * KIB,
+  keptCursorBytes: 16 * MIB,
+
+  /** Streams of `/v1/events`. */
+  eventStreams: 1024,
+  /** Dry runs that wait for their turn, and for how long. */
+  dryRuns: 64,
+  dryRunWaitMs: 5000,
+  /** The share of the peer's time that dry runs may take. */
+  dryRunPercent: 20,
+  /** A dry run's events, encoded; and again its diff. */
+  dryRunResultBytes: 4 * MIB,
 
   /** How far ahead a read proof may expire. The SDK asks for half, which leaves as much for a wrong clock. */
   readProofMs: 600_000,

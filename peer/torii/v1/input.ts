@@ -4,6 +4,7 @@ import { z } from "zod";
 import { decodeTextFile, type JsonValue, parseJson, quote, ValueError } from "../../../data-model/index.js";
 import { suggest } from "../../../files/suggest.js";
 import { isJson } from "../http/buffers.js";
+import { problem, Refused } from "../http/replies.js";
 import type { Match } from "./match.js";
 import { badBody, badParameter } from "./problems.js";
 import type { BodyDeclaration, Call, Shape } from "./route.js";
@@ -90,8 +91,11 @@ function documentIn(bytes: Uint8Array): JsonValue {
 }
 
 /** The bytes tell JSON from SCALE, since curl labels whatever it posts as a form. */
-export function bodyOf({ json, scale }: BodyDeclaration<unknown>, bytes: Uint8Array): unknown {
+export function bodyOf({ json, scale }: BodyDeclaration<unknown>, bytes: Uint8Array, jsonLimit: number): unknown {
   if (scale !== undefined && bytes.length > 0 && !isJson(bytes)) return bytes;
+  if (bytes.length > jsonLimit) {
+    throw new Refused(problem(413, `A JSON body may take ${jsonLimit} bytes. Send what is larger as SCALE`));
+  }
   const result = json.safeParse(documentIn(bytes));
   if (!result.success) throw badBody(describe(result.error.issues));
   return result.data;

@@ -1,15 +1,13 @@
 // Lists: `limit`, `cursor` and the reply `{items, total, next}`.
-import { createHash } from "node:crypto";
 import { z } from "zod";
-import { type Codec, DecodeError, type JsonValue, stringifyJson } from "../../../data-model/index.js";
+import { type Codec, type JsonValue, stringifyJson, withVerbatimJson } from "../../../data-model/index.js";
 import { content, type Reply } from "../http/replies.js";
 import { LIMITS } from "../limits.js";
-import { badParameter } from "./problems.js";
+import { readCursor, writeCursor } from "./cursor.js";
 import type { Call, Shape } from "./route.js";
 import { integer, named } from "./schemas.js";
 
 const DEFAULT_ITEMS = 20;
-const CHECK_BYTES = 6;
 
 /** The query parameters of every list. */
 export const PAGING = {
@@ -28,53 +26,40 @@ export function pageOf(name: string, item: z.ZodType): z.ZodType {
 
 export interface Listing<Row, Place> {
   readonly total: number;
-  /** What a cursor holds. It must be short, and is a caller's input like any other. */
+  /** What a cursor holds. It is a caller's input like any other. */
   readonly cursor: Codec<Place>;
   /** The rows that follow a place, or all. Only those of the page, and one more, are taken. */
   rows(after: Place | undefined): Iterable<Row>;
   place(row: Row): Place;
   item(row: Row): JsonValue;
+  /** The stored bytes that `item` has read, where they may be far more than it shows. They count toward the page. */
+  weight?(row: Row): number;
 }
 
 type ListCall = Pick<Call<Shape, typeof PAGING>, "operation" | "params" | "query">;
 
-/** Ties a cursor to its list and filters. It is no secret: it catches mistakes, and works on every peer. */
-function checkOf({ operation, params, query }: ListCall, place: Uint8Array): Buffer {
+/** What a cursor is tied to: the list and its filters. */
+function scopeOf({ operation, params, query }: ListCall): string {
   const { limit: _limit, cursor: _cursor, ...filters } = query;
-  const list = JSON.stringify([operation, params, filters]);
-  return createHash("sha256").update(list).update(place).digest().subarray(0, CHECK_BYTES);
-}
-
-function placeIn<Place>(call: ListCall, codec: Codec<Place>): Place | undefined {
-  const { cursor } = call.query;
-  if (cursor === undefined) return undefined;
-  const bytes = Buffer.from(cursor, "base64url");
-  const place = bytes.subarray(CHECK_BYTES);
-  try {
-    const isWhole = bytes.toString("base64url") === cursor;
-    if (isWhole && checkOf(call, place).equals(bytes.subarray(0, CHECK_BYTES))) return codec.decode(place);
-  } catch (error) {
-    if (!(error instanceof DecodeError)) throw error;
-  }
-  throw badParameter("cursor", "It must be the `next` of a page of this list, with the same filters");
+  return JSON.stringify([operation, params, filters]);
 }
 
 /** One page of a list. It ends early once it is large, but always has an item if there is one. */
 export function page<Row, Place>(call: ListCall, listing: Listing<Row, Place>): Reply {
-  const { limit = DEFAULT_ITEMS } = call.query;
+  const { limit = DEFAULT_ITEMS, cursor } = call.query;
+  const after = cursor === undefined ? undefined : readCursor(scopeOf(call), listing.cursor, cursor);
   const items: string[] = [];
   let size = 0;
   let last: Row | undefined;
   let next: string | null = null;
-  for (const row of listing.rows(placeIn(call, listing.cursor))) {
+  for (const row of listing.rows(after)) {
     if (items.length >= limit || size >= LIMITS.pageBytes) {
-      const place = listing.cursor.encode(listing.place(last as Row));
-      next = Buffer.concat([checkOf(call, place), place]).toString("base64url");
+      next = writeCursor(scopeOf(call), listing.cursor, listing.place(last as Row));
       break;
     }
-    const item = stringifyJson(listing.item(row));
+    const item = stringifyJson(withVerbatimJson(() => listing.item(row)));
     items.push(item);
-    size += Buffer.byteLength(item);
+    size += Math.max(Buffer.byteLength(item), listing.weight?.(row) ?? 0);
     last = row;
   }
   const body = `{"items":[${items.join(",")}],"total":${listing.total},"next":${JSON.stringify(next)}}`;

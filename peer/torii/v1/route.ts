@@ -26,6 +26,7 @@ export interface Call<P extends Shape = Shape, Q extends Shape = Shape, H extend
   readonly params: Parsed<P>;
   readonly query: Parsed<Q>;
   readonly headers: Parsed<H>;
+  /** Parsed when it is first read, which may throw the 400. So a route can choose when to spend that time. */
   readonly body: B;
   readonly request: IncomingMessage;
   /** Runs long work a step at a time, between the peer's other work. Its `finally` blocks run however it ends. */
@@ -40,7 +41,7 @@ export interface Streamed {
 
 export interface BodyDeclaration<J> {
   readonly json: z.ZodType<J>;
-  /** Describes the SCALE form, if the route takes one. A body that is not JSON then arrives as bytes. */
+  /** Describes the SCALE form, if the route takes one. It arrives as bytes, and may fill `torii.max_content_len`. */
   readonly scale?: string;
   readonly example?: unknown;
 }

@@ -42,7 +42,7 @@ function longWork({ context }: Services): <T>(request: IncomingMessage, work: Ge
 /** Answers requests from declared routes: admission first, then parameters, then the body. */
 export function serve(services: Services, routes: readonly ApiRoute[]): Api {
   const { context, pool, readers, turns } = services;
-  const { closing, limits, log } = context;
+  const { closing, config, limits, log } = context;
   const find = matcher(routes);
   const paced = longWork(services);
 
@@ -52,13 +52,18 @@ export function serve(services: Services, routes: readonly ApiRoute[]): Api {
     await readers.admit(request, route.audience ?? "accounts");
     const lease = pool.lease();
     try {
-      const bytes = route.body && (alreadyRead ?? (await readBody(request, limits.bodyBytes, lease)));
+      const limit = route.body?.scale === undefined ? limits.bodyBytes : config.torii.maxContentLength;
+      const bytes = route.body && (alreadyRead ?? (await readBody(request, limit, lease)));
+      let body: unknown;
       const work = (): ReturnType<ApiRoute["answer"]> => {
         if (closing.aborted) throw new Refused(SHUTTING_DOWN);
         return route.answer({
           operation: route.docs?.operation,
           ...parametersOf(match, request),
-          body: route.body && bytes && bodyOf(route.body, bytes),
+          get body() {
+            body ??= route.body && bytes && bodyOf(route.body, bytes, limits.bodyBytes);
+            return body;
+          },
           request,
           paced: (steps) => paced(request, steps),
         });
