@@ -23,6 +23,7 @@ export type ErrorCode =
   | "QUERY_FAILED"
   | "NOT_FOUND"
   | "NOT_UNIQUE"
+  | "PROOF_REFUSED"
   | "SUBSCRIPTION_CLOSED"
   | "SUBSCRIPTION_OVERFLOW";
 

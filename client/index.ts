@@ -3,12 +3,24 @@
  *
  * @module
  */
+
+import type { Hash } from "../data-model/index.js";
 import { type Client, clientFor } from "./client.js";
+import type { RequestOptions } from "./deadline.js";
 import { invalid } from "./input.js";
-import { type ClientOptions, openSession } from "./session.js";
+import { type LightClient, type LightClientOptions, openLightClient } from "./light/light-client.js";
+import { askGenesisHash, connect, type ProofSource } from "./light/remote.js";
+import { type ClientOptions, openSession, type PeerOptions } from "./session.js";
+import type { Transport } from "./transport/transport.js";
 import { webTransport } from "./transport/web.js";
 
 export * from "./api.js";
+export * from "./light/api.js";
+
+function transportFor({ ca }: PeerOptions): Transport {
+  if (ca !== undefined) throw invalid("Only Node takes a ca", "Have the browser or the system trust it.");
+  return webTransport;
+}
 
 /**
  * A client for one account on one peer. Nothing connects until the first call.
@@ -18,6 +30,21 @@ export * from "./api.js";
  * await client.submit(register.domain("looking_glass"));
  */
 export function createClient<D extends string>(options: ClientOptions<D>): Client {
-  if (options.ca !== undefined) throw invalid("Only Node takes a ca", "Have the browser or the system trust it.");
-  return clientFor(openSession(options, webTransport));
+  return clientFor(openSession(options, transportFor(options)));
+}
+
+/**
+ * Checks proofs with nothing but a network's genesis hash. It needs a peer only to fetch them.
+ *
+ * @example
+ * const light = createLightClient({ genesisHash, peer: { url } });
+ * const { status, events } = await light.proveTransaction(hash);
+ */
+export function createLightClient(options: LightClientOptions): LightClient {
+  return openLightClient(options, transportFor);
+}
+
+/** A network's genesis hash, by this peer's word: ask only one that you trust, and keep the answer. */
+export async function fetchGenesisHash(peer: ProofSource, options: RequestOptions = {}): Promise<Hash> {
+  return askGenesisHash(connect(peer, transportFor), options);
 }

@@ -3,17 +3,29 @@
  *
  * @module
  */
+
+import type { Hash } from "../data-model/index.js";
 import type { PassphraseOptions } from "../files/passphrase.js";
 import { type Client, clientFor } from "./client.js";
+import type { RequestOptions } from "./deadline.js";
 import { checked } from "./input.js";
+import { type LightClient, type LightClientOptions, openLightClient } from "./light/light-client.js";
+import { askGenesisHash, connect, type ProofSource } from "./light/remote.js";
 import { parseAuthorities } from "./node/authorities.js";
 import { type ClientConfig, openClientConfig } from "./node/config.js";
 import { nodeTransport } from "./node/transport.js";
-import { type ClientOptions, openSession } from "./session.js";
+import { type ClientOptions, openSession, type PeerOptions } from "./session.js";
+import type { Transport } from "./transport/transport.js";
 
 export * from "./api.js";
+export * from "./light/api.js";
 export { type KeyFileSigner, readKeyFile } from "./node/key-file.js";
 export type { ClientConfig, PassphraseOptions };
+
+function transportFor({ ca }: PeerOptions): Transport {
+  const hint = "Give the contents of the authority's PEM file, not its path.";
+  return nodeTransport(ca === undefined ? undefined : checked("ca", hint, () => parseAuthorities(ca)));
+}
 
 /**
  * A client for one account on one peer. Nothing connects until the first call.
@@ -24,10 +36,23 @@ export type { ClientConfig, PassphraseOptions };
  * await client.submit(register.domain("looking_glass"));
  */
 export function createClient<D extends string>(options: ClientOptions<D>): Client {
-  const { ca } = options;
-  const hint = "Give the contents of the authority's PEM file, not its path.";
-  const authorities = ca === undefined ? undefined : checked("ca", hint, () => parseAuthorities(ca));
-  return clientFor(openSession(options, nodeTransport(authorities)));
+  return clientFor(openSession(options, transportFor(options)));
+}
+
+/**
+ * Checks proofs with nothing but a network's genesis hash. It needs a peer only to fetch them.
+ *
+ * @example
+ * const light = createLightClient({ genesisHash, peer: { url } });
+ * const { status, events } = await light.proveTransaction(hash);
+ */
+export function createLightClient(options: LightClientOptions): LightClient {
+  return openLightClient(options, transportFor);
+}
+
+/** A network's genesis hash, by this peer's word: ask only one that you trust, and keep the answer. */
+export async function fetchGenesisHash(peer: ProofSource, options: RequestOptions = {}): Promise<Hash> {
+  return askGenesisHash(connect(peer, transportFor), options);
 }
 
 /**
