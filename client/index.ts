@@ -10,12 +10,15 @@ import type { RequestOptions } from "./deadline.js";
 import { invalid } from "./input.js";
 import { type LightClient, type LightClientOptions, openLightClient } from "./light/light-client.js";
 import { askGenesisHash, connect, type ProofSource } from "./light/remote.js";
+import { openReader, type ReaderOptions } from "./read/open.js";
+import type { LedgerReader } from "./read/reader.js";
 import { type ClientOptions, openSession, type PeerOptions } from "./session.js";
 import type { Transport } from "./transport/transport.js";
 import { webTransport } from "./transport/web.js";
 
 export * from "./api.js";
 export * from "./light/api.js";
+export type * from "./read/api.js";
 
 function transportFor({ ca }: PeerOptions): Transport {
   if (ca !== undefined) throw invalid("Only Node takes a ca", "Have the browser or the system trust it.");
@@ -31,6 +34,17 @@ function transportFor({ ca }: PeerOptions): Transport {
  */
 export function createClient<D extends string>(options: ClientOptions<D>): Client {
   return clientFor(openSession(options, transportFor(options)));
+}
+
+/**
+ * Reads a peer's JSON API. It needs a key only if the peer lets none but accounts read.
+ *
+ * @example
+ * const reader = createReader({ url: "https://peer.example" });
+ * const { items, total } = await reader.nfts({ domain: "wonderland" }).page({ limit: 5 });
+ */
+export function createReader<D extends string>(options: ReaderOptions<D>): LedgerReader {
+  return openReader(options, transportFor(options));
 }
 
 /**

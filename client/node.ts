@@ -14,12 +14,15 @@ import { askGenesisHash, connect, type ProofSource } from "./light/remote.js";
 import { parseAuthorities } from "./node/authorities.js";
 import { type ClientConfig, openClientConfig } from "./node/config.js";
 import { nodeTransport } from "./node/transport.js";
+import { openReader, type ReaderOptions } from "./read/open.js";
+import type { LedgerReader } from "./read/reader.js";
 import { type ClientOptions, openSession, type PeerOptions } from "./session.js";
 import type { Transport } from "./transport/transport.js";
 
 export * from "./api.js";
 export * from "./light/api.js";
 export { type KeyFileSigner, readKeyFile } from "./node/key-file.js";
+export type * from "./read/api.js";
 export type { ClientConfig, PassphraseOptions };
 
 function transportFor({ ca }: PeerOptions): Transport {
@@ -37,6 +40,17 @@ function transportFor({ ca }: PeerOptions): Transport {
  */
 export function createClient<D extends string>(options: ClientOptions<D>): Client {
   return clientFor(openSession(options, transportFor(options)));
+}
+
+/**
+ * Reads a peer's JSON API. It needs a key only if the peer lets none but accounts read.
+ *
+ * @example
+ * const reader = createReader({ url: "http://127.0.0.1:8080" });
+ * const { items, total } = await reader.nfts({ domain: "wonderland" }).page({ limit: 5 });
+ */
+export function createReader<D extends string>(options: ReaderOptions<D>): LedgerReader {
+  return openReader(options, transportFor(options));
 }
 
 /**
