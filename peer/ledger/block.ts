@@ -1,3 +1,4 @@
+import { wasmHost } from "#wasm-host";
 import {
   type AccountId,
   domainOf,
@@ -12,6 +13,7 @@ import type { BlockInput, Execution } from "./execution.js";
 import { countAccounts } from "./instructions/account.js";
 import { BLOCK_TRANSACTIONS_BUDGET, GENESIS_BYTES, SCHEDULE_GRACE_MS, TRANSACTION_BUDGET } from "./limits.js";
 import { Refusal } from "./refusal.js";
+import { sweepCauses } from "./triggers/causes.js";
 import { queueLeftovers, runTriggers, sweepSpent } from "./triggers/runs.js";
 import { matchTime } from "./triggers/time.js";
 import type { Cache, Entry } from "./world/cache.js";
@@ -19,9 +21,7 @@ import { Meter } from "./world/meter.js";
 import { accounts, domains, peers } from "./world/tables.js";
 import type { World } from "./world/world.js";
 
-const NO_WASM = TransactionRejectionReason.WasmExecution({
-  reason: "This version runs no WebAssembly: send a list of instructions",
-});
+const UNLIMITED = Number.POSITIVE_INFINITY;
 
 function createGenesisAccount(world: World, id: AccountId): void {
   const domain = domainOf(id);
@@ -39,40 +39,48 @@ function earliestStart({ header, previousTimeMs }: BlockInput, createdMs: bigint
 function runTransaction(
   draft: Draft,
   block: BlockInput,
-  { hash, payload }: SignedTransaction,
+  transaction: SignedTransaction,
   total: Meter,
 ): number | undefined {
+  const { hash, payload } = transaction;
   const { authority, instructions, creation_time_ms } = payload;
   const isGenesis = block.header.height === 1n;
   const budget = isGenesis
-    ? { steps: Number.POSITIVE_INFINITY, matchingSteps: Number.POSITIVE_INFINITY, bytes: GENESIS_BYTES - total.bytes }
+    ? { steps: UNLIMITED, matchingSteps: UNLIMITED, wasmSteps: UNLIMITED, bytes: GENESIS_BYTES - total.bytes }
     : TRANSACTION_BUDGET;
   let running: number | undefined;
-  const kept = draft.attempt({ subject: ReceiptSubject.Transaction(hash), budget, total }, (effects) => {
-    if (!effects.world.has(accounts, authority)) {
+  const kept = draft.attempt({ subject: ReceiptSubject.Transaction(hash), budget, total }, (workspace) => {
+    if (!workspace.world.has(accounts, authority)) {
       throw new Refusal(TransactionRejectionReason.AccountDoesNotExist(FindError.Account(authority)));
     }
-    if (instructions.kind === "Wasm") throw new Refusal(NO_WASM);
-    const call = draft.call(effects, authority, isGenesis, earliestStart(block, creation_time_ms));
-    for (const [index, instruction] of instructions.value.entries()) {
-      running = index;
-      call.perform(call, instruction);
+    const call = draft.call(workspace, authority, isGenesis, earliestStart(block, creation_time_ms));
+    const isCustom = call.guests.executor !== undefined;
+    // A custom executor applies a list of instructions itself, and only allows or denies a contract.
+    if (isCustom) wasmHost().executeTransaction(call, transaction);
+    if (instructions.kind === "Wasm") wasmHost().runContract(call, instructions.value);
+    else if (!isCustom) {
+      for (const [index, instruction] of instructions.value.entries()) {
+        running = index;
+        call.perform(call, instruction);
+      }
     }
   });
   return kept ? undefined : running;
 }
 
-function finish(draft: Draft, { header, previousTimeMs }: BlockInput, total: Meter): void {
+function finish(draft: Draft, { header, previousTimeMs, withoutDueRuns }: BlockInput, total: Meter): void {
   const interval = { since_ms: previousTimeMs, length_ms: header.creation_time_ms - previousTimeMs };
   draft.addReceipt({ subject: ReceiptSubject.Block, rejection: null, events: [EventBox.Time({ interval })] });
   const timed = draft.effects(draft.world());
-  matchTime(timed, header.creation_time_ms);
-  timed.matches.record();
+  if (!withoutDueRuns) matchTime(timed, header.creation_time_ms);
+  timed.matches.record(draft.receipts.length - 1);
   timed.matches.keep();
   // Only a genesis can leave less room than a trigger run may need. Its matches then wait for block 2.
   if (total.bytes <= BLOCK_TRANSACTIONS_BUDGET.bytes + TRANSACTION_BUDGET.bytes) runTriggers(draft);
   // These effects are dropped: as in Iroha, a spent trigger goes without an event.
-  sweepSpent(draft.effects(draft.world()));
+  const sweeping = draft.effects(draft.world());
+  sweepSpent(sweeping);
+  sweepCauses(sweeping.world);
 }
 
 /** A block's results, and the rows that the cache may keep if it is committed. */
@@ -86,7 +94,7 @@ export function executeBlock(cache: Cache, block: BlockInput): Executed {
   const isGenesis = block.header.height === 1n;
   const [first] = block.transactions;
   if (isGenesis && first !== undefined) createGenesisAccount(draft.world(), first.payload.authority);
-  queueLeftovers(draft.world(), draft.order);
+  if (!block.withoutDueRuns) queueLeftovers(draft.world(), draft.order);
   const total = new Meter();
   const failedInstructions = new Map<number, number>();
   let taken = 0;
@@ -97,11 +105,11 @@ export function executeBlock(cache: Cache, block: BlockInput): Executed {
     taken++;
   }
   finish(draft, block, total);
-  const { receipts, receiptBytes, logs } = draft;
+  const { receipts, receiptBytes, logs, headerSeenAfter } = draft;
   const { diff, entries } = draft.layer.changes();
   const nextPeers = draft.world().get(peers, null) ?? [];
   return {
-    execution: { taken, receipts, receiptBytes, diff, peers: nextPeers, logs, failedInstructions },
+    execution: { taken, headerSeenAfter, receipts, receiptBytes, diff, peers: nextPeers, logs, failedInstructions },
     entries,
   };
 }

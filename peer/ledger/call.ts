@@ -10,6 +10,7 @@ import {
   type Level,
   type NftEvent,
 } from "../../data-model/index.js";
+import type { Guests } from "./guests.js";
 import type { Matches } from "./triggers/matches.js";
 import type { World } from "./world/world.js";
 
@@ -26,8 +27,13 @@ export interface Effects {
   readonly matches: Matches;
 }
 
+/** What a transaction or a trigger run works with. */
+export interface Workspace extends Effects {
+  readonly guests: Guests;
+}
+
 /** All that an instruction can see and do. */
-export interface Call extends Effects {
+export interface Call extends Workspace {
   /** Whom it acts as: the authority of a transaction or a trigger, or a multisig account. */
   readonly caller: AccountId;
   /** True for the transactions of block 1, and false for the triggers that they set off. */
@@ -37,8 +43,12 @@ export interface Call extends Effects {
   readonly earliestStartMs: bigint;
   /** How many multisig approvals it runs within. */
   readonly depth: number;
-  /** Checks and applies one instruction. */
+  /** Checks and applies one instruction, under the executor with which the transaction or run began. */
   readonly perform: (call: Call, instruction: InstructionBox) => void;
+  /** Applies one instruction that a custom executor has allowed. */
+  readonly performUnchecked: (call: Call, instruction: InstructionBox) => void;
+  /** Whether the instruction comes from a custom executor, which has done the built-in one's share in its own way. */
+  readonly isUnchecked: boolean;
 }
 
 /** Both functions refuse by throwing a `Refusal`. They are apart because a custom executor replaces only the first. */
@@ -47,9 +57,26 @@ export interface Instruction<T> {
   apply(call: Call, instruction: T): void;
 }
 
+/** Does `work` in a layer of its own, so that the caller can go on after a failure as if nothing had been tried. */
+export function atomically(call: Call, work: (inner: Call) => void): void {
+  const { events, logs } = call;
+  const [eventCount, logCount] = [events.length, logs.length];
+  const world = call.world.above();
+  const matches = call.matches.above(world);
+  try {
+    work({ ...call, world, matches });
+  } catch (error) {
+    events.length = eventCount;
+    logs.length = logCount;
+    throw error;
+  }
+  world.mergeDown();
+  matches.mergeDown();
+}
+
 export function emit({ events, matches }: Effects, event: DataEvent): void {
+  matches.notice(event, events.length);
   events.push(EventBox.Data(event));
-  matches.notice(event);
 }
 
 export function emitDomain(effects: Effects, event: DomainEvent): void {

@@ -1,18 +1,19 @@
+import { wasmHost } from "#wasm-host";
 import {
   type AccountId,
+  type BlockHeader,
   type EventBox,
   encodeShared,
-  quote,
   Receipt,
   type ReceiptSubject,
   type TransactionRejectionReason,
-  ValueError,
 } from "../../data-model/index.js";
-import type { Call, Effects, LogEntry } from "./call.js";
+import type { Call, Effects, LogEntry, Workspace } from "./call.js";
 import type { BlockInput } from "./execution.js";
-import { perform } from "./instructions/index.js";
+import { Guests, NO_BLOCKS, type Stage } from "./guests.js";
+import { perform, performUnchecked } from "./instructions/index.js";
 import type { AttemptBudget } from "./limits.js";
-import { Refusal, violation } from "./refusal.js";
+import { reasonFor } from "./refusal.js";
 import { Matches, RunOrder } from "./triggers/matches.js";
 import type { Cache } from "./world/cache.js";
 import { Base, Layer } from "./world/layers.js";
@@ -31,13 +32,6 @@ export interface Attempt {
   readonly completed?: (rejection: TransactionRejectionReason | null) => EventBox;
 }
 
-function reasonFor(error: unknown): TransactionRejectionReason {
-  if (error instanceof Refusal) return error.reason;
-  // A value made from a user's can be outside its type: the role of a multisig account in a very long domain, say.
-  if (error instanceof ValueError) return violation(`The result cannot be stored: ${quote(error.reason)}`).reason;
-  throw error;
-}
-
 /** A block in the making: its layer of the world, and its receipts so far. */
 export class Draft {
   readonly layer: Layer;
@@ -45,12 +39,22 @@ export class Draft {
   readonly receipts: Receipt[] = [];
   readonly receiptBytes: Uint8Array[] = [];
   readonly logs: LogEntry[] = [];
+  readonly stage: Stage;
+  /** How many receipts there were when a module was first shown the header. */
+  headerSeenAfter: number | undefined;
   readonly #block: BlockInput;
+  readonly #unmetered: World;
 
   constructor(cache: Cache, block: BlockInput) {
     this.layer = new Layer(new Base(cache));
     this.order = new RunOrder(block.header.height);
     this.#block = block;
+    this.#unmetered = this.world();
+    const header = (): BlockHeader => {
+      this.headerSeenAfter ??= this.receipts.length;
+      return { prev_block_hash: null, transactions_hash: null, view_change_index: 0, ...block.header };
+    };
+    this.stage = { chain: block.chain ?? NO_BLOCKS, paid: new Map(), logs: this.logs, header };
   }
 
   /** The block's own layer, for work that cannot fail. */
@@ -63,10 +67,24 @@ export class Draft {
     return { world, events: [], logs: [], matches: new Matches(matching, this.order) };
   }
 
-  call(effects: Effects, caller: AccountId, isGenesis = false, earliestStartMs = this.#block.previousTimeMs): Call {
-    const { world, events, logs, matches } = effects;
+  call(workspace: Workspace, caller: AccountId, isGenesis = false, earliestStartMs = this.#block.previousTimeMs): Call {
+    const { world, events, logs, matches, guests } = workspace;
     const timeMs = this.#block.header.creation_time_ms;
-    return { world, events, logs, matches, caller, isGenesis, timeMs, earliestStartMs, depth: 0, perform };
+    return {
+      world,
+      events,
+      logs,
+      matches,
+      guests,
+      caller,
+      isGenesis,
+      timeMs,
+      earliestStartMs,
+      depth: 0,
+      perform: guests.executor === undefined ? perform : wasmHost().executeInstruction,
+      performUnchecked,
+      isUnchecked: false,
+    };
   }
 
   addReceipt(receipt: Receipt, bytes: Uint8Array = Receipt.encode(receipt)): number {
@@ -76,30 +94,31 @@ export class Draft {
   }
 
   /** Does `work` in a layer of its own, keeps all of it or none, and adds its receipt. Returns whether it was kept. */
-  attempt({ subject, budget, total, completed }: Attempt, work: (effects: Effects) => void): boolean {
+  attempt({ subject, budget, total, completed }: Attempt, work: (workspace: Workspace) => void): boolean {
     const layer = new Layer(this.layer);
     const meter = new Meter(budget);
     // Steps of its own, so that other people's triggers do not decide how much fits in a transaction.
     const matching = new Meter({ steps: budget.matchingSteps, bytes: budget.bytes });
-    const effects = this.effects(new World(layer, meter), new World(layer, matching));
+    const { world, events, logs, matches } = this.effects(new World(layer, meter), new World(layer, matching));
+    const guests = new Guests(this.stage, this.#unmetered, budget.wasmSteps);
     try {
-      work(effects);
-      effects.matches.record();
-      if (completed !== undefined) effects.events.push(completed(null));
-      const receipt = { subject, rejection: null, events: effects.events };
+      work({ world, events, logs, matches, guests });
+      matches.record(this.receipts.length);
+      if (completed !== undefined) events.push(completed(null));
+      const receipt = { subject, rejection: null, events };
       const bytes = encodeShared(Receipt, receipt);
       meter.add(0, matching.bytes + bytes.length);
       this.addReceipt(receipt, bytes);
     } catch (error) {
       const rejection = reasonFor(error);
       const size = this.addReceipt({ subject, rejection, events: completed ? [completed(rejection)] : [] });
-      total.add(ATTEMPT_STEPS + meter.steps + matching.steps + bulkSteps(size), size);
+      total.add(ATTEMPT_STEPS + meter.steps + matching.steps + guests.steps + bulkSteps(size), size);
       return false;
     }
     layer.mergeDown();
-    effects.matches.keep();
-    for (const entry of effects.logs) this.logs.push(entry);
-    total.add(ATTEMPT_STEPS + meter.steps + matching.steps, meter.bytes);
+    matches.keep();
+    for (const entry of logs) this.logs.push(entry);
+    total.add(ATTEMPT_STEPS + meter.steps + matching.steps + guests.steps, meter.bytes);
     return true;
   }
 }

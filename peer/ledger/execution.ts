@@ -7,33 +7,42 @@ import type {
   Receipt,
   SignedTransaction,
 } from "../../data-model/index.js";
-import type { Diff } from "./storage.js";
+import type { ChainReader, Diff } from "./storage.js";
 
 export interface BlockInput {
-  /** No result depends on the rest of the header, so a leader can choose the transactions first. */
-  readonly header: Pick<BlockHeader, "height" | "creation_time_ms">;
+  /** Only WebAssembly sees more than the height and the time. To it, a field that is left out is empty. */
+  readonly header: Pick<BlockHeader, "height" | "creation_time_ms"> & Partial<BlockHeader>;
+  /** The blocks before this one, which only WebAssembly reads. The default is none. */
+  readonly chain?: ChainReader;
   /** The previous block's creation time. At genesis, this block's own. */
   readonly previousTimeMs: bigint;
   /** Already admitted: signed, for this chain, within the on-chain limits, and new. */
   readonly transactions: readonly SignedTransaction[];
+  /** For a dry run: leaves out the runs of time triggers, and those that earlier blocks left. */
+  readonly withoutDueRuns?: boolean;
 }
 
 /** What a block does. Nothing has changed until it is committed. */
 export interface Execution {
   /**
    * How many of the transactions were executed, from the first. The rest came after the block's budget was spent:
-   * these are the results of a block without them. Genesis is always taken whole.
+   * these are the results of a block without them, under the header that was given. Genesis is always taken whole.
    */
   readonly taken: number;
+  /**
+   * How many of the transactions came before the first module that was shown the header. Absent if none was, and then
+   * the results hold for any header of this height and time.
+   */
+  readonly headerSeenAfter?: number | undefined;
   readonly receipts: readonly Receipt[];
   /** `receipts`, encoded. */
   readonly receiptBytes: readonly Uint8Array[];
   readonly diff: Diff;
   /** The peer set of the next height. */
   readonly peers: readonly PeerId[];
-  /** The messages of the `Log` instructions that took effect. */
+  /** The messages of the `Log` instructions that took effect, and what modules logged whatever came of them. */
   readonly logs: readonly { readonly level: Level; readonly msg: string }[];
-  /** For each rejected transaction's position, the index of the instruction that failed. */
+  /** For each rejected transaction's position, the index of the instruction that failed, unless a module ran it. */
   readonly failedInstructions: ReadonlyMap<number, number>;
 }
 

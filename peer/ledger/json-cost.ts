@@ -30,15 +30,17 @@ export function parseMetered(meter: Meter, text: string): JsonValue {
   return parseJson(text);
 }
 
-/** Pays for checking each public key in a document, before it is read as a wire type. */
-export function payForKeys(meter: Meter, json: JsonValue): void {
+export function payForKey(meter: Meter, key: string): void {
   const paid = paidKeys.get(meter) ?? new Set();
   paidKeys.set(meter, paid);
+  if (paid.has(key)) return;
+  const prefix = key.slice(0, UNCOMPRESSED.length).toLowerCase();
+  meter.spend(KEY_STEPS[prefix] ?? SLOW_KEY_STEPS);
+  if (prefix !== UNCOMPRESSED) paid.add(key);
+}
+
+/** Pays for checking each public key in a document, before it is read as a wire type. */
+export function payForKeys(meter: Meter, json: JsonValue): void {
   // Printed afresh, because the original may spell a key with escapes.
-  for (const key of stringifyJson(json).match(KEY) ?? []) {
-    if (paid.has(key)) continue;
-    const prefix = key.slice(0, UNCOMPRESSED.length).toLowerCase();
-    meter.spend(KEY_STEPS[prefix] ?? SLOW_KEY_STEPS);
-    if (prefix !== UNCOMPRESSED) paid.add(key);
-  }
+  for (const key of stringifyJson(json).match(KEY) ?? []) payForKey(meter, key);
 }

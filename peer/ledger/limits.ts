@@ -10,14 +10,29 @@ export interface Budget {
   readonly bytes: number;
 }
 
-/** That of one transaction or run, which has further steps for matching its events with triggers. */
+/** That of one transaction or run. */
 export interface AttemptBudget extends Budget {
+  /** Further steps, for matching its events with triggers. */
   readonly matchingSteps: number;
+  /** Further steps, for compiling, starting, running and serving modules. The larger on-chain `fuel` is added. */
+  readonly wasmSteps: number;
 }
 
 // Past these, the transaction or run fails with `TooComplex`.
-export const TRANSACTION_BUDGET: AttemptBudget = { steps: 360_000, matchingSteps: 250_000, bytes: 36 * MIB };
-export const TRIGGER_RUN_BUDGET: AttemptBudget = { steps: 160_000, matchingSteps: 100_000, bytes: 24 * MIB };
+export const TRANSACTION_BUDGET: AttemptBudget = {
+  steps: 360_000,
+  matchingSteps: 250_000,
+  wasmSteps: 800_000,
+  bytes: 36 * MIB,
+};
+export const TRIGGER_RUN_BUDGET: AttemptBudget = {
+  steps: 160_000,
+  matchingSteps: 100_000,
+  wasmSteps: 400_000,
+  bytes: 24 * MIB,
+};
+/** The `wasmSteps` in which a custom executor judges a client's query. */
+export const QUERY_VALIDATION_STEPS = 50_000;
 
 // Once one of these is spent, its part of a block starts nothing more. With the one piece of work that
 // each part may then have under way, a block's receipts and diff stay under 96 MiB.
@@ -65,6 +80,24 @@ export const MAX_MULTISIG_LEVELS = 8;
 export const MAX_APPROVAL_DEPTH = 32;
 /** How far other accounts' proposals may fill a multisig account, so that it always has room for its own. */
 export const FOREIGN_ENTRIES = { keys: 4096, bytes: 4 * MIB };
+
+/** The fuel that counts as one step. */
+export const FUEL_PER_STEP = 1000;
+/** The on-chain `fuel` and `memory` parameters count as these at most. */
+export const MAX_FUEL = 2_000_000_000;
+export const MAX_MEMORY_BYTES = 256 * MIB;
+/** Modules that run within one another, such as a contract, the executor that it asks, and a migration. */
+export const MAX_GUEST_NESTING = 4;
+/** What a module passes to the host at once. */
+export const MAX_ARGUMENT_BYTES = 16 * MIB;
+export const MAX_DATA_MODEL_BYTES = 4 * MIB;
+/** The queries that one call of a module has begun and not read to the end. */
+export const MAX_GUEST_CURSORS = 1024;
+/** The lines that the modules of one transaction or run may log, and the characters of each. The rest is left out. */
+export const GUEST_LOG = { lines: 256, characters: 4096 };
+
+/** The compiled modules that a process keeps, and the executors that it keeps besides. They do not affect results. */
+export const MODULE_CACHE = { bytes: 32 * MIB, modules: 256, executors: 2 };
 
 /**
  * The memory that decoded rows of the committed world may take. It does not affect results. More costs the collector

@@ -5,8 +5,10 @@ import {
   type InstructionType,
   InvalidParameterError,
   MathError,
+  quote,
   TransactionRejectionReason,
   ValidationFail,
+  ValueError,
 } from "../../data-model/index.js";
 
 /** Thrown to end a transaction or a trigger run. Refusals are routine, so this is no `Error` and takes no stack trace. */
@@ -57,4 +59,18 @@ export function badModule(text: string): Refusal {
 /** Refuses `amount` if it is above `limit`. `what` is a plural, such as "bytes in one role". */
 export function requireAtMost(amount: number, limit: number, what: string): void {
   if (amount > limit) throw violation(`The limit is ${limit} ${what}, and this would make ${amount}`);
+}
+
+/** Why a piece of work was refused. Any other error is this peer's own fault and no result, so it is thrown on. */
+export function reasonFor(error: unknown): TransactionRejectionReason {
+  if (error instanceof Refusal) return error.reason;
+  // A value made from a user's can be outside its type: the role of a multisig account in a very long domain, say.
+  if (error instanceof ValueError) return violation(`The result cannot be stored: ${quote(error.reason)}`).reason;
+  throw error;
+}
+
+/** As `reasonFor`, for one instruction or query. */
+export function failFor(error: unknown): ValidationFail {
+  const reason = reasonFor(error);
+  return reason.kind === "Validation" ? reason.value : ValidationFail.InternalError;
 }

@@ -10,6 +10,7 @@ import {
   verifySignature,
 } from "../../data-model/index.js";
 import { leaderOf } from "../consensus/schedule.js";
+import type { Execution } from "../ledger/execution.js";
 import { MAX_TRANSACTION_ITEMS } from "../ledger/limits.js";
 import { acceptanceFault, MAX_TRANSACTION_BYTES, ownDeadline } from "../queue/admission.js";
 import { type Block, type Settled, settle } from "./block.js";
@@ -69,6 +70,27 @@ export function executeProposed(chain: Chain, settings: Settings, block: Block, 
   return `executing it here gives another ${fields.filter((key) => claimed[key] !== settled.commitment[key]).join(", ")}`;
 }
 
+/**
+ * Cuts a list where the block's budget is spent. That changes the header, so if a module has seen it, the shorter
+ * block is executed anew, and may then do more work. The third try ends with the first transaction that sees the
+ * header: those before it do as they did, so it is sure to be taken.
+ */
+function executeToBudget(
+  chain: Chain,
+  candidates: readonly SignedTransaction[],
+  headerOver: (transactions: readonly SignedTransaction[]) => BlockHeader,
+): Omit<Block, "signature"> & { readonly execution: Execution } {
+  let transactions = candidates;
+  for (let tries = 1; ; tries++) {
+    const header = headerOver(transactions);
+    const execution = chain.execute({ header, transactions });
+    const { taken, headerSeenAfter } = execution;
+    if (taken === transactions.length) return { header, transactions, execution };
+    transactions = transactions.slice(0, tries === 1 ? taken : Math.min(taken, (headerSeenAfter ?? taken) + 1));
+    if (headerSeenAfter === undefined) return { header: headerOver(transactions), transactions, execution };
+  }
+}
+
 /** Makes the next block from as many of `candidates`, in order, as fit. */
 export function buildBlock(
   chain: Chain,
@@ -81,16 +103,14 @@ export function buildBlock(
     Math.max(at.nowMs, chain.timeMs + 1),
   );
   const live = candidates.filter((transaction) => timeMs <= ownDeadline(transaction));
-  const place = { height: BigInt(chain.height + 1), creation_time_ms: BigInt(timeMs) };
-  const execution = chain.execute({ header: place, transactions: live });
-  const transactions = live.slice(0, execution.taken);
-  const header: BlockHeader = {
-    height: place.height,
+  const headerOver = (transactions: readonly SignedTransaction[]): BlockHeader => ({
+    height: BigInt(chain.height + 1),
     prev_block_hash: chain.last?.hash ?? null,
     transactions_hash: transactionsRoot(transactions.map(({ hash }) => hash)),
-    creation_time_ms: place.creation_time_ms,
+    creation_time_ms: BigInt(timeMs),
     view_change_index: at.round,
-  };
+  });
+  const { header, transactions, execution } = executeToBudget(chain, live, headerOver);
   const signature = settings.keyPair.sign(digest(BlockHeader.encode(header)));
   return settle({ header, signature, transactions }, execution, chain.last?.commitment);
 }

@@ -8,11 +8,11 @@ import {
   peersHash,
   type SignedBlock,
 } from "../../data-model/index.js";
-import type { BlockInput, Execution, Ledger } from "../ledger/execution.js";
+import type { Execution, Ledger } from "../ledger/execution.js";
 import { createLedger } from "../ledger/index.js";
 import type { Summary } from "../store/records.js";
 import type { BlockRecord, Store } from "../store/store.js";
-import { type Decided, fromSignedBlock, toBody, toSignedBlock } from "./block.js";
+import { type Block, type Decided, fromSignedBlock, toBody, toSignedBlock } from "./block.js";
 import { PeerError } from "./environment.js";
 import type { CertifiedBlock } from "./messages.js";
 
@@ -90,9 +90,9 @@ export class Chain {
   }
 
   /** Changes nothing. */
-  execute({ header, transactions }: Omit<BlockInput, "previousTimeMs">): Execution {
+  execute({ header, transactions }: Pick<Block, "header" | "transactions">): Execution {
     const previousTimeMs = (this.#last?.header ?? header).creation_time_ms;
-    return this.#ledger.execute({ header, previousTimeMs, transactions });
+    return this.#ledger.execute({ header, previousTimeMs, transactions, chain: this.#store.chain });
   }
 
   /** Writes the next blocks, then makes them visible and calls `onVisible` in one turn. One call at a time. */

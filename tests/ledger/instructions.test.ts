@@ -89,11 +89,7 @@ test.each([
     "InvalidParameter.TimeTriggerInThePast",
   ],
   ["a WASM trigger, twice", wasmTrigger("call"), "Repetition.Register"],
-  [
-    "a WASM trigger",
-    wasmTrigger("new"),
-    expect.stringMatching(/^Failed to preload wasm trigger: this version runs no/),
-  ],
+  ["a module that is no trigger", wasmTrigger("new"), 'Failed to preload wasm trigger: it does not export "memory"'],
   ["an unknown trigger", unregister("Trigger", "x"), "Find.Trigger"],
   ["minting no definition", mint(1, `x##${NOBODY}`), "Find.AssetDefinition"],
   ["minting 1.0 of an unmintable integer", mint("1.0", `coin##${NOBODY}`), "Evaluate.Type.AssetNumericSpec"],
@@ -130,9 +126,9 @@ test.each([
   ["a role's token twice", [1, 2].map(() => grant(OWN_METADATA, "staff", "RolePermission")), "Repetition.Grant"],
   ["revoking no token of a role", revoke(OWN_METADATA, "staff", "RolePermission"), "Find.Permission"],
   ["calling a data trigger", execute("endless"), "Trigger can't be executed manually"],
-  ["a custom executor", upgrade(WASM), expect.stringMatching(/^Migration failed: this version runs no WebAssembly/)],
+  ["a module that is no executor", upgrade(WASM), 'Migration failed: it does not export "memory"'],
   ["an unknown custom instruction", isi({ Custom: { payload: { Other: 1 } } }), "unexpected custom instruction"],
-  ["a WASM transaction", Executable.Wasm(WASM), "WasmExecution"],
+  ["a module that is no contract", Executable.Wasm(WASM), "WasmExecution"],
 ])("refuses %s, and changes nothing", (_, instruction, error) => {
   const chain = stage();
   const receipt = chain.send(ALICE, instruction);

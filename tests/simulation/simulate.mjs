@@ -61,7 +61,10 @@ async function runSeeds({ first, count, trace = false, bug = undefined }, onOutc
       platform: "node",
       packages: "external",
       ignoreAnnotations: true,
-      alias: { "#primitives": join(root, "data-model/crypto/primitives-node.ts") },
+      alias: {
+        "#primitives": join(root, "data-model/crypto/primitives-node.ts"),
+        "#wasm-host": join(root, "peer/ledger/wasm/index.ts"),
+      },
       plugins: bug === undefined ? [] : [plant(bug)],
     });
     const threads = Math.min(number("threads", availableParallelism()), count);

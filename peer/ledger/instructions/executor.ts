@@ -1,5 +1,5 @@
+import { wasmHost } from "#wasm-host";
 import {
-  BUILTIN_EXECUTOR,
   compareText,
   DataEvent,
   type ExecutorDataModel,
@@ -11,12 +11,14 @@ import {
   schemaOf,
   TOKENS,
 } from "../../../data-model/index.js";
-import { emit, type Instruction, type LogEntry } from "../call.js";
+import { type Call, emit, type Instruction, type LogEntry } from "../call.js";
+import { revokeTokensUnder } from "../permissions/holdings.js";
 import { holds, needs } from "../permissions/rights.js";
-import { badModule } from "../refusal.js";
 import { bulkSteps } from "../world/meter.js";
-import { executorDataModel, executorModule } from "../world/tables.js";
+import { executorDataModel, executorHash, executorModule } from "../world/tables.js";
+import { FOREIGN_TOKENS } from "../world/token-subjects.js";
 import { textSize } from "../world/world.js";
+import { NO_DATA_MODEL, setDataModel } from "./data-model.js";
 
 const BUILTIN_DATA_MODEL: ExecutorDataModel = {
   parameters: new Map(),
@@ -25,15 +27,22 @@ const BUILTIN_DATA_MODEL: ExecutorDataModel = {
   schema: Json.of(schemaOf(Object.values(TOKENS))),
 };
 
+/** Tokens that only a custom executor knows would otherwise stay for good, since nobody could revoke them. */
+function returnToBuiltin(call: Call): void {
+  revokeTokensUnder(call, FOREIGN_TOKENS);
+  setDataModel(call.world, BUILTIN_DATA_MODEL);
+  call.world.delete(executorHash, null);
+}
+
 export const upgrade: Instruction<Payload<InstructionBox, "Upgrade">> = {
   authorize: needs("Can't upgrade executor", (call) => holds(call, "CanUpgradeExecutor", null)),
-  apply(call, { executor }) {
-    if (!isBuiltinExecutor(executor.wasm)) {
-      throw badModule('Migration failed: this version runs no WebAssembly, so the executor must be "builtin"');
-    }
-    call.world.put(executorModule, null, BUILTIN_EXECUTOR);
-    call.world.put(executorDataModel, null, BUILTIN_DATA_MODEL);
-    emit(call, DataEvent.Executor(ExecutorEvent.Upgraded({ new_data_model: BUILTIN_DATA_MODEL })));
+  apply(call, { executor: { wasm } }) {
+    const { world } = call;
+    if (isBuiltinExecutor(wasm)) returnToBuiltin(call);
+    else world.put(executorHash, null, wasmHost().migrate(call, wasm));
+    world.put(executorModule, null, wasm);
+    const new_data_model = world.get(executorDataModel, null) ?? NO_DATA_MODEL;
+    emit(call, DataEvent.Executor(ExecutorEvent.Upgraded({ new_data_model })));
   },
 };
 

@@ -12,8 +12,10 @@ import type {
   TransferBox,
   UnregisterBox,
 } from "../../../data-model/index.js";
+import { InstructionEvaluationError, InstructionExecutionError } from "../../../data-model/index.js";
 import type { Call, Instruction } from "../call.js";
 import { approveMultisig, proposeMultisig, readMultisig, registerMultisig } from "../multisig/instructions.js";
+import { failed } from "../refusal.js";
 import { accountMetadata, registerAccount } from "./account.js";
 import { burnAsset, mintAsset, transferAsset } from "./asset.js";
 import { definitionMetadata, registerDefinition, transferDefinition, unregisterDefinition } from "./definition.js";
@@ -50,7 +52,7 @@ type Handler<T> = (call: Call, instruction: T) => void;
 
 function checked<T>({ authorize, apply }: Instruction<T>): Handler<T> {
   return (call, instruction) => {
-    authorize(call, instruction);
+    if (!call.isUnchecked) authorize(call, instruction);
     apply(call, instruction);
   };
 }
@@ -112,11 +114,20 @@ const HANDLERS: { readonly [K in InstructionBox["kind"]]: Handler<Payload<Instru
   SetParameter: checked(setParameter),
   Upgrade: checked(upgrade),
   Log: checked(log),
-  Custom: (call, { payload }) => multisig(call, readMultisig(call, payload)),
+  Custom(call, { payload }) {
+    // These belong to the executor, so a custom one has nobody to pass them to.
+    if (call.isUnchecked)
+      throw failed(InstructionExecutionError.Evaluate(InstructionEvaluationError.Unsupported("Custom")));
+    multisig(call, readMultisig(call, payload));
+  },
 };
 
-/** Runs one instruction under the built-in executor. */
+/** Every instruction that takes effect passes through here. The built-in executor checks it first, unless it is unchecked. */
 export function perform(call: Call, { kind, value }: InstructionBox): void {
   call.world.meter.spend(1);
   (HANDLERS[kind] as Handler<unknown>)(call, value);
+}
+
+export function performUnchecked(call: Call, instruction: InstructionBox): void {
+  perform({ ...call, isUnchecked: true }, instruction);
 }

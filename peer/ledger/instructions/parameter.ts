@@ -11,6 +11,7 @@ import { MAX_PARAMETERS_BYTES } from "../limits.js";
 import { holds, needs } from "../permissions/rights.js";
 import { requireAtMost } from "../refusal.js";
 import { parameters } from "../world/tables.js";
+import type { World } from "../world/world.js";
 
 const GROUPS = {
   Sumeragi: "sumeragi",
@@ -43,13 +44,17 @@ function withParameter(all: Parameters, { kind, value }: Parameter): [Parameters
   return [{ ...all, [GROUPS[kind]]: { ...group, [field]: value.value } }, old];
 }
 
+export function storeParameters(world: World, all: Parameters): void {
+  requireAtMost(world.put(parameters, null, all), MAX_PARAMETERS_BYTES, "bytes in all parameters");
+}
+
 export const setParameter: Instruction<Parameter> = {
   authorize: needs("Can't set executor configuration parameters without permission", (call) =>
     holds(call, "CanSetParameters", null),
   ),
   apply(call, new_value) {
     const [all, old_value] = withParameter(call.world.get(parameters, null) ?? DEFAULT_PARAMETERS, new_value);
-    requireAtMost(call.world.put(parameters, null, all), MAX_PARAMETERS_BYTES, "bytes in all parameters");
+    storeParameters(call.world, all);
     emit(call, DataEvent.Configuration(ConfigurationEvent.Changed({ old_value, new_value })));
   },
 };

@@ -18,7 +18,7 @@ export const grantPermission: Instruction<Directed<Permission, AccountId>> = {
     authorizeToken(call, knownToken(call, object), { verb: "grant", to: destination }),
   apply(call, { object, destination: account }) {
     const { world } = call;
-    const permission = storedForm(object);
+    const permission = storedForm(call, object);
     findAccount(world, account);
     if (world.has(accountPermissions, [account, permission])) throw repeated("Grant", IdBox.Permission(permission));
     requireSubjects(call, permission);
@@ -30,7 +30,7 @@ export const grantPermission: Instruction<Directed<Permission, AccountId>> = {
 export const revokePermission: Instruction<Directed<Permission, AccountId>> = {
   authorize: (call, { object }) => authorizeToken(call, knownToken(call, object), { verb: "revoke" }),
   apply(call, { object, destination: account }) {
-    const permission = storedForm(object);
+    const permission = storedForm(call, object);
     findAccount(call.world, account);
     if (!call.world.has(accountPermissions, [account, permission])) throw missing(FindError.Permission(permission));
     revokeFromAccount(call, account, permission);

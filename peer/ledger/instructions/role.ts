@@ -91,8 +91,8 @@ export function unlinkRole(effects: Effects, account: AccountId, role: RoleId): 
   emitAccount(effects, AccountEvent.RoleRevoked({ account, role }));
 }
 
-function distinct(permissions: readonly Permission[]): Permission[] {
-  const sorted = permissions.map(storedForm).sort(comparePermissions);
+function distinct(call: Call, permissions: readonly Permission[]): Permission[] {
+  const sorted = permissions.map((permission) => storedForm(call, permission)).sort(comparePermissions);
   return sorted.filter(
     (permission, at) => at === 0 || comparePermissions(sorted[at - 1] as Permission, permission) !== 0,
   );
@@ -110,9 +110,10 @@ export const registerRole: Instruction<Registration<NewRole>> = {
     if (!call.isGenesis && !holds(call, "CanManageRoles", null)) throw denied("Can't register role");
   },
   apply(call, { object: { inner, grant_to } }) {
-    const permissions = inner.id.startsWith(MULTISIG_ROLE_PREFIX) ? [] : distinct(inner.permissions);
-    createRole(call, { id: inner.id, permissions });
-    linkRole(call, grant_to, inner.id);
+    const isStripped = !call.isUnchecked && inner.id.startsWith(MULTISIG_ROLE_PREFIX);
+    createRole(call, { id: inner.id, permissions: isStripped ? [] : distinct(call, inner.permissions) });
+    // As in Iroha, the first grant is the executor's job.
+    if (!call.isUnchecked) linkRole(call, grant_to, inner.id);
   },
 };
 
@@ -148,7 +149,7 @@ export const grantRolePermission: Instruction<Directed<Permission, RoleId>> = {
   authorize: roleEditor("grant"),
   apply(call, { object, destination: role }) {
     const { world } = call;
-    const permission = storedForm(object);
+    const permission = storedForm(call, object);
     const held = findRole(world, role).permissions;
     if (world.has(rolePermissions, [role, permission])) throw repeated("Grant", IdBox.Permission(permission));
     requireSubjects(call, permission);
@@ -164,7 +165,7 @@ export const grantRolePermission: Instruction<Directed<Permission, RoleId>> = {
 export const revokeRolePermission: Instruction<Directed<Permission, RoleId>> = {
   authorize: roleEditor("revoke"),
   apply(call, { object, destination: role }) {
-    const permission = storedForm(object);
+    const permission = storedForm(call, object);
     findRole(call.world, role);
     if (!call.world.has(rolePermissions, [role, permission])) throw missing(FindError.Permission(permission));
     revokeFromRole(call, role, permission);

@@ -1,3 +1,4 @@
+import { wasmHost } from "#wasm-host";
 import {
   DataEvent,
   type Directed,
@@ -19,10 +20,11 @@ import { type Call, emit, type Instruction } from "../call.js";
 import { findTrigger } from "../find.js";
 import { MAX_TRIGGER_BYTES, MAX_TRIGGER_ID_BYTES, MAX_WAITING_RUNS } from "../limits.js";
 import { holds, needs, ownsDomain, ownsTrigger, type Rule } from "../permissions/rights.js";
-import { badModule, failed, overflow, repeated, requireAtMost, violation } from "../refusal.js";
+import { failed, overflow, repeated, requireAtMost, violation } from "../refusal.js";
 import { addTrigger, removeTrigger, requireNonOwnerShare, scheduleOf, setRepeats } from "../triggers/registry.js";
 import { bulkSteps } from "../world/meter.js";
 import { triggers } from "../world/tables.js";
+import { wasmTriggers } from "../world/trigger-tables.js";
 import { metadataInstructions, requireShortKeys } from "./metadata.js";
 
 const MAX_REPEATS = 0xffff_ffff;
@@ -43,14 +45,12 @@ export const registerTrigger: Instruction<Registration<Trigger>> = {
       throw failed(InstructionExecutionError.InvalidParameter(InvalidParameterError.TimeTriggerInThePast));
     }
     if (world.has(triggers, id)) throw repeated("Register", IdBox.TriggerId(id));
-    if (action.executable.kind === "Wasm") {
-      throw badModule(
-        "Failed to preload wasm trigger: this version runs no WebAssembly, so use a list of instructions",
-      );
-    }
     requireAtMost(toUtf8(id).length, MAX_TRIGGER_ID_BYTES, "bytes in a trigger's id");
     requireTriggerSize(addTrigger(world, trigger));
     requireShortKeys(action.metadata.keys());
+    if (action.executable.kind === "Wasm") {
+      world.put(wasmTriggers, id, wasmHost().admitTrigger(call.guests, action.executable.value));
+    }
     if (!call.isGenesis && !ownsDomain(call, domainOf(action.authority))) requireNonOwnerShare(world, trigger);
     emit(call, DataEvent.Trigger(TriggerEvent.Created(id)));
   },
@@ -117,7 +117,7 @@ export const executeTrigger: Instruction<Payload<InstructionBox, "ExecuteTrigger
     events.push(event);
     if (!isMatch) return;
     requireAtMost(matches.backlog(id) + 1, MAX_WAITING_RUNS, "waiting runs of one trigger");
-    matches.add(id, 1);
+    matches.add(id, 1, events.length - 1);
   },
 };
 

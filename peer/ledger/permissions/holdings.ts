@@ -29,8 +29,8 @@ import { type Subject, subjectKey, subjectsOf } from "../world/token-subjects.js
  * A domain's owner may name what it has yet to register there. The grant rules let others name something absent
  * only in a token for their own balance, and with endless such tokens they could make the domain too large to remove.
  */
-export function requireSubjects({ world, caller, isGenesis }: Call, permission: Permission): void {
-  if (isGenesis) return;
+export function requireSubjects({ world, caller, isGenesis, isUnchecked }: Call, permission: Permission): void {
+  if (isGenesis || isUnchecked) return;
   for (const { kind, value } of subjectsOf(permission)) {
     if (kind === "AssetDefinition" && world.get(domains, domainOf(value))?.owned_by !== caller)
       findDefinition(world, value);

@@ -128,8 +128,8 @@ export function authorizeToken(call: Call, { name, payload }: Token, change: Cha
   if (denial !== undefined) throw denied(denial);
 }
 
-/** A permission in the one spelling that the ledger stores and compares. */
-export function storedForm(permission: Permission): Permission {
-  const token = permissionToToken(permission);
+/** A permission in the one spelling that the ledger stores and compares. A custom executor chooses its own. */
+export function storedForm({ isUnchecked }: Call, permission: Permission): Permission {
+  const token = isUnchecked ? undefined : permissionToToken(permission);
   return token === undefined ? permission : tokenToPermission(token);
 }

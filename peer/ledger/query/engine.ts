@@ -2,8 +2,6 @@
 // `OpenQuery` is plain data, and whoever holds one also holds the view still.
 import {
   DEFAULT_PARAMETERS,
-  type ExecutorDataModel,
-  Json,
   type Name,
   QueryExecutionFail,
   QueryResponse,
@@ -11,10 +9,11 @@ import {
   type SingularQueryBox,
   SingularQueryOutputBox,
 } from "../../../data-model/index.js";
+import { NO_DATA_MODEL } from "../instructions/data-model.js";
 import type { Key } from "../storage.js";
 import { lookUp, type Rows } from "../world/reader.js";
 import { executorDataModel, parameters } from "../world/tables.js";
-import type { Work } from "./effort.js";
+import { Effort, type Work } from "./effort.js";
 import { queryFailed } from "./failure.js";
 import { QUERY_LIMITS, type QueryLimits } from "./limits.js";
 import { Page } from "./page.js";
@@ -42,13 +41,6 @@ export interface Batch {
   /** The encoded `QueryResponse`. `id` names the query in its cursor, if it has one. */
   response(id: string): Uint8Array;
 }
-
-const NO_DATA_MODEL: ExecutorDataModel = {
-  parameters: new Map(),
-  instructions: [],
-  permissions: [],
-  schema: Json.of(null),
-};
 
 /** The encoded `QueryResponse` to a query that has one answer. */
 export function answerSingular(world: Rows, { kind }: SingularQueryBox): Uint8Array {
@@ -107,9 +99,9 @@ function* fillSorted(scan: Scan, page: Page, from: Progress, wanted: Span, by: N
   return { after, ahead: ahead.slice(used), remaining: span.limit - page.rows };
 }
 
-function* readBatch(view: View, open: OpenQuery, span: Span, limits: QueryLimits): Work<Batch> {
+function* readBatch(view: View, open: OpenQuery, span: Span, limits: QueryLimits, effort: Effort): Work<Batch> {
   const { query, params } = open.request;
-  const scan = yield* prepare(view, query, limits);
+  const scan = yield* prepare(view, query, limits, effort);
   const fetchSize = Number(params.fetch_size.fetch_size ?? limits.defaultFetchSize);
   if (fetchSize > limits.fetchSize) throw queryFailed(QueryExecutionFail.FetchSizeTooBig);
   const page = new Page(scan, query.value.selector, fetchSize);
@@ -127,14 +119,24 @@ function* readBatch(view: View, open: OpenQuery, span: Span, limits: QueryLimits
   };
 }
 
-/** Reads a query's first batch. Throws a `QueryFailure`. */
-export function startQuery(view: View, request: QueryWithParams, limits: QueryLimits = QUERY_LIMITS): Work<Batch> {
+/** Reads a query's first batch. Throws a `QueryFailure`. What was done since the last pause is left in `effort`. */
+export function startQuery(
+  view: View,
+  request: QueryWithParams,
+  limits: QueryLimits = QUERY_LIMITS,
+  effort: Effort = new Effort(),
+): Work<Batch> {
   const { offset, limit } = request.params.pagination;
   const span = { skip: Number(offset), limit: Number(limit ?? Number.POSITIVE_INFINITY), counted: false };
-  return readBatch(view, { request, delivered: 0, after: undefined, ahead: [], remaining: 0 }, span, limits);
+  return readBatch(view, { request, delivered: 0, after: undefined, ahead: [], remaining: 0 }, span, limits, effort);
 }
 
 /** Reads the next batch from the view that the query started on. Throws a `QueryFailure`. */
-export function continueQuery(view: View, open: OpenQuery, limits: QueryLimits = QUERY_LIMITS): Work<Batch> {
-  return readBatch(view, open, { skip: 0, limit: open.remaining, counted: true }, limits);
+export function continueQuery(
+  view: View,
+  open: OpenQuery,
+  limits: QueryLimits = QUERY_LIMITS,
+  effort: Effort = new Effort(),
+): Work<Batch> {
+  return readBatch(view, open, { skip: 0, limit: open.remaining, counted: true }, limits, effort);
 }

@@ -17,9 +17,8 @@ export interface Scan {
   readonly limits: QueryLimits;
 }
 
-export function* prepare(view: View, query: QueryBox, limits: QueryLimits): Work<Scan> {
+export function* prepare(view: View, query: QueryBox, limits: QueryLimits, effort: Effort = new Effort()): Work<Scan> {
   const shape: Shape = QUERIES[query.kind].row;
-  const effort = new Effort();
   const filter = compileFilter(shape, query.value.predicate, limits.predicateNodes);
   const source = sourceOf(charged(view, effort), query);
   const probes = filter === false ? [] : yield* plan(source, shape, query.value.predicate, effort);

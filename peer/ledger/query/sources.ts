@@ -34,7 +34,12 @@ export function charged({ world, chain }: View, effort: Effort): View {
     world: rows,
     chain: {
       height: chain.height,
-      summary: (height) => effort.read(chain.summary(height)),
+      summary(height) {
+        const summary = chain.summary(height);
+        // Not all of it: each peer keeps the votes that it happened to get, and a module's work must cost all the same.
+        effort.read(summary.header);
+        return sought(summary);
+      },
       block: (height) => effort.read(chain.block(height)),
       blockBytes: (height) => effort.read(chain.blockBytes(height)),
       receipt: (height, index) => effort.read(chain.receipt(height, index)),

@@ -6,8 +6,16 @@ import { revokeTokensOf } from "../permissions/holdings.js";
 import { requireAtMost } from "../refusal.js";
 import type { Table } from "../world/table.js";
 import { triggers, triggersByAuthority } from "../world/tables.js";
-import { dataTriggerCount, schedules, waitingRuns, watcherCounts, watchers } from "../world/trigger-tables.js";
+import {
+  dataTriggerCount,
+  schedules,
+  waitingRuns,
+  wasmTriggers,
+  watcherCounts,
+  watchers,
+} from "../world/trigger-tables.js";
 import type { World } from "../world/world.js";
+import { abandonCauses } from "./causes.js";
 import { interestOf } from "./topics.js";
 
 const SAME_TOPIC = "triggers whose filters name the same subject and id";
@@ -69,6 +77,10 @@ export function removeTrigger(effects: Effects, trigger: Trigger): void {
   world.delete(schedules, id);
   world.delete(waitingRuns, id);
   world.delete(triggers, id);
+  if (trigger.action.executable.kind === "Wasm") {
+    world.delete(wasmTriggers, id);
+    abandonCauses(world, id);
+  }
   matches.forget(id);
 }
 

@@ -1,6 +1,9 @@
 // The part of a block that follows its transactions.
+
+import { wasmHost } from "#wasm-host";
 import {
   EventBox,
+  type Hash,
   instructionErrorCauses,
   quote,
   ReceiptSubject,
@@ -15,15 +18,25 @@ import type { Draft } from "../draft.js";
 import { findTrigger } from "../find.js";
 import { BLOCK_SWEEP_BUDGET, BLOCK_TRIGGERS_BUDGET, MAX_WAITING_RUNS, TRIGGER_RUN_BUDGET } from "../limits.js";
 import { revokeHolding } from "../permissions/holdings.js";
+import { violation } from "../refusal.js";
 import { Meter } from "../world/meter.js";
 import { holdingsBySubject, triggers } from "../world/tables.js";
 import { subjectKey } from "../world/token-subjects.js";
-import { runsOverdue, spentTriggers, waitingLine, waitingRuns } from "../world/trigger-tables.js";
+import { runsOverdue, spentTriggers, waitingLine, waitingRuns, wasmTriggers } from "../world/trigger-tables.js";
 import type { World } from "../world/world.js";
+import { Archive, abandonCauses, takeCause } from "./causes.js";
 import type { RunOrder } from "./matches.js";
 import { removeTrigger, setRepeats } from "./registry.js";
 
 const SWEEP_BATCH = 1024;
+/** Iroha's text, which is all that subscribers are told. The run's receipt has the cause. */
+const MODULE_FAILED = "Call to the function exported from module failed";
+
+/** What the run of a WebAssembly trigger needs besides the trigger. */
+interface ModuleRun {
+  readonly hash: Hash;
+  readonly event: EventBox;
+}
 
 /** Puts the runs that earlier blocks left at the head of this one's. The triggers take turns, so none starves another. */
 export function queueLeftovers(world: World, order: RunOrder): void {
@@ -46,10 +59,19 @@ function takeRun(world: World, order: RunOrder, trigger: TriggerId): boolean {
     const turn = waiting.turn.height < order.height ? order.nextTurn() : waiting.turn;
     world.put(waitingRuns, trigger, { trigger, count: waiting.count - 1, turn });
   }
+  if (isSpent) abandonCauses(world, trigger);
   return !isSpent;
 }
 
+function takeModuleRun(world: World, archive: Archive, id: TriggerId): ModuleRun | undefined {
+  const hash = world.get(wasmTriggers, id);
+  if (hash === undefined) return undefined;
+  const event = takeCause(world, archive, findTrigger(world, id));
+  return event && { hash, event };
+}
+
 function headline(reason: TransactionRejectionReason): string {
+  if (reason.kind === "WasmExecution") return MODULE_FAILED;
   if (reason.kind !== "Validation") return rejectionCauses(reason)[0] as string;
   const fail = reason.value;
   return (
@@ -57,7 +79,7 @@ function headline(reason: TransactionRejectionReason): string {
   )[0] as string;
 }
 
-function runTrigger(draft: Draft, id: TriggerId, total: Meter): void {
+function runTrigger(draft: Draft, id: TriggerId, total: Meter, run: ModuleRun | undefined): void {
   const completed = (rejection: TransactionRejectionReason | null): EventBox => {
     const outcome = rejection ? TriggerCompletedOutcome.Failure(headline(rejection)) : TriggerCompletedOutcome.Success;
     return EventBox.TriggerCompleted({ trigger_id: id, outcome });
@@ -65,8 +87,9 @@ function runTrigger(draft: Draft, id: TriggerId, total: Meter): void {
   draft.attempt({ subject: ReceiptSubject.Trigger(id), budget: TRIGGER_RUN_BUDGET, total, completed }, (effects) => {
     const { authority, executable } = findTrigger(effects.world, id).action;
     const call = draft.call(effects, authority);
-    // Registration refuses WebAssembly.
     if (executable.kind === "Instructions") for (const instruction of executable.value) call.perform(call, instruction);
+    else if (run === undefined) throw violation("The event of this run is lost");
+    else wasmHost().runTrigger(call, id, { hash: run.hash, bytes: () => executable.value }, run.event);
     // A trigger that has replaced itself does not use up a repeat of its successor.
     const after = effects.world.get(triggers, id);
     if (after?.action.executable === executable && after.action.repeats.kind === "Exactly") {
@@ -79,13 +102,15 @@ function runTrigger(draft: Draft, id: TriggerId, total: Meter): void {
 export function runTriggers(draft: Draft): void {
   const { order } = draft;
   const total = new Meter();
+  const world = draft.world(total);
+  const archive = new Archive(draft.stage.chain, order.height, draft.receipts);
   let overdue = order.room === 0;
   for (const id of order.runs.slice()) {
     if (!total.isWithin(BLOCK_TRIGGERS_BUDGET)) {
       overdue = true;
       break;
     }
-    if (takeRun(draft.world(total), order, id)) runTrigger(draft, id, total);
+    if (takeRun(world, order, id)) runTrigger(draft, id, total, takeModuleRun(world, archive, id));
   }
   if (overdue) draft.world().put(runsOverdue, null, true);
   else draft.world().delete(runsOverdue, null);

@@ -29,5 +29,5 @@ export function matchTime({ world, matches }: Effects, timeMs: bigint): void {
     if (!world.meter.isWithin(BLOCK_SCHEDULES_BUDGET)) break;
   }
   owed.sort((a, b) => compareText(a.trigger, b.trigger));
-  for (const { trigger, times } of owed) if (times > 0) matches.add(trigger, times);
+  for (const { trigger, times } of owed) if (times > 0) matches.add(trigger, times, 0);
 }

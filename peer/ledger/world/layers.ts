@@ -106,16 +106,22 @@ function encoded(entry: Entry): Entry {
   return { table, key, row, size: bytes.length, bytes };
 }
 
-/** The entries under a prefix, ascending, removed ones included. Nothing may be written until it is finished. */
-export function* entriesUnder(layer: Layer, table: Table<never, unknown>, prefix: Key, meter: Meter): Generator<Entry> {
-  let written = layer.nextWritten(table, prefix, undefined);
+/** The entries under a prefix and above `after`, ascending, removed ones included. Nothing may be written until it is finished. */
+export function* entriesUnder(
+  layer: Layer,
+  table: Table<never, unknown>,
+  prefix: Key,
+  meter: Meter,
+  after?: Key,
+): Generator<Entry> {
+  let written = layer.nextWritten(table, prefix, after);
   function* writtenUpTo(limit: Key | undefined): Generator<Entry> {
     while (written !== undefined && (limit === undefined || written <= limit)) {
       yield layer.written(handleOf(written)) as Entry;
       written = layer.nextWritten(table, prefix, written);
     }
   }
-  for (const [key, bytes] of layer.base.cache.state.range(prefix)) {
+  for (const [key, bytes] of layer.base.cache.state.range(prefix, after)) {
     if (written !== undefined && written <= key) yield* writtenUpTo(key);
     const handle = handleOf(key);
     if (layer.written(handle) === undefined) yield layer.base.read(table, key, handle, meter, bytes);

@@ -53,6 +53,11 @@ export class Meter implements Budget {
     if (this.steps > this.#limit.steps || this.bytes > this.#limit.bytes) throw tooComplex();
   }
 
+  /** Refuses again if it has refused before. */
+  requireUnspent(): void {
+    this.add(0, 0);
+  }
+
   isWithin(budget: Budget): boolean {
     return this.steps < budget.steps && this.bytes < budget.bytes;
   }

@@ -10,6 +10,7 @@ import {
   Domain,
   DomainId,
   ExecutorDataModel,
+  Hash,
   type Infer,
   type Metadata,
   Nft,
@@ -28,7 +29,7 @@ import type { Key } from "../storage.js";
 import { accountKey, definitionKey, nftKey, permissionKey, textKey } from "./keys.js";
 import { bulkSteps, denseSteps } from "./meter.js";
 import { type Index, index, rememberingKeys, singleton, type Table, table } from "./table.js";
-import { subjectKey, subjectsOf } from "./token-subjects.js";
+import { subjectKeysOf } from "./token-subjects.js";
 import { spentTriggers } from "./trigger-tables.js";
 
 function dense(_: unknown, size: number): number {
@@ -54,6 +55,8 @@ export const parameters = singleton("P", Parameters, { steps: dense });
 /** In registration order. */
 export const peers = singleton("V", scale.vec(PeerId));
 export const executorModule = singleton("X", scale.bytes);
+/** Present only while the executor is a custom one. */
+export const executorHash = singleton("x", Hash);
 export const executorDataModel = singleton("M", ExecutorDataModel);
 
 export const domainsByOwner = byOwner<DomainId>("O", DomainId, textKey);
@@ -136,7 +139,7 @@ export const holdingsBySubject = table(
 function subjectIndex<Row>(holdingOf: (row: Row) => Holding): Index<Row> {
   return index(holdingsBySubject, { fixed: true }, (row: Row) => {
     const holding = holdingOf(row);
-    return subjectsOf(holding.permission).map((subject) => [[subjectKey(subject), holding] as const, holding]);
+    return subjectKeysOf(holding.permission).map((subject) => [[subject, holding] as const, holding]);
   });
 }
 
@@ -187,7 +190,10 @@ export const accountRoles = table(
 
 export const triggersByAuthority = byOwner<TriggerId>("A", TriggerId, textKey);
 export const triggers: Table<TriggerId, Trigger> = table("t", Trigger, textKey, {
-  steps: dense,
+  steps({ action: { executable } }, size) {
+    const moduleBytes = executable.kind === "Wasm" ? executable.value.length : 0;
+    return bulkSteps(moduleBytes) + denseSteps(size - moduleBytes);
+  },
   indexes: [
     index(triggersByAuthority, { fixed: false }, ({ id, action }) => [[[action.authority, id] as const, id]]),
     index(spentTriggers, { fixed: false }, ({ id, action: { repeats } }) =>

@@ -11,7 +11,9 @@ import {
   splitAssetId,
   splitNftId,
   TOKENS,
+  type TokenName,
   type TriggerId,
+  ValueError,
   type Variant,
 } from "../../../data-model/index.js";
 import type { Key } from "../storage.js";
@@ -30,10 +32,39 @@ interface Fields {
   readonly trigger?: TriggerId;
 }
 
-/** What a permission names. It must be in its stored form, which is not checked again. */
-export function subjectsOf({ name, payload }: Permission): Subject[] {
-  const fields: Fields = (Object.hasOwn(TOKENS, name) && JSON.parse(payload.text)) || {};
-  const asset = fields.asset && splitAssetId(fields.asset);
+/** The subject key of every token that the built-in executor does not know. */
+export const FOREIGN_TOKENS: Key = "x";
+
+/** The payload of a built-in token. A custom executor may store anything, even under a built-in name. */
+function fieldsOf({ name, payload: { text } }: Permission): Fields | undefined {
+  if (!Object.hasOwn(TOKENS, name)) return undefined;
+  const { schema } = TOKENS[name as TokenName];
+  const field =
+    typeof schema === "object" && schema !== null && "Struct" in schema ? schema.Struct[0]?.name : undefined;
+  if (field === undefined) return text === "null" ? {} : undefined;
+  if (!text.startsWith(`{"${field}":"`)) return undefined;
+  const fields: Record<string, unknown> = JSON.parse(text);
+  return Object.keys(fields).length === 1 && typeof fields[field] === "string" ? fields : undefined;
+}
+
+/** The keys of what a permission names, whatever it holds. */
+export function subjectKeysOf(permission: Permission): Key[] {
+  const fields = fieldsOf(permission);
+  try {
+    return fields === undefined ? [FOREIGN_TOKENS] : subjectsIn(fields).map(subjectKey);
+  } catch (error) {
+    if (error instanceof ValueError) return [FOREIGN_TOKENS];
+    throw error;
+  }
+}
+
+/** What a built-in token names. It must be in its stored form. */
+export function subjectsOf(permission: Permission): Subject[] {
+  return subjectsIn(fieldsOf(permission) ?? {});
+}
+
+function subjectsIn(fields: Fields): Subject[] {
+  const asset = fields.asset === undefined ? undefined : splitAssetId(fields.asset);
   const named = [
     { kind: "Domain", value: fields.domain },
     { kind: "AssetDefinition", value: fields.asset_definition ?? asset?.definition },

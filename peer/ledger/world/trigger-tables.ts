@@ -1,5 +1,6 @@
 // The tables that say which triggers run, and when. Tags, keys and row types are the stored format.
-import { type AccountId, type Infer, scale, TriggerId } from "../../../data-model/index.js";
+import { type AccountId, Hash, type Infer, scale, TriggerId } from "../../../data-model/index.js";
+import type { Key } from "../storage.js";
 import { accountKey, textKey, u64Key } from "./keys.js";
 import { bulkSteps } from "./meter.js";
 import { index, singleton, type Table, table } from "./table.js";
@@ -40,12 +41,35 @@ export const schedules: Table<TriggerId, NextInstant> = table("s", NextInstant, 
 const Turn = scale.struct("Turn", { height: scale.u64, position: scale.u64 });
 export type Turn = Infer<typeof Turn>;
 
+function turnKey({ height, position }: Turn): Key {
+  return u64Key(height) + u64Key(position);
+}
+
 const WaitingRuns = scale.struct("WaitingRuns", { trigger: TriggerId, count: scale.u32, turn: Turn });
 
 /** The triggers of `waitingRuns`, in the order in which they are served. */
-export const waitingLine = table("L", TriggerId, ({ height, position }: Turn) => u64Key(height) + u64Key(position));
+export const waitingLine = table("L", TriggerId, turnKey);
 
 /** Each trigger's matches that have not been run yet. */
 export const waitingRuns: Table<TriggerId, Infer<typeof WaitingRuns>> = table("l", WaitingRuns, textKey, {
   indexes: [index(waitingLine, { fixed: false }, ({ trigger, turn }) => [[turn, trigger]])],
 });
+
+/** The hash of each WebAssembly trigger's module. */
+export const wasmTriggers: Table<TriggerId, Hash> = table("T", Hash, textKey);
+
+const Cause = scale.struct("Cause", { height: scale.u64, receipt: scale.u32, from: scale.u32, runs: scale.u32 });
+/** The next `runs` events that a trigger matches in one receipt, from the event at `from` on. */
+export type Cause = Infer<typeof Cause>;
+
+const CauseQueue = scale.struct("CauseQueue", { id: Turn, first: scale.u64, next: scale.u64 });
+/** The positions from `first` up to `next` under one id in `causes`. */
+export type CauseQueue = Infer<typeof CauseQueue>;
+
+export const causes = table("v", Cause, ([id, position]: readonly [Turn, bigint]) => turnKey(id) + u64Key(position));
+
+/** For each WebAssembly trigger with waiting runs, the events that they are to be shown. */
+export const causeQueues: Table<TriggerId, CauseQueue> = table("e", CauseQueue, textKey);
+
+/** The queues of runs that were called off, which the end of a block removes. */
+export const abandonedQueues = table("Z", CauseQueue, turnKey);

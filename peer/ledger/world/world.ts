@@ -2,8 +2,9 @@ import { Buffer } from "node:buffer";
 import type { Codec } from "../../../data-model/index.js";
 import type { Key } from "../storage.js";
 import { codingSteps, type Entry, handleOf } from "./cache.js";
-import { entriesUnder, type Layer } from "./layers.js";
+import { entriesUnder, Layer } from "./layers.js";
 import { bulkSteps, type Meter } from "./meter.js";
+import { lookUp, type Rows, storedRows } from "./reader.js";
 import type { Table } from "./table.js";
 
 const RANGE_STEPS = 6;
@@ -20,8 +21,36 @@ export class World {
     this.meter = meter;
   }
 
+  /** The same layer, with another meter. */
+  chargedTo(meter: Meter): World {
+    return new World(this.#layer, meter);
+  }
+
+  /** A new layer over this one. Its writes are lost unless it is merged down. */
+  above(): World {
+    return new World(new Layer(this.#layer), this.meter);
+  }
+
+  mergeDown(): void {
+    this.#layer.mergeDown();
+  }
+
+  /** This world as a query reads it. Nothing may be written while a range is being read. */
+  asRows(): Rows {
+    return {
+      row: <Row>(table: Table<never, Row>, key: Key) => this.#read(table, table.tag + key).row as Row | undefined,
+      rows: (table, prefix, after) => this.#range(table, prefix, after),
+    };
+  }
+
   get<Id, Row>(table: Table<Id, Row>, id: Id): Row | undefined {
     return this.#read(table, table.storedKey(id)).row as Row | undefined;
+  }
+
+  /** Reads a row for nothing and keeps it nowhere, so that no later price depends on whether it was read. */
+  peek<Id, Row>(table: Table<Id, Row>, id: Id): Row | undefined {
+    const written = this.#layer.written(handleOf(table.storedKey(id)));
+    return written ? (written.row as Row | undefined) : lookUp(storedRows(this.#layer.base.cache.state), table, id);
   }
 
   /** A row's size in bytes, or 0 if there is none. */
@@ -35,13 +64,10 @@ export class World {
 
   /** The first rows whose key within the table starts with `prefix`, ascending, for as long as they are `wanted`. */
   list<Row>(table: Table<never, Row>, prefix: Key, wanted?: (row: Row, position: number) => boolean): Row[] {
-    this.meter.spend(RANGE_STEPS + bulkSteps(prefix.length));
     const rows: Row[] = [];
-    for (const { key, row } of entriesUnder(this.#layer, table, table.tag + prefix, this.meter)) {
-      this.meter.spend(1 + bulkSteps(key.length));
-      if (row === undefined) continue;
-      if (wanted?.(row as Row, rows.length) === false) break;
-      rows.push(row as Row);
+    for (const [, row] of this.#range(table, prefix)) {
+      if (wanted?.(row, rows.length) === false) break;
+      rows.push(row);
     }
     return rows;
   }
@@ -61,6 +87,22 @@ export class World {
 
   delete<Id, Row>(table: Table<Id, Row>, id: Id): void {
     this.#write(table, table.storedKey(id), undefined);
+  }
+
+  *#range<Row>(table: Table<never, Row>, prefix: Key, after?: Key): Generator<readonly [Key, Row]> {
+    const { tag } = table;
+    this.meter.spend(RANGE_STEPS + bulkSteps(prefix.length));
+    const entries = entriesUnder(
+      this.#layer,
+      table,
+      tag + prefix,
+      this.meter,
+      after === undefined ? after : tag + after,
+    );
+    for (const { key, row } of entries) {
+      this.meter.spend(1 + bulkSteps(key.length));
+      if (row !== undefined) yield [key.slice(1), row as Row];
+    }
   }
 
   #read(table: Table<never, unknown>, key: Key): Entry {

@@ -3,8 +3,11 @@ import {
   type ForwardCursor,
   type QueryRequestWithAuthority,
   type QueryWithParams,
+  type SingularQueryBox,
   ValidationFail,
 } from "../../../data-model/index.js";
+import type { LogEntry } from "../../ledger/call.js";
+import { validateQuery } from "../../ledger/modules.js";
 import {
   answerSingular,
   continueQuery,
@@ -62,6 +65,26 @@ function* resume(cursors: Cursors, authority: AccountId, request: ForwardCursor)
   }
 }
 
+/** Asks a custom executor first. That can take a while, so it is paced like the rest of the work. */
+function* allowed(
+  { backend, log }: Context,
+  { authority, request }: QueryRequestWithAuthority,
+  work: Work<Uint8Array>,
+): Work<Uint8Array> {
+  const logs: LogEntry[] = [];
+  try {
+    if (request.kind !== "Continue") withSnapshot(backend, (now) => validateQuery(now, authority, request, logs));
+  } finally {
+    // At one level, since anyone can send queries without end.
+    for (const { level, msg } of logs) log.debug({ severity: level, text: msg }, "The executor logged, on a query");
+  }
+  return yield* work;
+}
+
+function* singular(backend: Backend, query: SingularQueryBox): Work<Uint8Array> {
+  return withSnapshot(backend, ({ state }) => answerSingular(storedRows(state), query));
+}
+
 /** `POST /query` */
 export function queryRoute(context: Context): SignedRoute {
   const { backend, closing, config, limits } = context;
@@ -76,9 +99,9 @@ export function queryRoute(context: Context): SignedRoute {
     if (config.torii.readAccess === "accounts" && owner() === null) {
       throw new QueryFailure(ValidationFail.NotPermitted(notRegistered(authority)));
     }
-    if (kind === "Singular") return withSnapshot(backend, ({ state }) => answerSingular(storedRows(state), value));
-    const work = kind === "Start" ? start(backend, cursors, authority, value) : resume(cursors, authority, value);
-    return scans.run(work, { owner, isGone });
+    if (kind === "Continue") return scans.run(resume(cursors, authority, value), { owner, isGone });
+    const work = kind === "Start" ? start(backend, cursors, authority, value) : singular(backend, value);
+    return scans.run(allowed(context, { authority, request }, work), { owner, isGone });
   };
   return {
     bodyBytes: limits.bodyBytes,

@@ -1,0 +1,21 @@
+// The WebAssembly host. The rest of the peer imports it as `#wasm-host`, which is `on-demand.ts` wherever Node allows.
+import { checkModule } from "./check.js";
+import { admitTrigger, runContract, runTrigger } from "./contracts.js";
+import { executeInstruction, executeTransaction, migrate, validateQuery } from "./executor.js";
+
+const host = {
+  admitTrigger,
+  checkModule,
+  executeInstruction,
+  executeTransaction,
+  migrate,
+  runContract,
+  runTrigger,
+  validateQuery,
+};
+
+export type WasmHost = typeof host;
+
+export function wasmHost(): WasmHost {
+  return host;
+}
