@@ -13,6 +13,7 @@ const STAGES: Readonly<Record<StoreProgress["stage"], string>> = {
   blocks: "Checking the blocks",
   pages: "Checking the pages",
   world: "Checking the world",
+  indexes: "Checking the indexes",
 };
 
 async function longWork<T>(interrupted: string, work: (options: StoreWorkOptions) => Promise<T>): Promise<T> {

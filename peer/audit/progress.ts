@@ -4,7 +4,7 @@ import type { Pages } from "../store/lmdb-file.js";
 
 /** How far one stage of the work on a store has come. `done` may stop short of `total`. */
 export interface StoreProgress {
-  readonly stage: "copy" | "blocks" | "pages" | "world";
+  readonly stage: "copy" | "blocks" | "pages" | "world" | "indexes";
   readonly done: number;
   readonly total: number;
 }

@@ -3,12 +3,13 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Database, open, type RootDatabase } from "lmdb";
 import type { Diff, Key } from "../ledger/storage.js";
-import { StoreError, type TableName, type View } from "../store/engine.js";
+import { StoreError, type TableName, type Write } from "../store/engine.js";
 import { reserveReaders } from "../store/folder.js";
-import { toBytes } from "../store/lmdb-view.js";
+import { toBytes } from "../store/records.js";
 import { worldWrites } from "../store/world.js";
 
-export const WORLD_TABLES = ["world", "long"] as const satisfies readonly TableName[];
+/** Of `index`, only the rows that are in no run. */
+export const REPLAYED_TABLES = ["world", "long", "index"] as const satisfies readonly TableName[];
 
 /** How much of the world waits in memory before it goes to the temporary file. */
 const PENDING_BYTES = 16 << 20;
@@ -57,13 +58,18 @@ export class Replay {
   }
 
   apply(diff: Diff, height: number): void {
-    const get: View["get"] = (name, key) => {
-      const { table, pending } = this.#scratch(name);
-      return (pending.has(key) ? pending.get(key) : table.get(toBytes(key)))?.subarray(HEIGHT_BYTES);
-    };
+    this.write(worldWrites(this, diff), height);
+  }
+
+  get(name: TableName, key: Key): Uint8Array | undefined {
+    const { table, pending } = this.#scratch(name);
+    return (pending.has(key) ? pending.get(key) : table.get(toBytes(key)))?.subarray(HEIGHT_BYTES);
+  }
+
+  write(writes: readonly Write[], height: number): void {
     const stamp = Buffer.alloc(HEIGHT_BYTES);
     stamp.writeUIntLE(height, 0, HEIGHT_BYTES);
-    for (const [name, key, value] of worldWrites({ get } as View, diff)) {
+    for (const [name, key, value] of writes) {
       this.#scratch(name).pending.set(key, value && Buffer.concat([stamp, value]));
       this.#pendingBytes += ENTRY_OVERHEAD + key.length + (value?.length ?? 0);
     }
@@ -87,7 +93,7 @@ export class Replay {
   #open(): RootDatabase {
     reserveReaders(this.#folder, READERS);
     const root = open({ path: this.#folder, noSubdir: false, noSync: true, maxReaders: READERS });
-    for (const name of WORLD_TABLES) {
+    for (const name of REPLAYED_TABLES) {
       const table = root.openDB<Buffer, Buffer>(name, { encoding: "binary", keyEncoding: "binary" });
       this.#tables.set(name, { table, pending: new Map() });
     }

@@ -4,8 +4,9 @@ import type { FileView } from "../store/file-view.js";
 import { damageOf, type Visitor, withVisitor } from "../store/visitor.js";
 import { type Checked, checkBlock } from "./block-check.js";
 import { contentsOf, Falsehood, factsOf, type StoreFacts } from "./facts.js";
-import { checkPages, drive, type StoreWorkOptions } from "./progress.js";
-import { Replay, WORLD_TABLES } from "./replay.js";
+import { IndexCheck } from "./index-check.js";
+import { checkPages, drive, type StoreProgress, type StoreWorkOptions } from "./progress.js";
+import { REPLAYED_TABLES, Replay } from "./replay.js";
 import { compareWorld, type WorldFault } from "./world-check.js";
 
 /** Old blocks never change, so they are read in visits of this length, between which a running peer can reuse pages. */
@@ -19,6 +20,7 @@ export interface VerifyOptions extends StoreWorkOptions {
 class Audit {
   readonly #visitor: Visitor;
   readonly #replay: Replay;
+  readonly #indexes: IndexCheck;
   readonly #options: VerifyOptions;
   #last: Checked | undefined;
   #height = 0;
@@ -26,6 +28,7 @@ class Audit {
   constructor(visitor: Visitor, replay: Replay, options: VerifyOptions) {
     this.#visitor = visitor;
     this.#replay = replay;
+    this.#indexes = new IndexCheck(replay);
     this.#options = options;
   }
 
@@ -38,7 +41,8 @@ class Audit {
         `The store in ${visitor.directory} has genesis key ${identity.genesisKey}, not ${genesisKey}`,
       );
     }
-    while (this.#height < blocks.height) await visitor.visit(({ view }) => this.#checkBlocks(view, VISIT_MS));
+    while (this.#height < blocks.height || this.#indexes.height < Math.min(blocks.indexed, blocks.height))
+      await visitor.visit(({ view }) => this.#checkBlocks(view, VISIT_MS));
     // The world and the blocks that have come meanwhile must be of one moment.
     return visitor.visit(async ({ view }) => {
       await this.#checkBlocks(view, Number.POSITIVE_INFINITY);
@@ -46,6 +50,7 @@ class Audit {
       await this.#checkWorld(view);
       const facts = factsOf(contentsOf(view, visitor.directory));
       this.#checkSizes(view, facts);
+      await this.#checkRuns(view);
       return facts;
     });
   }
@@ -55,22 +60,34 @@ class Audit {
     return new StoreError(`The store in ${this.#visitor.directory} is damaged${place}: ${detail}`);
   }
 
+  #explain(height: number | undefined, error: unknown): unknown {
+    const detail = error instanceof Falsehood ? error.message : damageOf(error);
+    return detail === undefined ? error : this.#fault(height, detail);
+  }
+
   #checkBlocks(view: FileView, forMs: number): Promise<void> {
     const { blocks, identity } = contentsOf(view, this.#visitor.directory);
     if (blocks.height < this.#height) throw this.#fault(undefined, "its height fell while it was read");
     const endAt = performance.now() + forMs;
+    const indexes = this.#indexes;
+    // The indexes of a store that is being upgraded may reach a block after it was checked.
+    const indexesLag = (): boolean => indexes.height < Math.min(blocks.indexed, this.#height);
+    const nextBlock = (): void => {
+      const [checked, { results }] = checkBlock(view, identity, this.#last);
+      this.#replay.apply(results.diff, this.#height + 1);
+      this.#last = checked;
+      this.#height++;
+    };
     const next = (): void => {
+      const height = (indexesLag() ? indexes.height : this.#height) + 1;
       try {
-        const [checked, { results }] = checkBlock(view, identity, this.#last);
-        this.#replay.apply(results.diff, this.#height + 1);
-        this.#last = checked;
-        this.#height++;
+        if (indexesLag()) indexes.addBlock(view);
+        else nextBlock();
       } catch (error) {
-        const detail = error instanceof Falsehood ? error.message : damageOf(error);
-        throw detail === undefined ? error : this.#fault(this.#height + 1, detail);
+        throw this.#explain(height, error);
       }
     };
-    const hasNext = (): boolean => this.#height < blocks.height && performance.now() < endAt;
+    const hasNext = (): boolean => (this.#height < blocks.height || indexesLag()) && performance.now() < endAt;
     function* steps(): Iterable<void> {
       while (hasNext()) yield next();
     }
@@ -78,7 +95,7 @@ class Audit {
   }
 
   async #checkWorld(view: FileView): Promise<void> {
-    const total = WORLD_TABLES.reduce((sum, table) => sum + view.size(table), 0);
+    const total = REPLAYED_TABLES.reduce((sum, table) => sum + view.size(table), 0);
     const rank = (fault: WorldFault): number => fault.height ?? Number.POSITIVE_INFINITY;
     let first: WorldFault | undefined;
     let [done, faults] = [0, 0];
@@ -95,9 +112,25 @@ class Audit {
     throw this.#fault(first.height, first.detail + (faults > 1 ? `. In all, ${faults} rows are wrong` : ""));
   }
 
+  async #checkRuns(view: FileView): Promise<void> {
+    const { indexed, height } = contentsOf(view, this.#visitor.directory).blocks;
+    if (indexed > height) throw this.#fault(undefined, `its indexes have ${indexed} blocks, and its chain ${height}`);
+    const [before, total] = [view.pages.bytesRead, 2 * view.size("index") * view.pages.header.pageSize];
+    const progress = (): StoreProgress => ({
+      stage: "indexes",
+      done: Math.min(view.pages.bytesRead - before, total),
+      total,
+    });
+    await drive(this.#indexes.checkRuns(view), progress, this.#options).catch((error: unknown) => {
+      throw this.#explain(undefined, error);
+    });
+  }
+
   // Each entry that the blocks call for has been found, so the counts tell whether there are others.
   #checkSizes(view: FileView, { height, transactions }: StoreFacts): void {
-    const sizes = { blocks: height, summaries: height, results: 2 * height, hashes: height + transactions };
+    const { pieces, height: indexed } = this.#indexes;
+    const [blocks, results] = [pieces.blocks + height - indexed, pieces.results + 2 * (height - indexed)];
+    const sizes = { blocks, summaries: height, results, hashes: height + transactions };
     for (const [table, size] of Object.entries(sizes) as [TableName, number][]) {
       if (view.size(table) === size) continue;
       const detail = `the table \`${table}\` has ${view.size(table)} entries, but its ${height} blocks call for ${size}`;

@@ -1,7 +1,8 @@
 import { equalBytes } from "../../data-model/index.js";
 import type { Key } from "../ledger/storage.js";
 import type { TableName, View } from "../store/engine.js";
-import { type Replay, WORLD_TABLES } from "./replay.js";
+import { RUNS } from "../store/indexes/run.js";
+import { REPLAYED_TABLES, type Replay } from "./replay.js";
 
 const SHOWN_KEY_BYTES = 120;
 
@@ -28,11 +29,12 @@ function* compareTable(view: View, replay: Replay, table: TableName): Generator<
   }
   try {
     for (const [key, value] of view.scan(table, "", "")) {
+      if (table === "index" && key.startsWith(RUNS)) continue;
       yield* lostBefore(key);
       if (expected?.key !== key) {
         yield {
           height: undefined,
-          detail: `the world has the row ${rowName(table, key)}, which its blocks do not leave`,
+          detail: `${table === "index" ? "it" : "the world"} has the row ${rowName(table, key)}, which its blocks do not leave`,
         };
         continue;
       }
@@ -50,5 +52,5 @@ function* compareTable(view: View, replay: Replay, table: TableName): Generator<
 
 /** Yields once for each row: its fault, if it has one. */
 export function* compareWorld(view: View, replay: Replay): Generator<WorldFault | undefined> {
-  for (const table of WORLD_TABLES) yield* compareTable(view, replay, table);
+  for (const table of REPLAYED_TABLES) yield* compareTable(view, replay, table);
 }

@@ -1,9 +1,13 @@
 // What the ledger and its readers need of a store. `peer/store/` provides it.
 import type {
+  AccountId,
+  AssetDefinitionId,
   BlockHeader,
   Certificate,
   Commitment,
   Hash,
+  NftId,
+  PeerId,
   Receipt,
   SignedBlock,
   SignedTransaction,
@@ -64,14 +68,84 @@ export interface PartReader extends ChainReader {
   leaves(height: number, tree: Tree): readonly Uint8Array[];
   /** Those, as an encoded list of byte strings. */
   encodedLeaves(height: number, tree: Tree): Uint8Array;
-  /** These two throw a `RangeError` if the block has no item at `index`. */
+  /** These throw a `RangeError` if the block has no item at `index`. */
   leaf(height: number, tree: Tree, index: number): Uint8Array;
   transaction(height: number, index: number): SignedTransaction;
+  transactionBytes(height: number, index: number): Uint8Array;
+  receiptBytes(height: number, index: number): Uint8Array;
+}
+
+/** What has a history. The three kinds of id never have the same text. */
+export type Subject = AccountId | AssetDefinitionId | NftId;
+
+export interface TransactionFilter {
+  readonly authority?: AccountId | undefined;
+  readonly status?: "approved" | "rejected" | undefined;
+}
+
+export interface Listing<P = Position> {
+  /** Of the whole list, wherever `positions` begins. */
+  readonly total: number;
+  /** Newest first. Lazy, and safe to abandon. */
+  readonly positions: Iterable<P>;
+}
+
+/** A transaction or a trigger run, as it touched one subject. */
+export interface HistoryEntry {
+  /** With only the events that concern the subject. */
+  readonly receipt: Receipt;
+  /** Whom it acted as, if that is known. */
+  readonly authority: AccountId | null;
+  /** Whether it ended the subject. */
+  readonly removed: boolean;
+  readonly bytesRead: number;
+}
+
+export interface HistoryPosition extends Position {
+  read(): HistoryEntry;
+}
+
+/** A store of an older format is still getting its indexes. The message is fit to show to a client. */
+export class IndexesPending extends Error {
+  override readonly name = "IndexesPending";
+
+  constructor(indexed: number, height: number) {
+    super(`The peer is building its indexes, and has done ${indexed} of ${height} blocks`);
+  }
+}
+
+/**
+ * What is derived from the blocks, outside consensus. A listing begins below `before`, which may be any position of
+ * whole numbers from 0 on. Each of these may throw `IndexesPending`.
+ */
+export interface IndexReader {
+  /**
+   * How many rows of a table of the world have a key within it that starts with `prefix`. Only these are counted:
+   *
+   * | Table | Prefixes |
+   * |---|---|
+   * | `domains`, `roles`, `triggers` | None |
+   * | `accounts`, `definitions`, `nfts` | None; a domain |
+   * | `domainsByOwner`, `triggersByAuthority`, `accountRoles`, `accountPermissions` | An account |
+   * | `definitionsByOwner`, `nftsByOwner` | An account; an account and a domain |
+   * | `assets` | None; a domain; an account; an account and a domain |
+   * | `holders` | A domain; a definition; a definition and a domain |
+   * | `roleHolders` | A role; a role and a domain |
+   */
+  count(table: { readonly tag: Key }, prefix?: Key): number;
+  transactions(filter: TransactionFilter, before?: Position): Listing;
+  history(subject: Subject, before?: Position): Listing<HistoryPosition>;
+  /** Block 1 and each block that changed the peers, ascending, with the peers that decide the block after it. */
+  peerSets(afterHeight: number): Iterable<{ readonly height: number; readonly peers: readonly PeerId[] }>;
+  peerSetCount(): number;
+  /** The peers that decide the block after this one. */
+  peersAfter(height: number): readonly PeerId[];
 }
 
 /** The world and the chain as of one block, unchanged by later commits until it is released. */
 export interface Snapshot {
   readonly state: StateReader;
   readonly chain: PartReader;
+  readonly index: IndexReader;
   release(): void;
 }

@@ -1,20 +1,34 @@
-import { type Hash, Receipt, SignedBlock, type SignedTransaction } from "../../data-model/index.js";
-import type { ChainReader, Key } from "../ledger/storage.js";
+import { type Hash, Receipt, SignedBlock, SignedTransaction, scale } from "../../data-model/index.js";
+import type { Key, PartReader, Position, Tree } from "../ledger/storage.js";
 import type { ReportDamage, TableName, View } from "./engine.js";
-import { count, hashKey, heightKey, Leaves, Location, leavesKey, Summary } from "./records.js";
+import { OFFSET_BYTES, PARTS, type Part, type Place, pieceKey, placeOf } from "./parts.js";
+import { count, hashKey, heightKey, Leaves, Location, PAGE_BYTES, Summary } from "./records.js";
 
 const STORED = { trusted: true };
+/** Items tend to be read in order, and those of one piece together. */
+const CACHED_PIECES = 8;
+
+function heightAt(view: View, key: Key): number {
+  const height = view.get("meta", key);
+  return height === undefined ? 0 : count.decode(height);
+}
+
+function noItem(height: number, part: Part, index: number): never {
+  throw new RangeError(`Block ${height} has no item ${index} among its ${part}`);
+}
 
 /** The blocks in one view of the store. */
-export class StoredChain implements ChainReader {
+export class StoredChain implements PartReader {
   readonly height: number;
+  /** The blocks up to this one are in the indexes, and in pieces. It is `height`, unless the store is being upgraded. */
+  readonly indexed: number;
   readonly #view: View;
   readonly #report: ReportDamage;
-  #receipts: { readonly height: number; readonly leaves: readonly Uint8Array[] } | undefined;
+  readonly #pieces = new Map<Key, Buffer>();
 
   constructor(view: View, report: ReportDamage) {
-    const height = view.get("meta", "height");
-    this.height = height === undefined ? 0 : count.decode(height);
+    this.height = heightAt(view, "height");
+    this.indexed = heightAt(view, "indexed");
     this.#view = view;
     this.#report = report;
   }
@@ -24,33 +38,41 @@ export class StoredChain implements ChainReader {
   }
 
   blockBytes(height: number): Uint8Array {
-    return this.#read("blocks", heightKey(height), height);
+    return this.#whole(height, "transactions");
   }
 
   block(height: number): SignedBlock {
     return SignedBlock.decode(this.blockBytes(height), STORED);
   }
 
-  encodedLeaves(height: number, tree: "receipts" | "diff"): Uint8Array {
-    return this.#read("results", leavesKey(height, tree), height);
+  encodedLeaves(height: number, tree: Tree): Uint8Array {
+    return this.#whole(height, tree);
   }
 
-  leaves(height: number, tree: "receipts" | "diff"): readonly Uint8Array[] {
+  leaves(height: number, tree: Tree): readonly Uint8Array[] {
     return Leaves.decode(this.encodedLeaves(height, tree));
   }
 
-  leaf(height: number, tree: "receipts" | "diff", index: number): Uint8Array {
-    return this.leaves(height, tree)[index] ?? this.#missing(height);
+  leaf(height: number, tree: Tree, index: number): Uint8Array {
+    if (height > this.indexed) return this.leaves(height, tree)[index] ?? noItem(height, tree, index);
+    return scale.bytes.decode(this.#item(height, tree, index));
   }
 
   transaction(height: number, index: number): SignedTransaction {
-    return this.block(height).payload.transactions[index] ?? this.#missing(height);
+    return SignedTransaction.decode(this.transactionBytes(height, index), STORED);
+  }
+
+  transactionBytes(height: number, index: number): Uint8Array {
+    if (height <= this.indexed) return this.#item(height, "transactions", index);
+    return this.block(height).payload.transactions[index]?.bytes ?? noItem(height, "transactions", index);
+  }
+
+  receiptBytes(height: number, index: number): Uint8Array {
+    return this.leaf(height, "receipts", index);
   }
 
   receipt(height: number, index: number): Receipt {
-    // Clients tend to ask after the transactions of one block together.
-    if (this.#receipts?.height !== height) this.#receipts = { height, leaves: this.leaves(height, "receipts") };
-    return Receipt.decode(this.#receipts.leaves[index] ?? this.#missing(height), STORED);
+    return Receipt.decode(this.receiptBytes(height, index), STORED);
   }
 
   heightOf(blockHash: Hash): number | undefined {
@@ -58,9 +80,50 @@ export class StoredChain implements ChainReader {
     return height && count.decode(height);
   }
 
-  locate(transactionHash: Hash): { height: number; index: number } | undefined {
+  locate(transactionHash: Hash): Position | undefined {
     const location = this.#view.get("hashes", hashKey("transaction", transactionHash));
     return location && Location.decode(location);
+  }
+
+  #whole(height: number, part: Part): Uint8Array {
+    const [table, key] = placeOf(height, part);
+    const first = this.#read(table, key, height);
+    if (height > this.indexed || first.length < PAGE_BYTES) return first;
+    const pieces = [first];
+    while (pieces.at(-1)?.length === PAGE_BYTES) pieces.push(this.#read(table, pieceKey(key, pieces.length), height));
+    return Buffer.concat(pieces);
+  }
+
+  #item(height: number, part: Part, index: number): Uint8Array {
+    const offsets = placeOf(height, "offsets");
+    const counts = this.#piece(height, offsets, 0);
+    const countOf = (rank: number): number => counts.readUInt32LE(OFFSET_BYTES * rank);
+    const rank = PARTS.indexOf(part);
+    if (!(Number.isInteger(index) && index >= 0 && index < countOf(rank))) noItem(height, part, index);
+    let slot = PARTS.length + index;
+    for (let earlier = 0; earlier < rank; earlier++) slot += countOf(earlier) + 1;
+    const bounds = this.#span(height, offsets, OFFSET_BYTES * slot, OFFSET_BYTES * (slot + 2));
+    return this.#span(height, placeOf(height, part), bounds.readUInt32LE(0), bounds.readUInt32LE(OFFSET_BYTES));
+  }
+
+  #span(height: number, place: Place, start: number, end: number): Buffer {
+    const spans: Buffer[] = [];
+    for (let at = start - (start % PAGE_BYTES); at < end; at += PAGE_BYTES) {
+      spans.push(this.#piece(height, place, at / PAGE_BYTES).subarray(Math.max(start - at, 0), end - at));
+    }
+    return Buffer.concat(spans);
+  }
+
+  #piece(height: number, [table, first]: Place, piece: number): Buffer {
+    // The keys of the two tables differ in length.
+    const key = pieceKey(first, piece);
+    const known = this.#pieces.get(key);
+    if (known !== undefined) return known;
+    const { buffer, byteOffset, length } = this.#read(table, key, height);
+    const bytes = Buffer.from(buffer, byteOffset, length);
+    if (this.#pieces.size >= CACHED_PIECES) this.#pieces.clear();
+    this.#pieces.set(key, bytes);
+    return bytes;
   }
 
   #read(table: TableName, key: Key, height: number): Uint8Array {

@@ -1,6 +1,16 @@
 import type { Key } from "../ledger/storage.js";
 
-export const TABLES = ["meta", "world", "long", "blocks", "results", "summaries", "hashes", "journal"] as const;
+export const TABLES = [
+  "meta",
+  "world",
+  "long",
+  "blocks",
+  "results",
+  "summaries",
+  "hashes",
+  "journal",
+  "index",
+] as const;
 export type TableName = (typeof TABLES)[number];
 
 /** The longest key that an engine must take. */
@@ -14,8 +24,11 @@ export interface View {
   get(table: TableName, key: Key): Uint8Array | undefined;
   /** Faster than `get` whatever the value's size, but blind to damage. */
   has?(table: TableName, key: Key): boolean;
-  /** The entries from `start` on whose key has `prefix`, ascending. Lazy, and safe to abandon. */
-  scan(table: TableName, prefix: Key, start: Key): Iterable<readonly [Key, Uint8Array]>;
+  /**
+   * The entries from `start` on whose key has `prefix`, ascending. Lazy, and safe to abandon.
+   * `expected` is how many the caller is likely to take.
+   */
+  scan(table: TableName, prefix: Key, start: Key, expected?: number): Iterable<readonly [Key, Uint8Array]>;
   close(): void;
 }
 

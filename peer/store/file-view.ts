@@ -1,10 +1,11 @@
 import type { Key } from "../ledger/storage.js";
 import { CHECKSUM_BYTES, failsChecksum, isIntact } from "./checksum.js";
 import type { TableName, View } from "./engine.js";
-import { MAX_DEPTH } from "./inspect.js";
+import { MAX_DEPTH, tablesOf } from "./inspect.js";
 import { Flaw, type Node, type Pages, parseTree, type Tree } from "./lmdb-file.js";
 
 const CACHED_PAGES = 512;
+const EMPTY: Tree = { flags: 0, depth: 0, entries: 0, root: 0 };
 
 /** The position of the last node whose key is at most `key`, or 0. LMDB ignores the key of a first child. */
 function floor(nodes: readonly Node[], key: Buffer): number {
@@ -53,7 +54,10 @@ export class FileView implements View {
   }
 
   #tree(table: TableName): Tree {
-    const tree = this.#trees.get(table) ?? parseTree(this.#find(this.pages.header.catalogue, `${table}\x00`)?.value);
+    const known = this.#trees.get(table);
+    if (known !== undefined) return known;
+    const { catalogue } = this.pages.header;
+    const tree = tablesOf(catalogue).includes(table) ? parseTree(this.#find(catalogue, `${table}\x00`)?.value) : EMPTY;
     if (tree.depth > MAX_DEPTH) throw new Flaw("has a malformed list of tables");
     this.#trees.set(table, tree);
     return tree;

@@ -96,6 +96,11 @@ function checkTable(pages: Pages, table: TableName, tree: Tree, bytes: number): 
   return checkTree(pages, tree, bytes, { ordered: true, entry });
 }
 
+/** A file that only releases of format 1 have opened lacks the last table. */
+export function tablesOf(catalogue: Tree): readonly TableName[] {
+  return catalogue.entries === TABLES.length - 1 ? TABLES.slice(0, -1) : TABLES;
+}
+
 /** Throws a `Flaw`. */
 export function* checkFile(pages: Pages, bytesPerTable: number): Steps {
   const { lastPage, catalogue, freePages } = pages.header;
@@ -106,7 +111,7 @@ export function* checkFile(pages: Pages, bytesPerTable: number): Steps {
   yield* checkTree(pages, catalogue, bytes, { ordered: true, entry: (name, tree) => trees.set(name.toString(), tree) });
   // Its keys are native integers, and its values have no checksum.
   yield* checkTree(pages, freePages, bytes, { ordered: false, entry: () => undefined });
-  for (const table of TABLES) yield* checkTable(pages, table, parseTree(trees.get(`${table}\x00`)), bytes);
+  for (const table of tablesOf(catalogue)) yield* checkTable(pages, table, parseTree(trees.get(`${table}\x00`)), bytes);
 }
 
 /** Throws a `StoreError` if it finds damage in the first `bytesPerTable` of any table. Changes nothing. */

@@ -2,6 +2,7 @@ import type { Database, RootDatabase, Transaction } from "lmdb";
 import type { Key } from "../ledger/storage.js";
 import { CHECKSUM_BYTES, failsChecksum, isIntact } from "./checksum.js";
 import type { ReportDamage, TableName, View } from "./engine.js";
+import { toBytes, toKey } from "./records.js";
 
 export type Table = Database<Uint8Array, Uint8Array>;
 export type Tables = Readonly<Record<TableName, Table>>;
@@ -28,14 +29,6 @@ const DAMAGE_CODES: readonly unknown[] = [-30_797, -30_796, -30_787, -30_784, -3
 
 export function isDamage(error: unknown): error is Error {
   return error instanceof Error && DAMAGE_CODES.includes((error as { code?: unknown }).code);
-}
-
-export function toBytes(key: Key): Buffer {
-  return Buffer.from(key, "latin1");
-}
-
-function toKey(bytes: Uint8Array): Key {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
 }
 
 interface Page {
@@ -76,9 +69,9 @@ export class LmdbView implements View {
     return this.#reading(() => source.getBinaryFast(toBytes(key), this.#options) !== undefined);
   }
 
-  *scan(table: TableName, prefix: Key, start: Key): Iterable<readonly [Key, Uint8Array]> {
+  *scan(table: TableName, prefix: Key, start: Key, expected = FIRST_PAGE): Iterable<readonly [Key, Uint8Array]> {
     let from: Key | undefined = start || "\x00";
-    for (let limit = FIRST_PAGE; from !== undefined; limit = Math.min(limit * 4, LARGEST_PAGE)) {
+    for (let limit = expected; from !== undefined; limit = Math.min(limit * 4, LARGEST_PAGE)) {
       const page: Page = this.#reading(() => this.#page(table, prefix, from as Key, limit));
       yield* page.entries;
       from = page.next;

@@ -14,7 +14,8 @@ import {
 } from "./engine.js";
 import { createFolder, ensureDataFile, reserveReaders } from "./folder.js";
 import { CAN_INSPECT, inspect, START_UP_BYTES } from "./inspect.js";
-import { isDamage, LmdbView, type Source, type Table, type Tables, toBytes } from "./lmdb-view.js";
+import { isDamage, LmdbView, type Source, type Table, type Tables } from "./lmdb-view.js";
+import { toBytes } from "./records.js";
 
 const OPTIONS = {
   maxDbs: 32,

@@ -1,30 +1,38 @@
-import { encodeShared, quote, SignedBlock, scale } from "../../data-model/index.js";
+import { encodeShared, quote, Receipt, scale } from "../../data-model/index.js";
 import type { Diff, Snapshot, StateReader } from "../ledger/storage.js";
 import { handleOf } from "../ledger/world/cache.js";
+import type { Log } from "../log.js";
 import { StoredChain } from "./chain-reader.js";
 import { damageReporter, type Engine, type ReportDamage, StoreError, type View, type Write } from "./engine.js";
-import { count, FORMAT, hashKey, heightKey, Identity, Leaves, Location, leavesKey, Summary } from "./records.js";
+import type { IndexedBlock } from "./indexes/derive.js";
+import { StoredIndexes } from "./indexes/reader.js";
+import { indexWrites, upgradeWrites } from "./indexes/writer.js";
+import { type BlockParts, partWrites } from "./parts.js";
+import { count, FORMAT, hashKey, heightKey, Identity, Location, Summary } from "./records.js";
 import { worldReader, worldWrites } from "./world.js";
 
+const PROGRESS_MS = 5000;
+
 /** All that a block adds to the store. */
-export interface BlockRecord {
-  readonly block: SignedBlock;
+export interface BlockRecord extends BlockParts {
   readonly summary: Summary;
-  readonly receiptBytes: readonly Uint8Array[];
+  /** `receiptBytes`, if the caller has them decoded. */
+  readonly receipts?: readonly Receipt[];
   readonly diff: Diff;
-  readonly diffBytes: readonly Uint8Array[];
 }
 
 /** A view, open for as long as the store or a snapshot uses it. */
 interface Shared {
   readonly view: View;
   readonly chain: StoredChain;
+  readonly index: StoredIndexes;
   readonly state: StateReader;
   users: number;
 }
 
 function share(view: View, report: ReportDamage): Shared {
-  return { view, chain: new StoredChain(view, report), state: worldReader(() => view), users: 1 };
+  const chain = new StoredChain(view, report);
+  return { view, chain, index: new StoredIndexes(view, chain, report), state: worldReader(() => view), users: 1 };
 }
 
 function release(shared: Shared): void {
@@ -46,19 +54,27 @@ function refusal(view: View, wanted: Identity, report: ReportDamage): string | u
   return `began with genesis key ${genesisKey}, but \`genesis.public_key\` is ${wanted.genesisKey}: ${advice}`;
 }
 
-function blockWrites({ block, summary, receiptBytes, diffBytes }: BlockRecord, height: number): Write[] {
+function blockWrites(record: BlockRecord, height: number, indexed: boolean): Write[] {
+  const { block, summary } = record;
   if (summary.header.height !== BigInt(height)) throw new Error(`Block ${summary.header.height} is not the next`);
-  const writes: Write[] = [
-    ["blocks", heightKey(height), SignedBlock.encode(block)],
+  const writes = partWrites(height, record, indexed);
+  writes.push(
     ["summaries", heightKey(height), Summary.encode(summary)],
-    ["results", leavesKey(height, "diff"), Leaves.encode(diffBytes)],
-    ["results", leavesKey(height, "receipts"), Leaves.encode(receiptBytes)],
     ["hashes", hashKey("block", summary.hash), count.encode(height)],
-  ];
+  );
   block.payload.transactions.forEach(({ hash }, index) => {
     writes.push(["hashes", hashKey("transaction", hash), encodeShared(Location, { height, index })]);
   });
   return writes;
+}
+
+function forIndexes({ block: { payload }, receipts, receiptBytes, diff }: BlockRecord): IndexedBlock {
+  return {
+    height: Number(payload.header.height),
+    transactions: payload.transactions,
+    receipts: receipts ?? receiptBytes.map((bytes) => Receipt.decode(bytes, { trusted: true })),
+    diff,
+  };
 }
 
 /** Each key's last value. */
@@ -78,6 +94,9 @@ export class Store {
   readonly #report: ReportDamage;
   #latest: Shared;
   #journal: ReadonlyMap<string, Uint8Array>;
+  /** While the store is being upgraded: settles when all the writes that have asked for a turn are revealed. */
+  #turns: Promise<void> = Promise.resolve();
+  #isReleased = false;
 
   /**
    * Throws a `StoreError`, which calls the store `place`, if it is of a newer format or of another chain.
@@ -110,6 +129,7 @@ export class Store {
     return {
       state: shared.state,
       chain: shared.chain,
+      index: shared.index,
       release() {
         if (held) release(shared);
         held = false;
@@ -132,25 +152,77 @@ export class Store {
    * so that the caller can update all that depends on the store in the same turn.
    */
   async append(...records: readonly BlockRecord[]): Promise<() => void> {
+    const endTurn = this.#isUpgrading ? await this.#turn() : undefined;
     const height = this.chain.height + records.length;
-    const blocks = records.map((record, index) => blockWrites(record, this.chain.height + 1 + index));
-    const writes = worldWrites(this.#latest.view, netDiff(records)).concat(this.#journalWrites(new Map()), ...blocks);
-    if (this.chain.height === 0) {
-      writes.push(["meta", "format", scale.u32.encode(FORMAT)], ["meta", "identity", Identity.encode(this.#identity)]);
+    try {
+      await this.#engine.write(this.#appendWrites(records));
+    } catch (error) {
+      endTurn?.();
+      throw error;
     }
-    writes.push(["meta", "height", count.encode(height)]);
-    await this.#engine.write(writes);
     return () => {
-      const previous = this.#latest;
-      this.#latest = share(this.#engine.view(), this.#report);
-      release(previous);
+      endTurn?.();
+      this.#reveal();
       if (this.chain.height !== height) this.#report(`it does not show block ${height} after its write`);
     };
   }
 
+  /**
+   * Gives a store of format 1 its indexes, a few blocks at a time, in turn with `append`. Resolves once they are whole,
+   * or the store is released. Each step is a write of its own, so the next start goes on where this one ends.
+   */
+  async upgrade(log: Pick<Log, "info">): Promise<void> {
+    if (!this.#isUpgrading) return;
+    let loggedAt = Number.NEGATIVE_INFINITY;
+    while (this.#isUpgrading) {
+      if (performance.now() - loggedAt >= PROGRESS_MS) {
+        log.info({ indexed: this.chain.indexed, height: this.chain.height }, "Building the store's indexes");
+        loggedAt = performance.now();
+      }
+      const endTurn = await this.#turn();
+      try {
+        if (!this.#isReleased) await this.#engine.write(upgradeWrites(this.#latest.view, this.chain));
+        if (this.#isReleased) return;
+        this.#reveal();
+      } finally {
+        endTurn();
+      }
+    }
+    log.info({ height: this.chain.height }, "The store's indexes are complete");
+  }
+
   /** Lets go of the engine, which its owner then closes. */
   release(): void {
+    this.#isReleased = true;
     release(this.#latest);
+  }
+
+  get #isUpgrading(): boolean {
+    return this.chain.indexed < this.chain.height;
+  }
+
+  /** Resolves, when it is the caller's turn, to the function that ends that turn. */
+  #turn(): Promise<() => void> {
+    return new Promise((begin) => {
+      this.#turns = this.#turns.then(() => new Promise((end) => begin(end)));
+    });
+  }
+
+  #reveal(): void {
+    const previous = this.#latest;
+    this.#latest = share(this.#engine.view(), this.#report);
+    release(previous);
+  }
+
+  #appendWrites(records: readonly BlockRecord[]): Write[] {
+    const { view, chain } = this.#latest;
+    const indexed = !this.#isUpgrading;
+    const blocks = records.map((record, index) => blockWrites(record, chain.height + 1 + index, indexed));
+    if (indexed) blocks.push(indexWrites(view, records.map(forIndexes)));
+    const writes = worldWrites(view, netDiff(records)).concat(this.#journalWrites(new Map()), ...blocks);
+    if (chain.height === 0) writes.push(["meta", "identity", Identity.encode(this.#identity)]);
+    writes.push(["meta", "height", count.encode(chain.height + records.length)]);
+    return writes;
   }
 
   #journalWrites(entries: ReadonlyMap<string, Uint8Array>): Write[] {

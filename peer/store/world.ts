@@ -28,7 +28,7 @@ function descend(key: Key, visit?: (node: Key, chunk: Key) => void): [node: Key,
   return [node, key.slice(offset)];
 }
 
-function get(view: View, key: Key): Uint8Array | undefined {
+function get(view: Pick<View, "get">, key: Key): Uint8Array | undefined {
   if (key.length <= CHUNK) return view.get("world", key);
   const [node, rest] = descend(key);
   return view.get("long", node + rest);
@@ -59,7 +59,7 @@ export function worldReader(view: () => View): StateReader {
 }
 
 /** The writes that apply a diff to the world in `view`. */
-export function worldWrites(view: View, diff: Diff): Write[] {
+export function worldWrites(view: Pick<View, "get">, diff: Diff): Write[] {
   const branches = new Map<Key, { readonly table: "world" | "long"; readonly key: Key; change: number }>();
   const writes = diff.map(([key, value]): Write => {
     if (key.length <= CHUNK) return ["world", key, value];

@@ -72,9 +72,9 @@ test("a store that is in use, of another chain or of a newer format is refused, 
   await peer.stop();
 
   const engine = openLmdb(store, 1);
-  await engine.write([["meta", "format", scale.u32.encode(2)]]);
+  await engine.write([["meta", "format", scale.u32.encode(3)]]);
   await engine.close();
   expect(await lastWords(irohad(peer.configPath))).toBe(
-    `The store in ${store} has format 2, and this version of Hifumi reads up to 1: upgrade Hifumi`,
+    `The store in ${store} has format 3, and this version of Hifumi reads up to 2: upgrade Hifumi`,
   );
 });

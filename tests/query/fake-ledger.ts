@@ -7,7 +7,7 @@ import {
   InstructionBox,
   Json,
   KeyPair,
-  type Receipt,
+  Receipt,
   SignedBlock,
   type SignedTransaction,
   signTransaction,
@@ -135,6 +135,9 @@ export class FakeLedger {
       block: (height) => at(height).block,
       blockBytes: (height) => SignedBlock.encode(at(height).block),
       receipt: (height, index) => at(height).receipts[index],
+      receiptBytes: (height, index) => Receipt.encode(at(height).receipts[index]),
+      transaction: (height, index) => at(height).block.payload.transactions[index],
+      transactionBytes: (height, index) => at(height).block.payload.transactions[index].bytes,
       heightOf: (hash) => blocks.findIndex(({ summary }) => summary.hash === hash) + 1 || undefined,
       locate(hash) {
         for (const [i, { block }] of blocks.entries()) {

@@ -5,8 +5,10 @@ import { DiffEntry, merkleRoot, peersHash, Receipt, SignedBlock, scale, sealTran
 import { verifyStore } from "hifumi/peer";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { Replay } from "../../peer/audit/replay.js";
+import { StoredChain } from "../../peer/store/chain-reader.js";
 import { inspectAll } from "../../peer/store/inspect.js";
-import { count, hashKey, heightKey, Identity, Leaves, Location, leavesKey, Summary } from "../../peer/store/records.js";
+import { cut, placeOf } from "../../peer/store/parts.js";
+import { count, hashKey, heightKey, Identity, Leaves, Location, Summary } from "../../peer/store/records.js";
 import { dataFile, folder, overwrite, text, viewing, withEngine } from "./fixture.js";
 import { certify, EVENTFUL, GENESIS, IDENTITY, OWNER, PEERS, writeHistory } from "./history.js";
 
@@ -26,7 +28,8 @@ const edit = (table, key, codec, change) => (view) => [
 ];
 const summary = (height, change) => edit("summaries", heightKey(height), Summary, (s) => ({ ...s, ...change(s) }));
 const block = (height, change) => edit("blocks", heightKey(height), SignedBlock, (b) => ({ ...b, ...change(b) }));
-const leaves = (height, tree, change) => edit("results", leavesKey(height, tree), Leaves, change);
+const leaves = (height, tree, change) => (view) =>
+  cut(placeOf(height, tree), Leaves.encode(change(new StoredChain(view).leaves(height, tree))));
 const transactions = (height, change) =>
   block(height, ({ payload }) => ({ payload: { ...payload, transactions: change(payload.transactions) } }));
 const votes = (height, change) =>
@@ -45,9 +48,11 @@ const someHash = "11".repeat(32);
 /** Other first peers, with a commitment to match: what a forger needs before signing a chain of their own. */
 function otherFirstPeers(view) {
   const value = scale.vec(scale.bytes).encode([]);
-  const diff = Leaves.decode(view.get("results", leavesKey(1, "diff"))).map((leaf) =>
-    text(DiffEntry.decode(leaf).key) === "V" ? DiffEntry.encode({ key: Buffer.from("V"), value }) : leaf,
-  );
+  const diff = new StoredChain(view)
+    .leaves(1, "diff")
+    .map((leaf) =>
+      text(DiffEntry.decode(leaf).key) === "V" ? DiffEntry.encode({ key: Buffer.from("V"), value }) : leaf,
+    );
   const forged = { diff_root: merkleRoot("diff", diff), next_peers_hash: peersHash([]) };
   return [
     ...leaves(1, "diff", () => diff)(view),
@@ -71,7 +76,7 @@ test("a true store passes, through changes of its peers, and is left as it was",
   onTestFinished(() => void vi.unstubAllEnvs());
   const facts = await verifyStore(directory, { onProgress: ({ stage }) => stages.add(stage) });
   expect(facts).toMatchObject({ ...IDENTITY, height: 7, transactions: 12 });
-  expect([...stages]).toEqual(["blocks", "pages", "world"]);
+  expect([...stages]).toEqual(["blocks", "pages", "world", "indexes"]);
   expect([readdirSync(directory), readdirSync(scratch)]).toEqual([["data.mdb"], []]);
   expect(readFileSync(dataFile(directory)).equals(readFileSync(dataFile(sound)))).toBe(true);
   expect(await verifyStore(dataFile(sound), { genesisKey: GENESIS.publicKey })).toEqual(facts);
@@ -165,11 +170,11 @@ test("of several faults, the one in the lowest block is named", async () => {
 });
 
 test("damage to the file is named, and never crashes the reader", async () => {
-  const [altered, cut, blank] = [copy(), copy(), copy()];
+  const [altered, short, blank] = [copy(), copy(), copy()];
   overwrite(altered, "ouser", "ousel");
   await expect(verifyStore(altered)).rejects.toThrow(/at block 4: data.mdb has been altered: .*fails its checksum/);
-  truncateSync(dataFile(cut), 20_000);
-  await expect(verifyStore(cut)).rejects.toThrow("is damaged: data.mdb is cut short");
+  truncateSync(dataFile(short), 20_000);
+  await expect(verifyStore(short)).rejects.toThrow("is damaged: data.mdb is cut short");
   writeFileSync(dataFile(blank), readFileSync(dataFile(blank)).fill(0xff, 8192));
   writeFileSync(join(blank, "lock.mdb"), "");
   await expect(verifyStore(blank)).rejects.toThrow(/is damaged: data.mdb has (a malformed page|no valid header)/);
@@ -185,7 +190,7 @@ test("what is no store of this version and key is refused by name", async () => 
   await withEngine(empty, () => expect(verifyStore(empty)).rejects.toThrow("already open in this process"));
   await expect(verifyStore(empty)).rejects.toThrow("holds no block yet");
   await expect(verifyStore(sound, { genesisKey: OWNER.publicKey })).rejects.toThrow(`, not ${OWNER.publicKey}`);
-  await expect(verifyStore(await forged(put("meta", "format", scale.u32.encode(2))))).rejects.toThrow("has format 2");
+  await expect(verifyStore(await forged(put("meta", "format", scale.u32.encode(3))))).rejects.toThrow("has format 3");
   const later = await forged(signedBy(2, [PEERS[0]], { protocol: 99 }));
   await expect(verifyStore(later)).rejects.toThrow(/^Block 2 is of protocol 99.*upgrade/);
 });

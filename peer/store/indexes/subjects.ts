@@ -1,0 +1,112 @@
+// Which accounts, asset definitions and NFTs an event is about.
+import {
+  type AccountEvent,
+  type AssetDefinitionEvent,
+  type AssetEvent,
+  type AssetId,
+  type DomainEvent,
+  domainOf,
+  type EventBox,
+  type NftEvent,
+  splitAssetId,
+} from "../../../data-model/index.js";
+import type { Subject } from "../../ledger/storage.js";
+
+export function domainEventOf(event: EventBox | undefined): DomainEvent | undefined {
+  return event?.kind === "Data" && event.value.kind === "Domain" ? event.value.value : undefined;
+}
+
+function assetOf({ kind, value }: AssetEvent): AssetId {
+  return kind === "Created" ? value.id : kind === "Deleted" ? value : value.asset;
+}
+
+function ofAccount({ kind, value }: AccountEvent): Subject[] {
+  switch (kind) {
+    case "Asset": {
+      const { account, definition } = splitAssetId(assetOf(value));
+      return [account, definition];
+    }
+    case "Created":
+      return [value.id];
+    case "Deleted":
+      return [value];
+    case "MetadataInserted":
+    case "MetadataRemoved":
+      return [value.target];
+    default:
+      return [value.account];
+  }
+}
+
+function ofOwned({ kind, value }: AssetDefinitionEvent | NftEvent): Subject[] {
+  switch (kind) {
+    case "Created":
+      return [value.id, value.owned_by];
+    case "OwnerChanged":
+      return ["nft" in value ? value.nft : value.asset_definition, value.new_owner];
+    case "TotalQuantityChanged":
+      return [value.asset_definition];
+    case "MetadataInserted":
+    case "MetadataRemoved":
+      return [value.target];
+    default:
+      return [value];
+  }
+}
+
+/** The subjects that an event names. The one that it is mainly about comes first, unless that is a domain. */
+export function namedBy(event: EventBox): Subject[] {
+  if (event.kind === "ExecuteTrigger") return [event.value.authority];
+  const inner = domainEventOf(event);
+  switch (inner?.kind) {
+    case "Account":
+      return ofAccount(inner.value);
+    case "AssetDefinition":
+    case "Nft":
+      return ofOwned(inner.value);
+    case "Created":
+      return [inner.value.owned_by];
+    case "OwnerChanged":
+      return [inner.value.new_owner];
+    default:
+      return [];
+  }
+}
+
+export function creates(event: EventBox, subject: Subject): boolean {
+  return lifeEvent(event) === "Created" && namedBy(event)[0] === subject;
+}
+
+/** Things go with their domain, and have no event of their own then. */
+export function removes(event: EventBox, subject: Subject): boolean {
+  const inner = domainEventOf(event);
+  if (inner?.kind === "Deleted") return inner.value === domainOf(subject);
+  return lifeEvent(event) === "Deleted" && namedBy(event)[0] === subject;
+}
+
+/** The kind of an account's, an asset definition's or an NFT's own event. */
+function lifeEvent(event: EventBox): string | undefined {
+  const inner = domainEventOf(event);
+  const isSubject = inner?.kind === "Account" || inner?.kind === "AssetDefinition" || inner?.kind === "Nft";
+  return isSubject ? inner.value.kind : undefined;
+}
+
+function balanceEvent(event: EventBox | undefined): AssetEvent["kind"] | undefined {
+  const inner = domainEventOf(event);
+  return inner?.kind === "Account" && inner.value.kind === "Asset" ? inner.value.value.kind : undefined;
+}
+
+/** The event on the other side of a transfer. Only a transfer adds to a balance right after it has taken from one. */
+function otherHalf(events: readonly EventBox[], at: number): EventBox | undefined {
+  const kind = balanceEvent(events[at]);
+  if (kind === "Removed" && balanceEvent(events[at + 1]) === "Added") return events[at + 1];
+  return kind === "Added" && balanceEvent(events[at - 1]) === "Removed" ? events[at - 1] : undefined;
+}
+
+/** The events of a receipt that concern a subject. `noted` has the numbers of those that do so without naming it. */
+export function concerning(subject: Subject, events: readonly EventBox[], noted: ReadonlySet<number>): EventBox[] {
+  const names = (event: EventBox | undefined): boolean => event !== undefined && namedBy(event).includes(subject);
+  return events.filter(
+    (event, at) => noted.has(at) || names(event) || removes(event, subject) || names(otherHalf(events, at)),
+  );
+}
