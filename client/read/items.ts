@@ -16,7 +16,7 @@ import {
 const { bool, option, struct, text, u32, u64, vec } = scale;
 
 const entry = struct("HistoryEntry", {
-  height: u64,
+  block_height: u64,
   index: u32,
   time_ms: u64,
   transaction: option(Hash),

@@ -17,7 +17,7 @@ import { queryRoute } from "./queries/route.js";
 import { routes } from "./routes.js";
 import { webSockets } from "./streams/sockets.js";
 import { submitRoute } from "./transactions.js";
-import { isApiPath, lazyApi, serveApi } from "./v1/index.js";
+import { isApiPath, lazyApi, orJson, serveApi } from "./v1/index.js";
 
 /** Connections that may wait to be accepted. Clients open hundreds at once. */
 const LISTEN_BACKLOG = 4096;
@@ -36,15 +36,15 @@ export interface Torii {
 async function listen(context: Context): Promise<Server> {
   const pool = bytePool(context.limits.bufferedHttpBytes, SMALL_MESSAGE_BYTES);
   const turns = new Turns(context);
+  const readers = new Readers(context);
+  const services = { context, pool, turns, readers };
+  const api = lazyApi(services);
   const signed = new Map([
     ["/transaction", submitRoute(context)],
     ["/query", queryRoute(context)],
-    ["/v1/transactions", batchRoute(context, turns)],
+    ["/v1/transactions", orJson(batchRoute(context, turns), api)],
   ]);
-  const readers = new Readers(context);
   const others = await router(context, pool, routes(context, pool, readers), [...signed.keys()]);
-  const services = { context, pool, turns, readers };
-  const api = lazyApi(services);
   const serve: RequestListener = (request, response) => {
     const path = pathOf(request);
     const route = request.method === "POST" ? signed.get(path) : undefined;

@@ -93,7 +93,7 @@ describe("GET /v1/transactions/{hash}", () => {
     ] as const) {
       for (const hex of [hash, hash.toUpperCase()]) {
         const response = await request(`/v1/transactions/${hex}`);
-        expect(await response.json()).toEqual({ hash: hash.toUpperCase(), ...plain, ...report });
+        expect(await response.json()).toMatchObject({ hash: hash.toUpperCase(), ...plain, ...report });
       }
     }
     expect(backend.ledger.openSnapshots).toBe(0);

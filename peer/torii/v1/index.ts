@@ -1,7 +1,8 @@
 // The JSON API and the pages. They load on their first request, so that they cost a peer's start nothing.
 import type { ServerResponse } from "node:http";
-import { send } from "../http/buffers.js";
-import { failure, Refused, SHUTTING_DOWN } from "../http/replies.js";
+import { isJson, send } from "../http/buffers.js";
+import { failure, Refused, type Reply, SHUTTING_DOWN } from "../http/replies.js";
+import type { SignedRoute } from "../http/signed-routes.js";
 import type { Services, Streamed } from "./route.js";
 import type { Api } from "./serve.js";
 
@@ -23,6 +24,14 @@ export function lazyApi(services: Services): Api {
       (answer) => answer(request, body),
       (error: unknown) => failure(error, request.url ?? "", log),
     );
+  };
+}
+
+/** Leaves a route's SCALE bodies on their short path, and hands JSON ones to its declaration. */
+export function orJson(signed: SignedRoute, api: Api): SignedRoute {
+  return {
+    ...signed,
+    answer: (body, request) => (isJson(body) ? (api(request, body) as Promise<Reply>) : signed.answer(body, request)),
   };
 }
 

@@ -1,7 +1,7 @@
 // Lists: `limit`, `cursor` and the reply `{items, total, next}`.
 import { z } from "zod";
 import { type Codec, type JsonValue, stringifyJson, withVerbatimJson } from "../../../data-model/index.js";
-import { content, type Reply } from "../http/replies.js";
+import { content, json, type Reply } from "../http/replies.js";
 import { LIMITS } from "../limits.js";
 import { readCursor, writeCursor } from "./cursor.js";
 import type { Call, Shape } from "./route.js";
@@ -64,4 +64,9 @@ export function page<Row, Place>(call: ListCall, listing: Listing<Row, Place>): 
   }
   const body = `{"items":[${items.join(",")}],"total":${listing.total},"next":${JSON.stringify(next)}}`;
   return content(200, "application/json", Buffer.from(body));
+}
+
+/** One item alone, written as it is in a page. */
+export function shown<T>(codec: Codec<T>, value: T): Reply {
+  return json(withVerbatimJson(() => codec.toJSON(value)));
 }

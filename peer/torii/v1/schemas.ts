@@ -47,7 +47,8 @@ export function id<T extends string>(codec: TextCodec<T>): z.ZodType<T> {
   const [mark = "", advice] = LOST_MARKS[codec.name] ?? [];
   return wire(codec, (text) => {
     try {
-      return codec.parse(text as string);
+      // A URL drops the names `.` and `..` from its path, unless something follows them.
+      return codec.parse((text as string).replace(/^(\.\.?) $/, "$1"));
     } catch (error) {
       if (!(error instanceof ValueError) || String(text).includes(mark)) throw error;
       throw new ValueError(`${error.reason}. ${advice}`);

@@ -1,8 +1,9 @@
 import type { IncomingMessage } from "node:http";
 import { DecodeError } from "../../../data-model/index.js";
+import { IndexesPending } from "../../ledger/storage.js";
 import { onClosing } from "../context.js";
 import { readBody, SMALL_MESSAGE_BYTES } from "../http/buffers.js";
-import { busy, errorAt, failure, Refused, type Reply, SHUTTING_DOWN } from "../http/replies.js";
+import { busy, errorAt, failure, problem, Refused, type Reply, SHUTTING_DOWN } from "../http/replies.js";
 import { pathOf } from "../http/server.js";
 import { finish, pacer } from "../pacer.js";
 import { bodyOf, parametersOf } from "./input.js";
@@ -70,6 +71,7 @@ export function serve(services: Services, routes: readonly ApiRoute[]): Api {
       };
       return await turns.answer(work, bytes !== undefined && bytes.length > SMALL_MESSAGE_BYTES);
     } catch (error) {
+      if (error instanceof IndexesPending) throw new Refused(problem(503, error.message, { "retry-after": "5" }));
       // Only a route with a body decodes what a caller sent. Anywhere else, it is the store that is at fault.
       if (!(error instanceof DecodeError)) throw error;
       throw route.body ? badBody(error.message) : new Error("Stored data cannot be read", { cause: error });

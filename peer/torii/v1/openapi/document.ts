@@ -1,0 +1,148 @@
+// The OpenAPI 3.1 document of declared routes.
+import { z } from "zod";
+import type { Described } from "../../../../data-model/index.js";
+import { READ_PROOF_HEADER } from "../../access/readers.js";
+import type { ApiRoute, Documentation, Shape } from "../route.js";
+import { CODEC_KEY, CODECS, named } from "../schemas.js";
+import { JsonSchemas, reference } from "./json-schema.js";
+import type { JsonSchema } from "./own-forms.js";
+
+const DESCRIPTION = `A Hifumi peer's ledger, as JSON.
+
+- A list answers \`{items, total, next}\`. Pass \`next\` as \`cursor\` to get the following page.
+- Amounts are strings. An enum is \`"Tag"\`, or \`{"Tag": value}\` if it has a value. Times are milliseconds since 1970.
+- In a URL, write an id's \`#\` as \`%23\`.
+- Errors are RFC 9457 problem details.`;
+
+const Problem = named(
+  "Problem",
+  z.object({
+    type: z.string(),
+    title: z.string(),
+    status: z.int().min(400).max(599),
+    detail: z.string().describe("The cause, in words."),
+    parameter: z.string().optional().describe("The parameter at fault, if one is."),
+  }),
+  "RFC 9457 problem details.",
+);
+
+const ANY_ROUTE = {
+  400: "A parameter is unknown, repeated or not valid.",
+  408: "The request, or its reply, took too long.",
+  503: "The peer is busy. Try again after `Retry-After`.",
+};
+const WITH_BODY = { 400: "The body or a parameter is not valid.", 413: "The body is too large." };
+const GUARDED = {
+  401: "This peer lets only accounts read, and the read proof is missing or not valid.",
+  403: "The read proof's account is not registered.",
+};
+
+/** Turns zod's schemas into the document's, and collects the named ones beside those of the data model. */
+class Components extends JsonSchemas {
+  describe(schema: z.ZodType): JsonSchema {
+    const { $schema: _, $defs = {}, ...root } = z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
+    for (const [name, definition] of Object.entries($defs)) this.#add(name, definition);
+    const name = schema.meta()?.id;
+    if (name === undefined || name in $defs) return this.#resolved(root) as JsonSchema;
+    this.#add(name, root);
+    return reference(name);
+  }
+
+  #add(name: string, definition: object | boolean): void {
+    const { id: _, ...rest } = this.#resolved(definition) as JsonSchema;
+    const known = this.components[name];
+    if (known !== undefined && JSON.stringify(known) !== JSON.stringify(rest)) {
+      throw new Error(`Two schemas are named ${name}`);
+    }
+    this.components[name] = rest;
+  }
+
+  #resolved(node: unknown): unknown {
+    if (Array.isArray(node)) return node.map((item) => this.#resolved(item));
+    if (typeof node !== "object" || node === null) return node;
+    const { [CODEC_KEY]: codec, ...rest } = node as Record<string, unknown>;
+    const members = Object.entries(rest).map(([key, value]) => [
+      key,
+      key === "$ref" ? String(value).replace("#/$defs/", "#/components/schemas/") : this.#resolved(value),
+    ]);
+    return {
+      ...(codec !== undefined && this.of(CODECS[codec as number] as Described)),
+      ...Object.fromEntries(members),
+    };
+  }
+}
+
+function parameters(components: Components, place: string, shape: Shape = {}): object[] {
+  return Object.entries(shape).map(([name, declared]) => {
+    const { description, ...schema } = components.describe(declared);
+    return { name, in: place, description, required: !declared.safeParse(undefined).success, schema };
+  });
+}
+
+function requestBody(components: Components, { body }: ApiRoute): object | undefined {
+  if (body === undefined) return undefined;
+  const binary = { schema: { type: "string", format: "binary", description: body.scale } };
+  const json = { schema: components.describe(body.json), example: body.example };
+  // Generators know the general type, and not SCALE's own. The route takes either.
+  return {
+    required: true,
+    content: { "application/json": json, ...(body.scale && { "application/octet-stream": binary }) },
+  };
+}
+
+function operation(components: Components, route: ApiRoute, docs: Documentation): object {
+  const isGuarded = route.audience !== "anyone";
+  const statuses = { ...ANY_ROUTE, ...(route.body && WITH_BODY), ...(isGuarded && GUARDED), ...docs.problems };
+  const problem = { "application/problem+json": { schema: components.describe(Problem) } };
+  const reply = { [docs.replyType ?? "application/json"]: { schema: components.describe(docs.reply) } };
+  return {
+    operationId: docs.operation,
+    tags: [docs.tag],
+    summary: docs.summary,
+    description: docs.description,
+    security: isGuarded ? [{}, { readProof: [] }] : [],
+    parameters: [
+      ...parameters(components, "path", route.params),
+      ...parameters(components, "query", route.query === "ignored" ? {} : route.query),
+      ...parameters(components, "header", route.headers),
+    ],
+    requestBody: requestBody(components, route),
+    responses: {
+      200: { description: "OK", content: reply },
+      ...Object.fromEntries(
+        Object.entries(statuses).map(([status, description]) => [status, { description, content: problem }]),
+      ),
+    },
+  };
+}
+
+export function openApiDocument(routes: readonly ApiRoute[], version: string): object {
+  const components = new Components();
+  const paths: Record<string, object> = {};
+  for (const route of routes) {
+    if (route.docs === null) continue;
+    paths[route.path] = {
+      ...paths[route.path],
+      [route.method.toLowerCase()]: operation(components, route, route.docs),
+    };
+  }
+  const readProof = {
+    type: "apiKey",
+    in: "header",
+    name: READ_PROOF_HEADER,
+    description: 'A signed claim to a registered account. Needed only where `torii.read_access` is `"accounts"`.',
+  };
+  const schemas = Object.entries(components.components).sort(([a], [b]) => (a < b ? -1 : 1));
+  return {
+    openapi: "3.1.0",
+    info: {
+      title: "Hifumi",
+      version,
+      description: DESCRIPTION,
+      license: { name: "Apache-2.0", identifier: "Apache-2.0" },
+    },
+    tags: [...new Set(routes.flatMap(({ docs }) => docs?.tag ?? []))].map((name) => ({ name })),
+    paths,
+    components: { schemas: Object.fromEntries(schemas), securitySchemes: { readProof } },
+  };
+}
