@@ -12,6 +12,7 @@ import {
   quote,
   stringifyJson,
   ValueError,
+  withoutCurveChecks,
 } from "../../data-model/index.js";
 import { ProofError, type ProofFault } from "./errors.js";
 
@@ -84,11 +85,16 @@ export function requireSame(shown: JsonValue | undefined, expected: JsonValue | 
   }
 }
 
+/** A key counts only once a proved hash binds it. Until then, checking its point would be work that anyone can order. */
+export function readUnchecked<T>(codec: Codec<T>, json: JsonValue): T {
+  return withoutCurveChecks(() => codec.fromJSON(json));
+}
+
 /** A codec passes over unknown members and takes several spellings. This takes only what the codec would write. */
 export function readExactly<T>(what: string, codec: Codec<T>, json: JsonObject): T {
   return refusing("malformed", `${what} is malformed`, () => {
     if (json.version !== undefined) requireSame({ version: json.version }, { version: PROOF_VERSION });
-    const value = codec.fromJSON(json);
+    const value = readUnchecked(codec, json);
     requireSame(json, codec.toJSON(value));
     return value;
   });

@@ -109,11 +109,15 @@ export class Lineage {
     if (!canPrecede(opening, block)) throw conflict(block, opening);
   }
 
+  /** Checks a block against the changes from its height on, and returns the first of those. */
   #closing(block: CertifiedHeader): PeerChange | undefined {
-    const closing = this.changes[this.#position(block)];
-    if (closing === undefined) return undefined;
-    if (heightOf(closing) === heightOf(block) ? isSame(closing, block) : canPrecede(block, closing)) return closing;
-    throw conflict(block, closing);
+    const position = this.#position(block);
+    const [closing, following] = this.changes.slice(position, position + 2);
+    const isLevel = closing !== undefined && heightOf(closing) === heightOf(block);
+    if (isLevel && !isSame(closing, block)) throw conflict(block, closing);
+    const later = isLevel ? following : closing;
+    if (later !== undefined && !canPrecede(block, later)) throw conflict(block, later);
+    return closing;
   }
 
   /** The height of the change, among the first `count`, that followed the last set to pass `test`. */

@@ -17,7 +17,7 @@ import {
   receiptOf,
   TransactionOutcome,
 } from "../../data-model/index.js";
-import { type JsonSource, readDocument, readExactly, refusing, requireSame } from "./document.js";
+import { type JsonSource, readDocument, readExactly, readUnchecked, refusing, requireSame } from "./document.js";
 import { ProofError } from "./errors.js";
 import { Lineage } from "./lineage.js";
 
@@ -63,7 +63,7 @@ export const TRANSACTION: Subject<TransactionOutcome> = {
   member: "transaction",
   name: "the transaction's outcome and events",
   tree: "receipts",
-  encode: (shown) => Receipt.encode(receiptOf(TransactionOutcome.fromJSON(shown))),
+  encode: (shown) => Receipt.encode(receiptOf(readUnchecked(TransactionOutcome, shown))),
   decode(bytes) {
     const value = outcomeOf(Receipt.decode(bytes, PROVED));
     if (value === undefined) throw new ProofError("wrong-subject", "The proof's receipt is not a transaction's");
