@@ -45,7 +45,8 @@ function checkSigned(file: string, bytes: Uint8Array, { genesisKey, topology }: 
     throw new Error(`${file} is not a signed block as \`kagami genesis sign --out-file\` writes it: ${error.message}`);
   }
   const verdict = checkGenesis(block, { genesisKey });
-  return report(file, verdict, block, verdict.valid ? verdict.genesisKey : "");
+  const lines = report(file, verdict, block, verdict.valid ? verdict.genesisKey : "");
+  return verdict.valid ? [...lines, `Genesis hash, for proofs: ${verdict.genesisHash.toUpperCase()}`] : lines;
 }
 
 /** The block that signing would give, but for its signatures. */

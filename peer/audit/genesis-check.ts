@@ -1,7 +1,15 @@
-import { type ChainId, type PeerId, type PublicKey, type SignedBlock, splitAccountId } from "../../data-model/index.js";
+import {
+  type ChainId,
+  genesisHash,
+  type Hash,
+  type PeerId,
+  type PublicKey,
+  type SignedBlock,
+  splitAccountId,
+} from "../../data-model/index.js";
 import { createLedger } from "../ledger/index.js";
 import { memoryState } from "../ledger/memory-state.js";
-import { fromSignedBlock, toBody } from "../node/block.js";
+import { fromSignedBlock, settle, toBody } from "../node/block.js";
 import type { Chain } from "../node/chain.js";
 import { admitGenesis, executionFault, type GenesisFault } from "../node/genesis.js";
 
@@ -13,7 +21,14 @@ export interface GenesisCheckOptions {
 }
 
 export type GenesisVerdict =
-  | { readonly valid: true; readonly chain: ChainId; readonly genesisKey: PublicKey; readonly peers: readonly PeerId[] }
+  | {
+      readonly valid: true;
+      readonly chain: ChainId;
+      readonly genesisKey: PublicKey;
+      readonly peers: readonly PeerId[];
+      /** What light clients start from. With `unsigned` it means nothing, since signing changes it. */
+      readonly genesisHash: Hash;
+    }
   | ({ readonly valid: false } & GenesisFault);
 
 /** Executes a first block in memory. */
@@ -32,5 +47,7 @@ export function checkGenesis(signed: SignedBlock, options: GenesisCheckOptions =
   if (typeof block === "string") return { valid: false, message: block };
   const execution = emptyChain().execute(block);
   const fault = executionFault(block, execution);
-  return fault === undefined ? { valid: true, ...identity, peers: execution.peers } : { valid: false, ...fault };
+  if (fault !== undefined) return { valid: false, ...fault };
+  const { commitment } = settle(block, execution, undefined);
+  return { valid: true, ...identity, peers: execution.peers, genesisHash: genesisHash({ ...identity, commitment }) };
 }

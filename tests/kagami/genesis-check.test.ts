@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { KeyPair, SignedBlock, signGenesis } from "hifumi/data-model";
+import { checkGenesis } from "hifumi/peer";
 import { expect, test } from "vitest";
 import { checkGenesisFile } from "../../kagami/genesis/check.js";
 import { loadGenesis } from "../../kagami/genesis/document.js";
@@ -28,7 +29,9 @@ test("a file and its signed block give one report, with the key that the file na
   expect(report).toBe(
     `The genesis is valid: 5 instructions in 3 transactions.\n  Chain:       "c"\n  Genesis key: ${signer.publicKey}\n  Peers:       1`,
   );
-  expect(check(signed(document(OWNED)))).toBe(report);
+  const block = signed(document(OWNED));
+  const { genesisHash } = checkGenesis(SignedBlock.decode(block));
+  expect(check(block)).toBe(`${report}\nGenesis hash, for proofs: ${genesisHash.toUpperCase()}`);
   for (const save of Object.values(SAVED_FORMS)) expect(check(save(document(OWNED)))).toBe(report);
   expect(check(document([]))).toContain("Genesis key: any");
 });
