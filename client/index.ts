@@ -10,8 +10,8 @@ import type { RequestOptions } from "./deadline.js";
 import { invalid } from "./input.js";
 import { type LightClient, type LightClientOptions, openLightClient } from "./light/light-client.js";
 import { askGenesisHash, connect, type ProofSource } from "./light/remote.js";
-import { openReader, type ReaderOptions } from "./read/open.js";
-import type { LedgerReader } from "./read/reader.js";
+import { type ReaderOptions, readingTorii } from "./read/open.js";
+import { type LedgerReader, readerFor } from "./read/reader.js";
 import { type ClientOptions, openSession, type PeerOptions } from "./session.js";
 import type { Transport } from "./transport/transport.js";
 import { webTransport } from "./transport/web.js";
@@ -44,7 +44,7 @@ export function createClient<D extends string>(options: ClientOptions<D>): Clien
  * const { items, total } = await reader.nfts({ domain: "wonderland" }).page({ limit: 5 });
  */
 export function createReader<D extends string>(options: ReaderOptions<D>): LedgerReader {
-  return openReader(options, transportFor(options));
+  return readerFor(readingTorii(options, transportFor(options)));
 }
 
 /**

@@ -14,8 +14,8 @@ import { askGenesisHash, connect, type ProofSource } from "./light/remote.js";
 import { parseAuthorities } from "./node/authorities.js";
 import { type ClientConfig, openClientConfig } from "./node/config.js";
 import { nodeTransport } from "./node/transport.js";
-import { openReader, type ReaderOptions } from "./read/open.js";
-import type { LedgerReader } from "./read/reader.js";
+import { type ReaderOptions, readingTorii } from "./read/open.js";
+import { type LedgerReader, readerFor } from "./read/reader.js";
 import { type ClientOptions, openSession, type PeerOptions } from "./session.js";
 import type { Transport } from "./transport/transport.js";
 
@@ -50,7 +50,7 @@ export function createClient<D extends string>(options: ClientOptions<D>): Clien
  * const { items, total } = await reader.nfts({ domain: "wonderland" }).page({ limit: 5 });
  */
 export function createReader<D extends string>(options: ReaderOptions<D>): LedgerReader {
-  return openReader(options, transportFor(options));
+  return readerFor(readingTorii(options, transportFor(options)));
 }
 
 /**

@@ -1,8 +1,8 @@
 import { ClientError } from "../errors.js";
 import { type Identity, openSession, type PeerOptions, parsePeers } from "../session.js";
 import type { Proofs } from "../transport/proofs.js";
+import type { Torii } from "../transport/torii.js";
 import type { Transport } from "../transport/transport.js";
-import { type LedgerReader, readerFor } from "./reader.js";
 
 interface Anonymous {
   readonly chain?: string | undefined;
@@ -17,12 +17,12 @@ export type ReaderOptions<D extends string = string> = PeerOptions &
 const NO_PROOFS: Proofs = {
   current: async () => undefined,
   refused() {
-    const hint = "Give the reader the chain, and the domain and the signer of a registered account.";
+    const hint = "Give the chain, and the domain and the signer of a registered account.";
     throw new ClientError("UNAUTHORIZED", "Only registered accounts may read from this peer", { hint });
   },
 };
 
-export function openReader<D extends string>(options: ReaderOptions<D>, transport: Transport): LedgerReader {
-  if (options.signer !== undefined) return readerFor(openSession(options, transport).torii);
-  return readerFor({ ...parsePeers(options, transport), proofs: NO_PROOFS });
+export function readingTorii<D extends string>(options: ReaderOptions<D>, transport: Transport): Torii {
+  if (options.signer !== undefined) return openSession(options, transport).torii;
+  return { ...parsePeers(options, transport), proofs: NO_PROOFS };
 }

@@ -12,7 +12,7 @@ export const heightOrHash: z.ZodType<number | Hash> = readWith((text) => {
   const named = height.safeParse(text).data ?? hash.safeParse(text).data;
   if (named !== undefined) return named;
   throw new ValueError(`Expected a height from 1, or a hash of 64 hex digits, found ${quote(text as string)}`);
-}).meta({ type: "string", pattern: "^(0*[1-9][0-9]{0,14}|[0-9a-fA-F]{64})$", examples: ["1"] });
+}).meta({ type: "string", pattern: "^(0*[1-9][0-9]{0,14}|[0-9a-fA-F]{64})$" });
 
 export function findBlock(chain: ChainReader, block: number | Hash): number | undefined {
   if (typeof block === "string") return chain.heightOf(block);
@@ -87,7 +87,7 @@ export function blockRoutes({ backend }: Context): ApiRoute[] {
     route({
       method: "GET",
       path: "/v1/blocks/{block}",
-      params: { block: heightOrHash.describe("The block's height, or its hash.") },
+      params: { block: heightOrHash.meta({ description: "The block's height, or its hash.", examples: ["1"] }) },
       docs: {
         operation: "getBlock",
         tag: "Blocks",

@@ -75,7 +75,10 @@ class Components extends JsonSchemas {
 function parameters(components: Components, place: string, shape: Shape = {}): object[] {
   return Object.entries(shape).map(([name, declared]) => {
     const { description, ...schema } = components.describe(declared);
-    return { name, in: place, description, required: !declared.safeParse(undefined).success, schema };
+    // zod leaves these two out for a schema that transforms its input.
+    const { default: fallback, examples } = declared.meta() ?? {};
+    const required = !declared.safeParse(undefined).success;
+    return { name, in: place, description, required, schema: { ...schema, default: fallback, examples } };
   });
 }
 
@@ -139,7 +142,7 @@ export function openApiDocument(routes: readonly ApiRoute[], version: string): o
       title: "Hifumi",
       version,
       description: DESCRIPTION,
-      license: { name: "Apache-2.0", identifier: "Apache-2.0" },
+      license: { name: "Apache-2.0" },
     },
     tags: [...new Set(routes.flatMap(({ docs }) => docs?.tag ?? []))].map((name) => ({ name })),
     paths,

@@ -12,13 +12,19 @@ export function nullable(schema: JsonSchema): JsonSchema {
 
 function integer(name: string, minimum: number): JsonSchema {
   const bits = Number(/\d+/.exec(name)?.[0]);
-  // Tools read a bound as a double, which cannot hold the largest of 64 bits.
-  if (bits > 32) return { type: "integer", format: `uint${bits}`, minimum };
-  return { type: "integer", ...(bits === 32 && { format: "int64" }), minimum, maximum: 2 ** bits - 1 };
+  // Generators know no wider format, and fall back to 32 bits. They read a bound as a double, which cannot hold 64.
+  return {
+    type: "integer",
+    ...(bits >= 32 && { format: "int64" }),
+    minimum,
+    ...(bits <= 32 && { maximum: 2 ** bits - 1 }),
+  };
 }
 
 /** `Transfer<Asset, Numeric, Account>` becomes `TransferAssetNumericAccount`. */
 function componentName({ name }: Described): string {
+  // A generated class of this name would hide the language's own, in Python and in JavaScript.
+  if (name === "TypeError") return "TypeMismatch";
   return name.replace(/\W+(\w?)/g, (_, first: string) => first.toUpperCase());
 }
 
@@ -65,9 +71,10 @@ export class JsonSchemas {
 
   #struct(type: Described, fields: readonly { readonly name: string; readonly type: string }[]): JsonSchema {
     const parts = type.parts();
-    const needed = fields.filter(
-      ({ name, type: of }) => !of.startsWith("Option<") && !(name in (type.json?.defaults ?? {})),
-    );
+    // What is sent to a peer may leave out its options. A view is never sent.
+    const mayLack = ({ name, type: held }: (typeof fields)[number]): boolean =>
+      name in (type.json?.defaults ?? {}) || (held.startsWith("Option<") && !type.name.endsWith("View"));
+    const needed = fields.filter((field) => !mayLack(field));
     return {
       type: "object",
       properties: Object.fromEntries(fields.map(({ name }, i) => [name, this.of(parts[i] as Described)])),
