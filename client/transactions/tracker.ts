@@ -6,7 +6,7 @@ import type { Session } from "../session.js";
 import type { Progress } from "./deliver.js";
 import { type ChainReader, chainHeight, followChain } from "./follow-chain.js";
 import { Slots } from "./slots.js";
-import { type Fate, fetchReport, searchBlocks } from "./watch.js";
+import { type Fate, reportIfServed, searchBlocks } from "./watch.js";
 
 /** How long the socket stays open with nothing to wait for. */
 const LINGER_MS = 5000;
@@ -64,7 +64,7 @@ export class Tracker {
     const [session, { hash }, options] = [this.#session, tracked.transaction, { signal: this.#signal }];
     const ask = async (): Promise<void> => {
       if (tracked.ended) return;
-      const fate = (await fetchReport(session.torii, hash, options)) ?? (await searchBlocks(session, hash, options));
+      const fate = (await reportIfServed(session.torii, hash, options)) ?? (await searchBlocks(session, hash, options));
       if (fate !== null && fate.block_height !== null) tracked.settle(fate);
     };
     for (let attempt = 0; !tracked.ended; attempt++) {

@@ -7,7 +7,7 @@ import {
   TransactionReport,
 } from "../../data-model/index.js";
 import { backoff, pause, type RequestOptions, SLOWEST_RETRY_MS } from "../deadline.js";
-import { ClientError, type ErrorCode } from "../errors.js";
+import { ClientError, type ErrorCode, messageOf, QueryError } from "../errors.js";
 import { on } from "../events/filters.js";
 import { createFind } from "../query/find.js";
 import type { Session } from "../session.js";
@@ -35,6 +35,14 @@ export async function fetchReport(
 ): Promise<TransactionReport | null> {
   const reply = await call(torii, `v1/transactions/${hash}`, { ...options, headers: { accept: "application/json" } });
   return reply.status === 404 ? null : readJson(torii, TransactionReport, expectOk(torii, reply));
+}
+
+/** As `fetchReport`, but `null` also where the operator has switched that route off, since a query may still tell. */
+export function reportIfServed(torii: Torii, hash: Hash, options: RequestOptions): Promise<TransactionReport | null> {
+  return fetchReport(torii, hash, options).catch((error: unknown) => {
+    if (hasCode(error, "UNAUTHORIZED") && messageOf(error).includes("torii.unchecked_reads")) return null;
+    throw error;
+  });
 }
 
 // Iroha has no status route, and scans its whole chain for this query. So it is the last resort.
@@ -109,7 +117,7 @@ async function follow(vigil: Vigil, onAttempted: () => void): Promise<void> {
 async function ask(vigil: Vigil, mayScan: boolean): Promise<Fate | null> {
   const { session, hash, signal } = vigil;
   const options = { signal, timeoutMs: ATTEMPT_TIMEOUT_MS };
-  const report = await fetchReport(session.torii, hash, options);
+  const report = await reportIfServed(session.torii, hash, options);
   if (report !== null || !mayScan || (vigil.subscribed && !vigil.missed)) return report;
   vigil.missed = false;
   return searchBlocks(session, hash, { signal }).catch((error: unknown) => {
@@ -128,7 +136,8 @@ async function poll(vigil: Vigil): Promise<void> {
       const fate = await ask(vigil, delay === SLOWEST_RETRY_MS);
       if (fate !== null && fate.status !== "queued") return vigil.settle(fate);
     } catch (error) {
-      const barred = hasCode(error, "UNAUTHORIZED") || hasCode(error, "SIGNING_FAILED");
+      const denied = error instanceof QueryError && error.reason.kind === "NotPermitted";
+      const barred = denied || hasCode(error, "UNAUTHORIZED") || hasCode(error, "SIGNING_FAILED");
       if (barred && !vigil.subscribed) return vigil.giveUp(error);
       vigil.progress.setback = error;
     }

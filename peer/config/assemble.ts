@@ -31,6 +31,7 @@ export function assemble(settings: Settings, { self, block, tls, adminToken }: C
       queryStoreCapacity: settings["torii.query_store_capacity"],
       queryStoreCapacityPerUser: settings["torii.query_store_capacity_per_user"],
       readAccess: settings["torii.read_access"],
+      uncheckedReads: settings["torii.unchecked_reads"],
       adminToken,
       allowedOrigins: settings["torii.allowed_origins"],
       tls,

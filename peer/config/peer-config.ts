@@ -35,6 +35,8 @@ export interface PeerConfig {
     readonly queryStoreCapacity: number;
     readonly queryStoreCapacityPerUser: number;
     readonly readAccess: "open" | "accounts";
+    /** How much is served of the JSON routes and the streams, which no custom executor judges. The default is `all`. */
+    readonly uncheckedReads?: "all" | "outcomes" | "none";
     /** Guards `POST /configuration`, and opens the operator's routes. Without one, only loopback may post. */
     readonly adminToken: string | null;
     /** Each as a browser writes it in `Origin`, or `*`. */

@@ -103,6 +103,10 @@ export const Settings = z.object({
     oneOf("open", "accounts").default("open"),
     "[Who may read](access.md#who-may-read): `open` or `accounts`",
   ),
+  "torii.unchecked_reads": setting(
+    oneOf("all", "outcomes", "none").default("all"),
+    "[Which reads to serve that a custom executor is not asked about](access.md#reads-and-a-custom-executor): `all`, `outcomes` or `none`",
+  ),
   "torii.admin_token": setting(
     token.optional(),
     "[Opens the operator's routes](access.md#the-admin-token); printable ASCII without spaces",

@@ -10,8 +10,15 @@ import {
 } from "../../data-model/index.js";
 import { Draft } from "./draft.js";
 import type { BlockInput, Execution } from "./execution.js";
+import type { Guests } from "./guests.js";
 import { countAccounts } from "./instructions/account.js";
-import { BLOCK_TRANSACTIONS_BUDGET, GENESIS_BYTES, SCHEDULE_GRACE_MS, TRANSACTION_BUDGET } from "./limits.js";
+import {
+  BLOCK_TRANSACTIONS_BUDGET,
+  GENESIS_BYTES,
+  HEAVY_AUTHORITY_STEPS,
+  SCHEDULE_GRACE_MS,
+  TRANSACTION_BUDGET,
+} from "./limits.js";
 import { Refusal } from "./refusal.js";
 import { sweepCauses } from "./triggers/causes.js";
 import { queueLeftovers, runTriggers, sweepSpent } from "./triggers/runs.js";
@@ -41,6 +48,7 @@ function runTransaction(
   block: BlockInput,
   transaction: SignedTransaction,
   total: Meter,
+  wasmSteps: Map<AccountId, number>,
 ): number | undefined {
   const { hash, payload } = transaction;
   const { authority, instructions, creation_time_ms } = payload;
@@ -49,12 +57,14 @@ function runTransaction(
     ? { steps: UNLIMITED, matchingSteps: UNLIMITED, wasmSteps: UNLIMITED, bytes: GENESIS_BYTES - total.bytes }
     : TRANSACTION_BUDGET;
   let running: number | undefined;
+  let guests: Guests | undefined;
   const kept = draft.attempt({ subject: ReceiptSubject.Transaction(hash), budget, total }, (workspace) => {
     if (!workspace.world.has(accounts, authority)) {
       throw new Refusal(TransactionRejectionReason.AccountDoesNotExist(FindError.Account(authority)));
     }
     const call = draft.call(workspace, authority, isGenesis, earliestStart(block, creation_time_ms));
-    const isCustom = call.guests.executor !== undefined;
+    guests = call.guests;
+    const isCustom = guests.executor !== undefined;
     // A custom executor applies a list of instructions itself, and only allows or denies a contract.
     if (isCustom) wasmHost().executeTransaction(call, transaction);
     if (instructions.kind === "Wasm") wasmHost().runContract(call, instructions.value);
@@ -65,6 +75,7 @@ function runTransaction(
       }
     }
   });
+  if (guests?.steps) wasmSteps.set(authority, (wasmSteps.get(authority) ?? 0) + guests.steps);
   return kept ? undefined : running;
 }
 
@@ -97,19 +108,34 @@ export function executeBlock(cache: Cache, block: BlockInput): Executed {
   if (!block.withoutDueRuns) queueLeftovers(draft.world(), draft.order);
   const total = new Meter();
   const failedInstructions = new Map<number, number>();
+  const wasmSteps = new Map<AccountId, number>();
   let taken = 0;
   for (const transaction of block.transactions) {
     if (!isGenesis && !total.isWithin(BLOCK_TRANSACTIONS_BUDGET)) break;
-    const failed = runTransaction(draft, block, transaction, total);
+    const failed = runTransaction(draft, block, transaction, total, wasmSteps);
     if (failed !== undefined) failedInstructions.set(taken, failed);
     taken++;
   }
+  const isFull = !total.isWithin(BLOCK_TRANSACTIONS_BUDGET);
+  const heavyAuthorities = [...wasmSteps].flatMap(([id, steps]) =>
+    isFull && steps >= HEAVY_AUTHORITY_STEPS ? [id] : [],
+  );
   finish(draft, block, total);
   const { receipts, receiptBytes, logs, headerSeenAfter } = draft;
   const { diff, entries } = draft.layer.changes();
   const nextPeers = draft.world().get(peers, null) ?? [];
   return {
-    execution: { taken, headerSeenAfter, receipts, receiptBytes, diff, peers: nextPeers, logs, failedInstructions },
+    execution: {
+      taken,
+      headerSeenAfter,
+      heavyAuthorities,
+      receipts,
+      receiptBytes,
+      diff,
+      peers: nextPeers,
+      logs,
+      failedInstructions,
+    },
     entries,
   };
 }

@@ -34,6 +34,8 @@ export interface Execution {
    * the results hold for any header of this height and time.
    */
   readonly headerSeenAfter?: number | undefined;
+  /** If the budget for transactions was spent, the accounts whose modules used much of it. */
+  readonly heavyAuthorities: readonly AccountId[];
   readonly receipts: readonly Receipt[];
   /** `receipts`, encoded. */
   readonly receiptBytes: readonly Uint8Array[];

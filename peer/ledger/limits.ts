@@ -41,6 +41,9 @@ export const BLOCK_SCHEDULES_BUDGET: Budget = { steps: 30_000, bytes: MIB / 4 };
 export const BLOCK_TRIGGERS_BUDGET: Budget = { steps: 130_000, bytes: 3 * MIB };
 export const BLOCK_SWEEP_BUDGET: Budget = { steps: 35_000, bytes: MIB / 4 };
 
+/** The `wasmSteps` in one full block for which an account waits behind the others. It does not affect results. */
+export const HEAVY_AUTHORITY_STEPS = 10_000;
+
 /** What all the transactions of genesis may write together. Their steps are not limited. */
 export const GENESIS_BYTES = 84 * MIB;
 
@@ -96,8 +99,15 @@ export const MAX_GUEST_CURSORS = 1024;
 /** The lines that the modules of one transaction or run may log, and the characters of each. The rest is left out. */
 export const GUEST_LOG = { lines: 256, characters: 4096 };
 
-/** The compiled modules that a process keeps, and the executors that it keeps besides. They do not affect results. */
-export const MODULE_CACHE = { bytes: 32 * MIB, modules: 256, executors: 2 };
+/** The modules of triggers that the world lists as compiled, so that their runs do not pay for that. */
+export const WARM_MODULES = { modules: 64, bytes: 8 * MIB };
+
+/** The compiled modules that a process keeps, by the size of their metered form. They do not affect results. */
+export const MODULE_CACHES = {
+  any: { modules: 256, bytes: 24 * MIB },
+  triggers: { modules: 2 * WARM_MODULES.modules, bytes: 4 * WARM_MODULES.bytes },
+  executors: { modules: 2, bytes: Number.POSITIVE_INFINITY },
+};
 
 /**
  * The memory that decoded rows of the committed world may take. It does not affect results. More costs the collector

@@ -207,7 +207,11 @@ export class Replica {
     this.#gossip.hurry();
     this.#committing = this.chain.commit(decided, () => {
       this.#committing = undefined;
-      for (const { header, transactions } of blocks) this.pool.committed(transactions, Number(header.creation_time_ms));
+      for (const { header, transactions, results } of blocks) {
+        this.pool.committed(transactions, Number(header.creation_time_ms));
+        // A tiny module can take a block's whole budget, so one account could otherwise outlast all who come after it.
+        if ("heavyAuthorities" in results) this.pool.queue.sendToBack(results.heavyAuthorities);
+      }
       if (this.#stopped) return;
       this.#intake.committed();
       this.#gossip.committed();

@@ -33,13 +33,15 @@ export function decodedOf({ decoded, bytes }: Waiting): SignedTransaction {
 
 export type QueueRefusal = "expired" | "repeated" | "full" | "user-full" | "stranger";
 
-/** The transactions that wait for a block, first in, first out. */
+/** The transactions that wait for a block, first in, first out, but for those that are sent to the back. */
 export class Queue {
   readonly #limits: QueueLimits;
   readonly #waiting = new Map<Hash, Waiting>();
   readonly #perUser = new Map<AccountId, number>();
   readonly #expired = new Set<Hash>();
   readonly #strangers = new StrangerAllowance();
+  /** The order of their turns, while it is not that of their arrival. */
+  #line: Set<Waiting> | undefined;
   #bytes = 0;
   #decodedItems = 0;
   #earliestDeadlineMs = Number.POSITIVE_INFINITY;
@@ -74,6 +76,20 @@ export class Queue {
     return this.#waiting.values();
   }
 
+  /** In the order in which blocks should take them. Each account's own stay in the order of their arrival. */
+  inTurn(): IterableIterator<Waiting> {
+    return (this.#line ?? this.#waiting).values();
+  }
+
+  /** Lets all that wait now go ahead of these accounts. */
+  sendToBack(accounts: readonly AccountId[]): void {
+    const moved = new Set(accounts.filter((account) => this.#perUser.has(account)));
+    if (moved.size === 0 || moved.size === this.#perUser.size) return;
+    const all = [...this.inTurn()];
+    const isMoved = ({ authority }: Waiting): boolean => moved.has(authority);
+    this.#line = new Set([...all.filter((waiting) => !isMoved(waiting)), ...all.filter(isMoved)]);
+  }
+
   /** `registered` says whether the transaction's authority is an account. */
   push(transaction: SignedTransaction, nowMs: number, registered: boolean): QueueRefusal | undefined {
     const { hash, bytes, payload } = transaction;
@@ -89,7 +105,9 @@ export class Queue {
     const items = itemsIn(payload);
     const keep = this.#decodedItems + items <= DECODED_ITEMS && this.#bytes + bytes.length <= DECODED_BYTES;
     const place = { items, decoded: keep ? transaction : undefined, arrivedMs: nowMs, deadlineMs };
-    this.#waiting.set(hash, Object.assign(outlineOf(transaction), place));
+    const waiting = Object.assign(outlineOf(transaction), place);
+    this.#waiting.set(hash, waiting);
+    this.#line?.add(waiting);
     if (keep) this.#decodedItems += items;
     this.#perUser.set(payload.authority, ofUser + 1);
     this.#bytes += bytes.length;
@@ -105,6 +123,7 @@ export class Queue {
     if (ofUser === 0) this.#perUser.delete(authority);
     else this.#perUser.set(authority, ofUser);
     this.#waiting.delete(hash);
+    if (this.#line?.delete(waiting) && this.#line.size === 0) this.#line = undefined;
     this.#bytes -= bytes.length;
     if (decoded !== undefined) this.#decodedItems -= items;
   }

@@ -1,5 +1,5 @@
-// A multisig account's spec and proposals, which are JSON in its metadata. Only this folder writes
-// under those keys, so what is read back needs no checking.
+// A multisig account's spec and proposals, which are JSON in its metadata. Under the built-in executor only this
+// folder writes under those keys, but a custom one may have left anything there.
 import {
   type AccountId,
   compareAccountIds,
@@ -14,6 +14,7 @@ import {
   multisigRole,
   type Name,
   QueryExecutionFail,
+  quote,
   stringifyJson,
   ValidationFail,
 } from "../../../data-model/index.js";
@@ -59,12 +60,39 @@ function notFound(what: FindError): Refusal {
   return invalid(ValidationFail.QueryFailed(QueryExecutionFail.Find(what)));
 }
 
-function findValue(world: World, account: AccountId, key: Name): unknown {
+type Fields = Readonly<Record<string, unknown>>;
+
+export function hasFields(value: unknown): value is Fields {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function isInteger(value: unknown): boolean {
+  return typeof value === "bigint" || Number.isSafeInteger(value);
+}
+
+function isSpec({ signatories, quorum, transaction_ttl_ms }: Fields): boolean {
+  const weights = hasFields(signatories) ? Object.values(signatories) : [undefined];
+  return weights.every(Number.isSafeInteger) && Number.isSafeInteger(quorum) && isInteger(transaction_ttl_ms);
+}
+
+function isEntry({ instructions, proposed_at_ms, expires_at_ms, approvals, is_relayed }: Fields): boolean {
+  return (
+    Array.isArray(instructions) &&
+    [proposed_at_ms, expires_at_ms].every(isInteger) &&
+    Array.isArray(approvals) &&
+    approvals.every((approver) => typeof approver === "string") &&
+    (is_relayed === null || typeof is_relayed === "boolean")
+  );
+}
+
+function findValue(world: World, account: AccountId, key: Name, isSound: (fields: Fields) => boolean): unknown {
   const metadata = world.get(accounts, account)?.metadata;
   if (metadata === undefined) throw notFound(FindError.Account(account));
   const value = metadata.get(key);
   if (value === undefined) throw notFound(FindError.MetadataKey(key));
-  return parseMetered(world.meter, value.text);
+  const json: unknown = parseMetered(world.meter, value.text);
+  if (hasFields(json) && isSound(json)) return json;
+  throw invalid(ValidationFail.QueryFailed(QueryExecutionFail.Conversion(`${quote(key)} of ${account} is malformed`)));
 }
 
 function hasValue(world: World, account: AccountId, key: Name): boolean {
@@ -72,7 +100,7 @@ function hasValue(world: World, account: AccountId, key: Name): boolean {
 }
 
 export function findSpec(world: World, account: AccountId): Spec {
-  return findValue(world, account, MULTISIG_SPEC_KEY) as Spec;
+  return findValue(world, account, MULTISIG_SPEC_KEY, isSpec) as Spec;
 }
 
 /** In id order, as the spec lists them. */
@@ -95,7 +123,7 @@ export function hasEntry(world: World, place: Place): boolean {
 }
 
 export function findEntry(world: World, place: Place): Entry {
-  return findValue(world, place.account, keyOf(place)) as Entry;
+  return findValue(world, place.account, keyOf(place), isEntry) as Entry;
 }
 
 /** Writes the fields in Iroha's order, which is not the alphabet's. */

@@ -2,14 +2,15 @@
 import { type AccountId, InstructionBox, instructionsHash } from "../../../data-model/index.js";
 import type { Call, Effects } from "../call.js";
 import { log } from "../instructions/executor.js";
-import { MAX_MULTISIG_LEVELS } from "../limits.js";
-import { violation } from "../refusal.js";
+import { MAX_APPROVAL_DEPTH, MAX_MULTISIG_LEVELS } from "../limits.js";
+import { tooComplex, violation } from "../refusal.js";
 import type { World } from "../world/world.js";
 import {
   approvalOf,
   type Entry,
   findEntry,
   hasEntry,
+  hasFields,
   isCrowded,
   isMultisig,
   type Place,
@@ -55,31 +56,43 @@ export function deployRelays(call: Call, parent: Place, root: Entry, above: read
   }
 }
 
+// Only entries that a custom executor has left can form so long a chain, or a circle.
+function deeper(depth: number): number {
+  if (depth >= MAX_APPROVAL_DEPTH) throw tooComplex();
+  return depth + 1;
+}
+
 /** Removes an entry, then the relays below it. */
-export function prune(effects: Effects, place: Place): void {
+export function prune(effects: Effects, place: Place, depth = 0): void {
   const { world } = effects;
   world.meter.spend(RELAY_STEPS);
   removeEntry(effects, place);
   const instructions_hash = instructionsHash([approvalOf(place)]);
   for (const account of signatoriesOf(world, place.account)) {
     const below = { account, instructions_hash };
-    if (hasEntry(world, below) && findEntry(world, below).is_relayed !== null) prune(effects, below);
+    if (hasEntry(world, below) && findEntry(world, below).is_relayed !== null) prune(effects, below, deeper(depth));
   }
 }
 
-type RelayInstructions = readonly [{ Custom: { payload: { Approve: Place } } }];
+/** The entry that a relay approves. */
+function parentOf({ instructions, is_relayed }: Entry): Place | undefined {
+  if (is_relayed === null) return undefined;
+  let approve: unknown = instructions[0];
+  for (const field of ["Custom", "payload", "Approve"]) approve = hasFields(approve) ? approve[field] : undefined;
+  const { account, instructions_hash } = hasFields(approve) ? approve : ({} as Partial<Place>);
+  if (typeof account !== "string" || typeof instructions_hash !== "string") return undefined;
+  return { account: account as AccountId, instructions_hash: instructions_hash.toLowerCase() };
+}
 
 /**
  * Removes an expired entry with its whole tree. Only a relay leads upward: a proposal that happens to
  * hold an `Approve` says nothing about the entry that it names.
  */
-export function pruneExpired(call: Call, place: Place): void {
+export function pruneExpired(call: Call, place: Place, depth = 0): void {
   const { world } = call;
-  const { instructions, is_relayed } = findEntry(world, place);
-  if (is_relayed !== null) {
-    const { account, instructions_hash } = (instructions as unknown as RelayInstructions)[0].Custom.payload.Approve;
-    const parent = { account, instructions_hash: instructions_hash.toLowerCase() };
-    if (hasEntry(world, parent) && call.timeMs >= findEntry(world, parent).expires_at_ms) pruneExpired(call, parent);
+  const parent = parentOf(findEntry(world, place));
+  if (parent !== undefined && hasEntry(world, parent) && call.timeMs >= findEntry(world, parent).expires_at_ms) {
+    pruneExpired(call, parent, deeper(depth));
   }
   // Still here if it is the root, or if an account above it was unregistered.
   if (hasEntry(world, place)) prune(call, place);

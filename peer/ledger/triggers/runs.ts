@@ -3,7 +3,6 @@
 import { wasmHost } from "#wasm-host";
 import {
   EventBox,
-  type Hash,
   instructionErrorCauses,
   quote,
   ReceiptSubject,
@@ -22,21 +21,16 @@ import { violation } from "../refusal.js";
 import { Meter } from "../world/meter.js";
 import { holdingsBySubject, triggers } from "../world/tables.js";
 import { subjectKey } from "../world/token-subjects.js";
-import { runsOverdue, spentTriggers, waitingLine, waitingRuns, wasmTriggers } from "../world/trigger-tables.js";
+import { runsOverdue, spentTriggers, waitingLine, waitingRuns } from "../world/trigger-tables.js";
 import type { World } from "../world/world.js";
-import { Archive, abandonCauses, takeCause } from "./causes.js";
+import { Archive, abandonCauses } from "./causes.js";
 import type { RunOrder } from "./matches.js";
+import { type ModuleRun, takeModuleRun } from "./module-runs.js";
 import { removeTrigger, setRepeats } from "./registry.js";
 
 const SWEEP_BATCH = 1024;
 /** Iroha's text, which is all that subscribers are told. The run's receipt has the cause. */
 const MODULE_FAILED = "Call to the function exported from module failed";
-
-/** What the run of a WebAssembly trigger needs besides the trigger. */
-interface ModuleRun {
-  readonly hash: Hash;
-  readonly event: EventBox;
-}
 
 /** Puts the runs that earlier blocks left at the head of this one's. The triggers take turns, so none starves another. */
 export function queueLeftovers(world: World, order: RunOrder): void {
@@ -63,13 +57,6 @@ function takeRun(world: World, order: RunOrder, trigger: TriggerId): boolean {
   return !isSpent;
 }
 
-function takeModuleRun(world: World, archive: Archive, id: TriggerId): ModuleRun | undefined {
-  const hash = world.get(wasmTriggers, id);
-  if (hash === undefined) return undefined;
-  const event = takeCause(world, archive, findTrigger(world, id));
-  return event && { hash, event };
-}
-
 function headline(reason: TransactionRejectionReason): string {
   if (reason.kind === "WasmExecution") return MODULE_FAILED;
   if (reason.kind !== "Validation") return rejectionCauses(reason)[0] as string;
@@ -89,7 +76,7 @@ function runTrigger(draft: Draft, id: TriggerId, total: Meter, run: ModuleRun | 
     const call = draft.call(effects, authority);
     if (executable.kind === "Instructions") for (const instruction of executable.value) call.perform(call, instruction);
     else if (run === undefined) throw violation("The event of this run is lost");
-    else wasmHost().runTrigger(call, id, { hash: run.hash, bytes: () => executable.value }, run.event);
+    else wasmHost().runTrigger(call, run);
     // A trigger that has replaced itself does not use up a repeat of its successor.
     const after = effects.world.get(triggers, id);
     if (after?.action.executable === executable && after.action.repeats.kind === "Exactly") {

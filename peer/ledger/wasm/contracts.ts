@@ -8,48 +8,53 @@ import {
   TriggerId,
 } from "../../../data-model/index.js";
 import type { Call } from "../call.js";
-import type { Guests, StoredModule } from "../guests.js";
+import type { Guests } from "../guests.js";
 import { badModule, Refusal, tooComplex } from "../refusal.js";
+import type { ModuleRun } from "../triggers/module-runs.js";
 import { ENTRY } from "./abi.js";
 import { validateQuery } from "./executor.js";
-import { hashed, load } from "./programs.js";
+import type { Fault } from "./fault.js";
+import type { Entry } from "./instance.js";
+import { hashed, load, loadResident } from "./programs.js";
 import { contextOf, onFault, run } from "./run.js";
 
-function runAs(
-  call: Call,
-  role: "contract" | "trigger",
-  module: StoredModule,
-  context: Uint8Array,
-  perform: Call["perform"],
-): void {
-  const { guests } = call;
-  const checkQuery = guests.executor && ((request: QueryRequest) => validateQuery(call, request));
-  onFault(
-    () => {
-      const entry = {
-        program: load(guests, module, role),
-        name: ENTRY[role],
-        limits: guests.parameters.smart_contract,
-        context,
-      };
-      run(call, entry, { writer: { call, perform }, checkQuery });
-    },
-    ({ text }) => new Refusal(TransactionRejectionReason.WasmExecution({ reason: `The ${role} failed: ${text}` })),
-  );
+function failureOf(role: "contract" | "trigger"): (fault: Fault) => Refusal {
+  return ({ text }) => new Refusal(TransactionRejectionReason.WasmExecution({ reason: `The ${role} failed: ${text}` }));
+}
+
+function runChecked(call: Call, entry: Omit<Entry, "imports" | "limits">, perform: Call["perform"]): void {
+  const { executor, parameters } = call.guests;
+  const checkQuery = executor && ((request: QueryRequest) => validateQuery(call, request));
+  run(call, { ...entry, limits: parameters.smart_contract }, { writer: { call, perform }, checkQuery });
 }
 
 export function runContract(call: Call, wasm: Uint8Array): void {
   const { guests } = call;
   let allowed = guests.parameters.transaction.max_instructions;
-  runAs(call, "contract", hashed(guests, wasm), contextOf(call.caller, guests.stage.header()), (inner, instruction) => {
+  const perform: Call["perform"] = (inner, instruction) => {
     if (allowed-- <= 0n) throw tooComplex();
     inner.perform(inner, instruction);
-  });
+  };
+  onFault(() => {
+    const program = load(guests, hashed(guests, wasm), "contract");
+    runChecked(
+      call,
+      { program, name: ENTRY.contract, context: contextOf(call.caller, guests.stage.header()) },
+      perform,
+    );
+  }, failureOf("contract"));
 }
 
-export function runTrigger(call: Call, id: TriggerId, module: StoredModule, event: EventBox): void {
-  const rest = contextOf(call.caller, call.guests.stage.header(), EventBox.encode(event));
-  runAs(call, "trigger", module, concatBytes([TriggerId.encode(id), rest]), call.perform);
+export function runTrigger(call: Call, { trigger, module, event, isWarm }: ModuleRun): void {
+  const { guests, caller } = call;
+  const context = concatBytes([
+    TriggerId.encode(trigger),
+    contextOf(caller, guests.stage.header(), EventBox.encode(event)),
+  ]);
+  onFault(() => {
+    if (!isWarm) load(guests, module, "trigger");
+    runChecked(call, { program: loadResident(module, "trigger"), name: ENTRY.trigger, context }, call.perform);
+  }, failureOf("trigger"));
 }
 
 /** Refuses a module that could never run as a trigger. Gives its hash. */

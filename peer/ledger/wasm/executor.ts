@@ -15,7 +15,7 @@ import type { World } from "../world/world.js";
 import { ENTRY } from "./abi.js";
 import { logLine, type Powers } from "./imports.js";
 import { decode } from "./instance.js";
-import { hashed, load, loadExecutor } from "./programs.js";
+import { hashed, load, loadResident } from "./programs.js";
 import { contextOf, onFault, run } from "./run.js";
 
 const Verdict = scale.enumeration("Verdict", { Ok: null, Err: ValidationFail });
@@ -31,7 +31,7 @@ function ask(asker: Asker, name: string, context: Uint8Array, powers: Powers): v
   const { guests } = asker;
   const verdict = onFault(
     () => {
-      const program = loadExecutor(guests.executor as StoredModule);
+      const program = loadResident(guests.executor as StoredModule, "executor");
       const bytes = run(asker, { program, name, limits: guests.parameters.executor, context }, powers);
       return decode(guests, Verdict, bytes as Uint8Array, "a verdict");
     },

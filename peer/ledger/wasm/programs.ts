@@ -1,7 +1,7 @@
 // Compiled modules, by the hash of their bytes. All ledgers of a process share them, and no result or price depends on that.
 import { type Hash, hashOf } from "../../../data-model/index.js";
 import type { Guests, StoredModule } from "../guests.js";
-import { FUEL_PER_STEP, MODULE_CACHE } from "../limits.js";
+import { FUEL_PER_STEP, MODULE_CACHES } from "../limits.js";
 import { bulkSteps, type Meter } from "../world/meter.js";
 import { interfaceFault, type Role } from "./abi.js";
 import { Fault } from "./fault.js";
@@ -39,9 +39,9 @@ function weightOf(program: Program): number {
   return typeof program === "string" ? program.length : program.size;
 }
 
-const modules = new Recent(MODULE_CACHE);
-// Apart, so that no flood of contracts makes a peer compile its executor again: only the upgrade pays for that.
-const executors = new Recent({ modules: MODULE_CACHE.executors, bytes: Number.POSITIVE_INFINITY });
+const modules = new Recent(MODULE_CACHES.any);
+// These run without paying to be compiled, so they are kept where no flood of contracts can displace them.
+const resident = { trigger: new Recent(MODULE_CACHES.triggers), executor: new Recent(MODULE_CACHES.executors) };
 
 function cached({ hash, bytes }: StoredModule): Program {
   return modules.get(hash, () => {
@@ -84,7 +84,7 @@ export function load({ stage, meter }: Guests, module: StoredModule, role: Role)
   return compiled;
 }
 
-/** The executor in force, which its upgrade has checked and paid for. */
-export function loadExecutor(module: StoredModule): Compiled {
-  return usable(executors.get(module.hash, () => cached(module)));
+/** A module of the world, which has been checked and paid for. */
+export function loadResident(module: StoredModule, role: keyof typeof resident): Compiled {
+  return usable(resident[role].get(module.hash, () => cached(module)));
 }

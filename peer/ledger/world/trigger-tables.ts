@@ -58,6 +58,9 @@ export const waitingRuns: Table<TriggerId, Infer<typeof WaitingRuns>> = table("l
 /** The hash of each WebAssembly trigger's module. */
 export const wasmTriggers: Table<TriggerId, Hash> = table("T", Hash, textKey);
 
+/** The modules of triggers that every peer keeps compiled, oldest first. */
+export const warmModules = singleton("K", scale.vec(scale.struct("WarmModule", { hash: Hash, bytes: scale.u32 })));
+
 const Cause = scale.struct("Cause", { height: scale.u64, receipt: scale.u32, from: scale.u32, runs: scale.u32 });
 /** The next `runs` events that a trigger matches in one receipt, from the event at `from` on. */
 export type Cause = Infer<typeof Cause>;

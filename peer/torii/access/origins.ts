@@ -7,7 +7,7 @@ import { READ_PROOF_HEADER } from "./readers.js";
 
 const PREFLIGHT = {
   "access-control-allow-methods": "GET, POST",
-  "access-control-allow-headers": `accept, authorization, content-type, ${READ_PROOF_HEADER}, ${ADMIN_TOKEN_HEADER}`,
+  "access-control-allow-headers": `accept, authorization, content-type, last-event-id, ${READ_PROOF_HEADER}, ${ADMIN_TOKEN_HEADER}`,
   "access-control-max-age": "7200",
 };
 

@@ -1,10 +1,10 @@
-// Who may read, under `torii.read_access`.
+// Who may read, under `torii.read_access` and `torii.unchecked_reads`.
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { type AccountId, DecodeError, quote, type ReadClaim } from "../../../data-model/index.js";
 import type { Snapshot } from "../../ledger/storage.js";
 import { accounts } from "../../ledger/world/tables.js";
 import { type Context, withSnapshot } from "../context.js";
-import { errorAt, Refused, SHUTTING_DOWN } from "../http/replies.js";
+import { errorAt, Refused, type Reply, SHUTTING_DOWN } from "../http/replies.js";
 import { bearsToken } from "./admin.js";
 
 export const READ_PROOF_HEADER = "hifumi-read-proof";
@@ -14,8 +14,29 @@ export const SUBPROTOCOL = "hifumi";
 const PROOF_SUBPROTOCOL = /(?:^|,)\s*hifumi\.read-proof\.([^\s,]*)/;
 const CHALLENGE = { "www-authenticate": "Hifumi-Read-Proof" };
 
-/** Whom a route serves when reading is not open. `operators` are the accounts, and whoever has the admin token. */
-export type Audience = "anyone" | "operators" | "accounts";
+/**
+ * Whom a route serves when reading is not open. `operators` are the accounts, and whoever has the admin token.
+ * `accounts` marks a route that shows the ledger, and `submitters` one that can be held to outcomes: those two can be
+ * switched off.
+ */
+export type Audience = "anyone" | "operators" | "submitters" | "accounts";
+
+export function streamAudience(path: string): Audience {
+  return path === "/events" ? "submitters" : "accounts";
+}
+
+/** The refusal of a route that the operator has switched off, since it would get round a custom executor. */
+export function switchedOff({ config }: Context, url: string, audience: Audience): Reply | undefined {
+  const { uncheckedReads = "all" } = config.torii;
+  const isOff =
+    audience === "accounts" ? uncheckedReads !== "all" : audience === "submitters" && uncheckedReads === "none";
+  if (!isOff) return undefined;
+  return errorAt(
+    url,
+    403,
+    `This route is switched off, by torii.unchecked_reads = "${uncheckedReads}": read with POST /query`,
+  );
+}
 
 export function isRegistered({ state }: Snapshot, account: AccountId): boolean {
   return state.get(accounts.storedKey(account)) !== undefined;
@@ -41,6 +62,8 @@ export class Readers {
   /** Rejects with the refusal, unless the caller is in the audience. */
   async admit(request: IncomingMessage, audience: Audience): Promise<void> {
     const { readAccess, adminToken } = this.#context.config.torii;
+    const refusal = switchedOff(this.#context, request.url ?? "", audience);
+    if (refusal !== undefined) throw new Refused(refusal);
     if (readAccess === "open" || audience === "anyone") return;
     if (audience === "operators" && bearsToken(adminToken, request.headers)) return;
     await this.accountOf(request);

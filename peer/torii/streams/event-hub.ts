@@ -83,7 +83,7 @@ function offer(group: ReadonlySet<Deliver> | undefined, notices: readonly Notice
 
 /** Feeds for `/events`. */
 export function eventFeeds(context: Context): (request: Uint8Array, stream: Stream) => Feed {
-  const { backend, limits } = context;
+  const { backend, config, limits } = context;
   const audience = new Audience();
   const heaviest = limits.eventBacklogBytes / 2;
   onClosing(
@@ -93,6 +93,10 @@ export function eventFeeds(context: Context): (request: Uint8Array, stream: Stre
 
   return (request, stream) => {
     const filters = readFilters(request, limits);
+    if (config.torii.uncheckedReads === "outcomes" && !filters.general.every(isAboutBlocks)) {
+      const reason = 'With torii.unchecked_reads = "outcomes", a filter must name one transaction, or be for blocks';
+      throw new BadSubscription(CLOSE.policy, reason);
+    }
     const past = filters.byHash.size > 0 ? replay(backend, filters.byHash.keys()) : undefined;
     const subscriber = new Subscriber(filters, past);
     const deliver: Deliver = (batch) => {

@@ -3,7 +3,7 @@ import type { Duplex } from "node:stream";
 import type { WebSocket } from "ws";
 import { type AccountId, DecodeError } from "../../../data-model/index.js";
 import { originRefusal } from "../access/origins.js";
-import { type Readers, SUBPROTOCOL } from "../access/readers.js";
+import { type Readers, SUBPROTOCOL, streamAudience, switchedOff } from "../access/readers.js";
 import { bytePool, type Lease } from "../byte-pool.js";
 import { type Context, onClosing } from "../context.js";
 import { busy, failure } from "../http/replies.js";
@@ -151,14 +151,15 @@ export function webSockets(context: Context, readers: Readers, turns: Turns): Up
   const { allowedOrigins, readAccess } = context.config.torii;
   const openFor = streamOpener(context, turns);
   return (request, connection, head) => {
-    const refusal = originRefusal(allowedOrigins, request);
+    const path = pathOf(request);
+    const refusal = originRefusal(allowedOrigins, request) ?? switchedOff(context, path, streamAudience(path));
     if (refusal !== undefined) return refuseConnection(connection, refusal);
     if (readAccess === "open") return openFor(null)(request, connection, head);
     // Node has taken its own listener off, and the proof may take a while.
     connection.on("error", () => connection.destroy());
     readers.accountOf(request).then(
       (account) => openFor(account)(request, connection, head),
-      (error: unknown) => refuseConnection(connection, failure(error, pathOf(request), context.log)),
+      (error: unknown) => refuseConnection(connection, failure(error, path, context.log)),
     );
   };
 }
