@@ -27,6 +27,13 @@ export interface Metered extends ModuleFacts {
   readonly bytes: Uint8Array<ArrayBuffer>;
 }
 
+/**
+ * From Node 24, V8 copies a function of up to 500 bytes into its callers, whose frames then outgrow their count. So a
+ * shorter one is filled up with `nop`, before its `end`.
+ */
+const NEVER_INLINED_BYTES = 512;
+const PADDING = new Uint8Array(NEVER_INLINED_BYTES).fill(0x01).fill(0x0b, -1);
+
 /** What to charge for compiling, whether or not this peer has the result already. It is known before any work is done. */
 export function compileFuel(source: Uint8Array): number {
   return FUEL.compile + source.length * (isBinary(source) ? FUEL.compileBinaryByte : FUEL.compileTextByte);
@@ -47,8 +54,8 @@ export function instrument(source: Uint8Array): Metered {
     if (name.startsWith(RESERVED)) throw new ModuleRefused(`it exports ${quoted(name)}, a name that metering needs`);
   }
 
-  const sections = new Map(module.sections);
-  sections.set(SECTION.code, meteredCode(module, original));
+  const { code, fuel } = meteredCode(module, original);
+  const sections = new Map(module.sections).set(SECTION.code, code);
   sections.set(SECTION.global, withCounters(module));
   sections.set(SECTION.export, withExports(module));
   // The host calls it, once there is fuel.
@@ -62,14 +69,33 @@ export function instrument(source: Uint8Array): Metered {
     const content = sections.get(id);
     if (content) out.byte(id).sized(content);
   }
-  return { format, ...factsOf(module), bytes: out.written };
+  // V8 compiles a function when it is first called, so the rare module that is hard for its length pays to be run.
+  const surcharge = Math.max(0, fuel - FUEL.compileAllowance * compileFuel(source));
+  return { format, ...factsOf(module, surcharge), bytes: out.written };
 }
 
-function meteredCode(module: Module, original: Uint8Array): Uint8Array {
-  const plans = module.bodies.map((body, at) => planFunction(module, module.imports.length + at, body));
-  const code = new Writer().u32(plans.length);
-  for (const plan of plans) code.sized(rewriteFunction(module, original, plan));
-  return code.written;
+/** The code section, and the work of compiling all of it. */
+function meteredCode(module: Module, original: Uint8Array): { code: Uint8Array; fuel: number } {
+  const code = new Writer().u32(module.bodies.length);
+  const room = MAX.growth * original.length + MAX.meteredFunctionBytes;
+  let bytes = 0;
+  let fuel = 0;
+  for (const [at, reader] of module.bodies.entries()) {
+    const index = module.imports.length + at;
+    try {
+      const plan = planFunction(module, index, reader);
+      const body = rewriteFunction(module, original, plan);
+      const padding = Math.max(0, NEVER_INLINED_BYTES - body.length);
+      code.u32(body.length + padding).raw(body, 0, body.length - 1);
+      code.raw(PADDING, PADDING.length - 1 - padding);
+      bytes += body.length;
+      fuel += FUEL.compileFunction + body.length * FUEL.compileMeteredByte + plan.compileFuel;
+    } catch (error) {
+      throw error instanceof ModuleRefused ? new ModuleRefused(`${error.message} (in function ${index})`) : error;
+    }
+    atMost(bytes, room, "bytes of code once it is metered");
+  }
+  return { code: code.written, fuel };
 }
 
 /** A section's vector so far, with a count that includes `more` items. */
@@ -106,7 +132,7 @@ function withExports(module: Module): Uint8Array {
   return section.written;
 }
 
-function factsOf(module: Module): Omit<ModuleFacts, "format"> {
+function factsOf(module: Module, surcharge: number): Omit<ModuleFacts, "format"> {
   const { functions, globals, exports, elements, memory, table } = module;
   const typeOf = (index: number): string => signatureText(functions[index] as Signature);
   const kinds = Object.keys(KIND);
@@ -123,6 +149,7 @@ function factsOf(module: Module): Omit<ModuleFacts, "format"> {
     memoryBytes,
     maxMemoryBytes: (memory?.maximum ?? 0) * PAGE_BYTES,
     instantiateFuel:
+      surcharge +
       FUEL.instance +
       parts * FUEL.instancePart +
       ((table?.initial ?? 0) + module.elementEntries) * FUEL.tableEntry +

@@ -17,7 +17,7 @@ export const MAX = {
   imports: 64,
   exports: 1024,
   nameBytes: 1024,
-  functions: 65_536,
+  functions: 32_768,
   globals: 1024,
   /** Whatever the chain's parameters allow. */
   memoryPages: 16_384,
@@ -26,14 +26,21 @@ export const MAX = {
   segments: 16_384,
   /** In all element segments together. */
   elements: 65_536,
-  functionBytes: MIB,
-  meteredFunctionBytes: 4 * MIB,
+  /** Metered, a module may be this many times as large, and one function's limit more. */
+  growth: 4,
+  // The rest are for one function.
+  functionBytes: 512 * KIB,
+  meteredFunctionBytes: 512 * KIB,
   /** With the parameters. */
   locals: 8192,
   operands: 1024,
   /** Blocks within blocks. */
   nesting: 1024,
   branchTargets: 16_384,
+  // V8's time and memory grow faster than a function's length; `weight.ts` counts these.
+  branches: 16_384,
+  copies: 4_000_000,
+  merges: 500_000,
 };
 
 /** What is charged beside the one unit of an operator. */
@@ -51,7 +58,13 @@ export const FUEL = {
   instancePart: 16,
   compile: 200_000,
   compileBinaryByte: 100,
-  compileTextByte: 200,
+  compileTextByte: 400,
+  // V8's own work, of which the price by length covers this many times itself.
+  compileAllowance: 3,
+  compileFunction: 20_000,
+  compileMeteredByte: 30,
+  compileBranch: 1000,
+  compileCopy: 30,
 };
 
 /** The stack that a call and all that is nested in it may use, counted as `frameBytes` does. V8's is 864 KiB or more. */

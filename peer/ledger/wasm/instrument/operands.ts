@@ -1,7 +1,7 @@
 // The types on a function's operand stack and its open blocks, kept as in the specification's validation algorithm.
 import { MAX } from "./limits.js";
 import { atMost, ModuleRefused } from "./refused.js";
-import { type Signature, typeName } from "./types.js";
+import { type Signature, typeName, V128 } from "./types.js";
 
 /** The type of an operand in code that cannot be reached, which fits any use. */
 export const ANY = 0;
@@ -11,6 +11,8 @@ export interface Block {
   readonly type: Signature;
   readonly height: number;
   unreachable: boolean;
+  /** The branches to its label. */
+  entries: number;
 }
 
 export class Operands {
@@ -18,6 +20,7 @@ export class Operands {
   readonly #types: number[] = [];
   /** The most operands there have been at once. */
   deepest = 0;
+  heldVector = false;
 
   get height(): number {
     return this.#types.length;
@@ -29,6 +32,7 @@ export class Operands {
 
   push(type: number): void {
     const height = this.#types.push(type);
+    if (type === V128) this.heldVector = true;
     if (height > this.deepest) this.deepest = atMost(height, MAX.operands, "operands at once");
   }
 
@@ -55,6 +59,7 @@ export class Operands {
 
   /** Checks the topmost operands and leaves them as they are. */
   expect(types: readonly number[]): void {
+    if (types.length === 0) return;
     const found = types.toReversed().map((type) => this.pop(type));
     this.pushAll(found.reverse());
   }
@@ -66,7 +71,7 @@ export class Operands {
 
   open(kind: string, type: Signature): void {
     atMost(this.blocks.length, MAX.nesting, "blocks within one another");
-    this.blocks.push({ kind, type, height: this.#types.length, unreachable: false });
+    this.blocks.push({ kind, type, height: this.#types.length, unreachable: false, entries: 0 });
     this.pushAll(type.params);
   }
 
@@ -78,10 +83,11 @@ export class Operands {
     return block;
   }
 
-  /** What a branch to the block `depth` levels out carries. */
-  label(depth: number): readonly number[] {
-    const { kind, type } = this.blocks[this.blocks.length - 1 - depth] as Block;
-    return kind === "loop" ? type.params : type.results;
+  /** Notes a branch to the block `depth` levels out, and returns what it carries. */
+  branch(depth: number): readonly number[] {
+    const block = this.blocks[this.blocks.length - 1 - depth] as Block;
+    block.entries++;
+    return block.kind === "loop" ? block.type.params : block.type.results;
   }
 
   /** Control does not go on from here. */

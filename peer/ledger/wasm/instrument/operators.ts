@@ -20,6 +20,13 @@ export interface Operator extends Signature {
   readonly hidesNan: FloatShape | undefined;
   /** It traps on some numbers. */
   readonly partial: boolean;
+  /** Metering adds code around it. */
+  readonly guarded: boolean;
+  /** What follows it can be reached, or passed over, by a branch. */
+  readonly endsStretch: boolean;
+  /** Its result is new, and so may need a place in the frame. */
+  readonly makesValue: boolean;
+  readonly onlyPushes: boolean;
 }
 
 export type FloatShape = "f32" | "f64" | "f32x4" | "f64x2";
@@ -129,8 +136,10 @@ function describe(name: string, encoding: number[], types: string | undefined): 
   const alignment = access ? (LOGARITHMS[access[3] ? "64" : access[2] || (access[1] as string)] as number) : -1;
   const lanes = !name.includes("_lane") ? 0 : access ? 16 >> alignment : Number(/x(\d+)/.exec(name)?.[1]);
   const float = (pattern: RegExp): FloatShape | undefined => pattern.exec(name)?.[1] as FloatShape | undefined;
+  const partial = /^i\d+\.(div|rem|trunc_f)/.test(name);
   return {
-    name,
+    // As a key it is the one copy of that string, which V8 compares by address.
+    name: Object.keys({ [name]: 0 })[0] as string,
     encoding,
     params,
     results,
@@ -140,7 +149,11 @@ function describe(name: string, encoding: number[], types: string | undefined): 
     lanes,
     nan: float(/^(f\w+)\.(add|sub|mul|div|min|max|sqrt|ceil|floor|trunc|nearest|demote|promote)/),
     hidesNan: float(/^(f\w+)\.(add|sub|mul|div|min|max|sqrt|ceil|floor|trunc|nearest|eq|ne|lt|gt|le|ge)$/),
-    partial: /^i\d+\.(div|rem|trunc_f)/.test(name),
+    partial,
+    guarded: partial || /^unreachable|call|\.(grow|copy|fill|init)$/.test(name),
+    endsStretch: /^(loop|if|else|end|br_if)$/.test(name),
+    makesValue: results.length > 0 || /call|select|^(global|table)\.get|^v128\.const|shuffle|^ref|size|grow/.test(name),
+    onlyPushes: /^(local|global)\.get|\.const$/.test(name),
   };
 }
 

@@ -3,10 +3,11 @@ import type { Reader } from "./bytes.js";
 import { FUEL, MAX } from "./limits.js";
 import type { Block } from "./operands.js";
 import { type FloatShape, type Operator, operators } from "./operators.js";
-import { atMost, ModuleRefused } from "./refused.js";
+import { atMost } from "./refused.js";
 import type { Module } from "./sections.js";
-import { type Signature, V128 } from "./types.js";
+import type { Signature } from "./types.js";
 import { Validator } from "./validate.js";
+import { Weigher, type Weight } from "./weight.js";
 
 /** Code that is entered only at its start, and left only at its end or by a call or a trap. It is paid for on entry. */
 interface Stretch {
@@ -33,7 +34,7 @@ export type Site =
   | { readonly kind: "operator"; readonly from: number; readonly to: number; readonly operator: Operator }
   | { readonly kind: "dead"; readonly from: number; readonly to: number };
 
-export interface Plan {
+export interface Plan extends Weight {
   readonly index: number;
   /** Where the declarations of locals, then the operators, start in the original, and where they end. */
   readonly start: number;
@@ -41,50 +42,17 @@ export interface Plan {
   readonly end: number;
   readonly locals: number;
   readonly sites: readonly Site[];
-  readonly frameBytes: number;
-}
-
-const Role = {
-  EndsStretch: 1,
-  Guarded: 2,
-  /** It only names a value that exists already, or makes none. */
-  NoNewValue: 4,
-};
-
-const roles = new Map<Operator, number>();
-
-function roleOf(operator: Operator): number {
-  let role = roles.get(operator);
-  if (role === undefined) {
-    const { name, special, results, partial } = operator;
-    role = 0;
-    if (/^(loop|if|else|end|br_if)$/.test(name)) role |= Role.EndsStretch;
-    if (partial || /^unreachable|call|\.(grow|copy|fill|init)$/.test(name)) role |= Role.Guarded;
-    const makesValue = special
-      ? /call|select|^global\.get|^v128|shuffle|^ref|size|grow|^table\.get/.test(name)
-      : results.length;
-    if (!makesValue) role |= Role.NoNewValue;
-    roles.set(operator, role);
-  }
-  return role;
 }
 
 export function planFunction(module: Module, index: number, reader: Reader): Plan {
-  try {
-    return walk(module, index, reader);
-  } catch (error) {
-    if (error instanceof ModuleRefused) throw new ModuleRefused(`${error.message} (in function ${index})`);
-    throw error;
-  }
-}
-
-function walk(module: Module, index: number, reader: Reader): Plan {
   const start = reader.at;
   atMost(reader.end - start, MAX.functionBytes, "bytes of code");
   const validator = new Validator(module, module.functions[index] as Signature, reader);
   const { stack, locals } = validator;
   const code = reader.at;
   const { read } = operators();
+  const weigher = new Weigher(locals, stack);
+  const nans = new LooseNans();
   const sites: Site[] = [];
   const begin = (startsLoop: boolean): Stretch => {
     const stretch: Stretch = { kind: "stretch", from: reader.at, to: reader.at, startsLoop, fuel: 0 };
@@ -93,13 +61,9 @@ function walk(module: Module, index: number, reader: Reader): Plan {
   };
   let stretch = begin(false);
   stretch.fuel = Math.floor(locals.length / FUEL.localsPerUnit);
-  /** By height on the stack, the operands that may be a NaN of the machine's choosing. */
-  const loose: (NanSite | undefined)[] = [];
   /** Code that nothing reaches is validated and left out, since engines differ over its types. */
   let dead: { from: number; block: Block } | undefined;
   let safeDivisor = false;
-  let values = 0;
-  let wide = locals.includes(V128);
 
   while (stack.blocks.length > 0) {
     const from = reader.at;
@@ -115,34 +79,39 @@ function walk(module: Module, index: number, reader: Reader): Plan {
       dead = undefined;
     }
 
-    const role = roleOf(operator);
     stretch.fuel += operator.fuel;
-    if (!(role & Role.NoNewValue)) values++;
-    if (operator.encoding[0] === 0xfd) wide = true;
-    if (role & Role.Guarded && !(operator.partial && safeDivisor)) sites.push({ kind: "operator", from, to, operator });
+    const guarded = operator.guarded && !(operator.partial && safeDivisor);
+    if (guarded) sites.push({ kind: "operator", from, to, operator });
     safeDivisor = name === "i32.const" && immediate > 0;
-
-    if (operator.hidesNan) {
-      for (let at = height - operator.params.length; at < height; at++) {
-        const site = loose[at];
-        if (site?.shape === operator.hidesNan) site.needed = false;
-      }
-    }
-    // Whatever else takes an operand may keep or show its bits.
-    const onlyPushes = name === "local.get" || name === "global.get" || name.endsWith(".const");
-    const untouched = onlyPushes ? height : operator.special ? 0 : height - operator.params.length;
-    if (loose.length > untouched) loose.length = untouched;
-    if (operator.nan) {
-      const site: NanSite = { kind: "nan", from: to, to, shape: operator.nan, needed: true };
-      loose[untouched] = site;
-      sites.push(site);
-    }
+    weigher.add(operator, immediate, block);
+    const nan = nans.step(operator, height, to);
+    if (nan) sites.push(nan);
 
     if (stack.blocks.length === 0) break;
     if (stack.innermost.unreachable) dead = { from: to, block: stack.innermost };
-    else if (role & Role.EndsStretch) stretch = begin(name === "loop");
+    else if (operator.endsStretch) stretch = begin(name === "loop");
   }
   if (!reader.done) throw reader.malformed("code follows the function's end");
-  const frameBytes = 128 + (locals.length + stack.deepest + values) * (wide ? 16 : 8);
-  return { index, start, code, end: reader.end, locals: locals.length, sites, frameBytes };
+  return { index, start, code, end: reader.end, locals: locals.length, sites, ...weigher.total() };
+}
+
+/** Follows the results that may be a NaN of the machine's choosing, so that a formula is made canonical only once. */
+class LooseNans {
+  /** With their heights on the stack, the topmost last. */
+  readonly #loose: { readonly height: number; readonly site: NanSite }[] = [];
+
+  /** `height` is that of the stack before the operator, and `at` is where the operator ends. */
+  step(operator: Operator, height: number, at: number): NanSite | undefined {
+    const loose = this.#loose;
+    if (loose.length === 0 && !operator.nan) return undefined;
+    const untouched = operator.onlyPushes ? height : operator.special ? 0 : height - operator.params.length;
+    for (let top = loose.at(-1); top && top.height >= untouched; top = loose.at(-1)) {
+      top.site.needed = top.site.shape !== operator.hidesNan;
+      loose.pop();
+    }
+    if (!operator.nan) return undefined;
+    const site: NanSite = { kind: "nan", from: at, to: at, shape: operator.nan, needed: true };
+    loose.push({ height: untouched, site });
+    return site;
+  }
 }

@@ -2,7 +2,7 @@
 //
 // Fuel and stack are kept in locals, which the engine holds in registers, and each change of fuel is also stored to
 // its global, so that the host sees it after a trap. Fuel is tested wherever code can repeat: at the start of a
-// function or a loop, and after a call. Nothing is restored on return, since each call sets the stack's global anew.
+// function or a loop. Nothing is restored on return, since each call sets the stack's global anew.
 import { Reader, Writer } from "./bytes.js";
 import { CAUSE, COUNTERS, type Counter } from "./counters.js";
 import { FUEL, MAX, PAGE_BYTES } from "./limits.js";
@@ -24,6 +24,7 @@ const CANONICAL: Record<FloatShape, readonly number[]> = {
 const COUNTER_NAMES = Object.keys(COUNTERS);
 const LOCALS = { fuel: I64, stack: I32, amount: I32, fits: I32, f32: F32, f64: F64, v128: V128 };
 
+/** The body of the function that `plan` describes. */
 export function rewriteFunction(module: Module, original: Uint8Array, plan: Plan): Uint8Array {
   return new Rewriter(module, original, plan).write();
 }
@@ -51,7 +52,7 @@ class Rewriter {
       this.#out.raw(this.#original, copied, site.from);
       this.#site(site);
       copied = site.to;
-      atMost(this.#out.length, MAX.meteredFunctionBytes, "bytes in one function once it is metered");
+      atMost(this.#out.length, MAX.meteredFunctionBytes, "bytes of code once it is metered");
     }
     this.#out.raw(this.#original, copied, end);
 
@@ -101,7 +102,7 @@ class Rewriter {
     this.#local("get", "stack");
     if (tail) this.#i32(this.#plan.frameBytes).#op("i32.add");
     this.#global("set", "stack").#raw(bytes);
-    if (!tail) this.#global("get", "fuel").#local("tee", "fuel").#trapIfOverdrawn();
+    if (!tail) this.#global("get", "fuel").#local("set", "fuel");
   }
 
   /** Growth past the limit is asked for as 2^32 - 1, which always fails. Growth within it must not fail. */

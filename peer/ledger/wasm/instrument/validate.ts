@@ -45,7 +45,10 @@ export class Validator {
     this.stack.open("function", { params: [], results });
   }
 
-  /** Reads what follows the operator, and applies it to the stack. Returns its first immediate, where that is of use. */
+  /**
+   * Reads what follows the operator, and applies it to the stack. Returns the value of an `i32.const`, the number of a
+   * call's results or of a `br_table`'s different targets, and otherwise 0.
+   */
   step(operator: Operator): number {
     if (operator.special) return this.#special(operator.name);
     if (operator.alignment >= 0) this.#address(operator.alignment);
@@ -61,11 +64,10 @@ export class Validator {
       case "local.get":
       case "local.set":
       case "local.tee": {
-        const index = reader.index(this.locals.length, "local");
-        const type = this.locals[index] as number;
+        const type = this.locals[reader.index(this.locals.length, "local")] as number;
         if (name !== "local.get") stack.pop(type);
         if (name !== "local.set") stack.push(type);
-        return index;
+        return 0;
       }
       case "i32.const":
         stack.push(I32);
@@ -88,18 +90,17 @@ export class Validator {
       case "call":
       case "return_call": {
         const { functions } = this.#module;
-        const index = reader.index(functions.length, "function");
-        this.#call(functions[index] as Signature, name !== "call");
-        return index;
+        return this.#call(functions[reader.index(functions.length, "function")] as Signature, name !== "call");
       }
       case "call_indirect":
       case "return_call_indirect": {
         const type = readTypeUse(reader, this.#module);
         if (this.#table() !== FUNCREF) throw new ModuleRefused("it calls through a table that holds no functions");
         stack.pop(I32);
-        this.#call(type, name !== "call_indirect");
-        return 0;
+        return this.#call(type, name !== "call_indirect");
       }
+      case "br_table":
+        return this.#branchTable();
       default:
         if (!this.#control(name) && !this.#value(name)) this.#storage(name);
         return 0;
@@ -129,25 +130,14 @@ export class Validator {
         return true;
       }
       case "br_if": {
-        const carried = this.#label();
+        const carried = stack.branch(this.#depth());
         stack.pop(I32);
         stack.apply({ params: carried, results: carried });
         return true;
       }
       case "br":
-        stack.popAll(this.#label());
+        stack.popAll(stack.branch(this.#depth()));
         break;
-      case "br_table": {
-        const targets = new Set(this.#reader.vector(MAX.branchTargets, "targets in one br_table", () => this.#label()));
-        const otherwise = this.#label();
-        stack.pop(I32);
-        for (const carried of targets) {
-          if (carried.length !== otherwise.length) throw new ModuleRefused("the targets of a br_table differ in type");
-          stack.expect(carried);
-        }
-        stack.popAll(otherwise);
-        break;
-      }
       case "return":
         stack.popAll(this.#results);
         break;
@@ -226,11 +216,29 @@ export class Validator {
     else if (!name.endsWith(".drop")) stack.popAll(RANGE);
   }
 
-  #call(type: Signature, tail: boolean): void {
+  #call(type: Signature, tail: boolean): number {
     this.stack.apply(type);
-    if (!tail) return;
-    if (!same(type.results, this.#results)) throw new ModuleRefused("a tail call returns other types than its caller");
-    this.stack.abandon();
+    if (tail) {
+      if (!same(type.results, this.#results))
+        throw new ModuleRefused("a tail call returns other types than its caller");
+      this.stack.abandon();
+    }
+    return type.results.length;
+  }
+
+  #branchTable(): number {
+    const { stack } = this;
+    const depths = new Set(this.#reader.vector(MAX.branchTargets, "targets in one br_table", () => this.#depth()));
+    const otherwise = stack.branch(this.#depth());
+    stack.pop(I32);
+    for (const depth of depths) {
+      const carried = stack.branch(depth);
+      if (carried.length !== otherwise.length) throw new ModuleRefused("the targets of a br_table differ in type");
+      stack.expect(carried);
+    }
+    stack.popAll(otherwise);
+    stack.abandon();
+    return depths.size;
   }
 
   #blockType(): Signature {
@@ -246,8 +254,8 @@ export class Validator {
     return type;
   }
 
-  #label(): readonly number[] {
-    return this.stack.label(this.#reader.index(this.stack.blocks.length, "label"));
+  #depth(): number {
+    return this.#reader.index(this.stack.blocks.length, "label");
   }
 
   #lane(lanes: number): void {
