@@ -145,6 +145,7 @@ export async function startPeer(
     await startReplica(replica, genesis.block);
     if (failure !== undefined) throw failure.error;
     connect(network, replica, meter);
+    store.upgrade(logging.log("store")).catch(halt);
     return {
       port: torii.port,
       stopped,

@@ -5,6 +5,7 @@ import type {
   BlockHeader,
   Certificate,
   Commitment,
+  EventBox,
   Hash,
   NftId,
   PeerId,
@@ -63,11 +64,18 @@ export interface ChainReader {
   locate(transactionHash: Hash): Position | undefined;
 }
 
+/** How many entries in a row of a diff have keys that start with one byte. */
+export interface TagSpan {
+  readonly tag: number;
+  readonly count: number;
+}
+
 /** The same, with the parts of each block. One item takes the same time whatever the size of its block. */
 export interface PartReader extends ChainReader {
   leaves(height: number, tree: Tree): readonly Uint8Array[];
   /** Those, as an encoded list of byte strings. */
   encodedLeaves(height: number, tree: Tree): Uint8Array;
+  diffTags(height: number): readonly TagSpan[];
   /** These throw a `RangeError` if the block has no item at `index`. */
   leaf(height: number, tree: Tree, index: number): Uint8Array;
   transaction(height: number, index: number): SignedTransaction;
@@ -91,18 +99,19 @@ export interface Listing<P = Position> {
 }
 
 /** A transaction or a trigger run, as it touched one subject. */
-export interface HistoryEntry {
-  /** With only the events that concern the subject. */
-  readonly receipt: Receipt;
+export interface HistoryEntry extends Omit<Receipt, "events"> {
   /** Whom it acted as, if that is known. */
   readonly authority: AccountId | null;
+  /** Those that concern the subject. */
+  readonly events: readonly EventBox[] | null;
   /** Whether it ended the subject. */
   readonly removed: boolean;
   readonly bytesRead: number;
 }
 
 export interface HistoryPosition extends Position {
-  read(): HistoryEntry;
+  /** If all the receipt's events take more than `eventBytes`, none is decoded, and `events` is null. */
+  read(eventBytes: number): HistoryEntry;
 }
 
 /** A store of an older format is still getting its indexes. The message is fit to show to a client. */

@@ -18,7 +18,6 @@ import {
   type SignedTransaction,
 } from "../../data-model/index.js";
 import type { Execution } from "../ledger/execution.js";
-import type { Diff } from "../ledger/storage.js";
 import type { Body } from "./messages.js";
 
 /** A block with its transactions decoded. */
@@ -50,13 +49,6 @@ export function boundHashes(body: Body, commitment: Commitment): Hash[] | undefi
   if (blockHash(body.header) !== commitment.header_hash) return undefined;
   const hashes = body.transactions.map(hashOf);
   return bodyHash(body.signature, hashes) === commitment.body_hash ? hashes : undefined;
-}
-
-export function decodeDiff(leaves: readonly Uint8Array[]): Diff {
-  return leaves.map((leaf) => {
-    const { key, value } = DiffEntry.decode(leaf);
-    return [Buffer.from(key).toString("latin1"), value];
-  });
 }
 
 export function settle(block: Block, execution: Execution, previous: Commitment | undefined): Settled {

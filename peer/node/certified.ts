@@ -10,8 +10,8 @@ import {
   SignedTransaction,
   verifyCertificate,
 } from "../../data-model/index.js";
-import { Leaves } from "../store/records.js";
-import { boundHashes, decodeDiff, type Settled } from "./block.js";
+import { decodeDiff, Leaves } from "../store/records.js";
+import { boundHashes, type Settled } from "./block.js";
 import type { CertifiedBlock } from "./messages.js";
 
 const CERTIFIED = { trusted: true };

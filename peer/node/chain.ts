@@ -102,7 +102,7 @@ export class Chain {
       const { receipts, receiptBytes, diff } = settled.results;
       const block = toSignedBlock(settled, receipts);
       last = summaryOf(block, settled.commitment, certificate, last);
-      return { block, summary: last, receiptBytes, diff, diffBytes: settled.diffBytes };
+      return { block, summary: last, receipts, receiptBytes, diff, diffBytes: settled.diffBytes };
     });
     const reveal = await this.#store.append(...records);
     reveal();

@@ -1,7 +1,7 @@
 import { type Hash, Receipt, SignedBlock, SignedTransaction, scale } from "../../data-model/index.js";
-import type { Key, PartReader, Position, Tree } from "../ledger/storage.js";
+import type { Key, PartReader, Position, TagSpan, Tree } from "../ledger/storage.js";
 import type { ReportDamage, TableName, View } from "./engine.js";
-import { OFFSET_BYTES, PARTS, type Part, type Place, pieceKey, placeOf } from "./parts.js";
+import { OFFSET_BYTES, Offsets, type Part, type Place, pieceKey, placeOf, tagSpans } from "./parts.js";
 import { count, hashKey, heightKey, Leaves, Location, PAGE_BYTES, Summary } from "./records.js";
 
 const STORED = { trusted: true };
@@ -25,6 +25,7 @@ export class StoredChain implements PartReader {
   readonly #view: View;
   readonly #report: ReportDamage;
   readonly #pieces = new Map<Key, Buffer>();
+  readonly #unindexed: Partial<Record<Part, { readonly height: number; readonly items: readonly Uint8Array[] }>> = {};
 
   constructor(view: View, report: ReportDamage) {
     this.height = heightAt(view, "height");
@@ -54,7 +55,7 @@ export class StoredChain implements PartReader {
   }
 
   leaf(height: number, tree: Tree, index: number): Uint8Array {
-    if (height > this.indexed) return this.leaves(height, tree)[index] ?? noItem(height, tree, index);
+    if (height > this.indexed) return this.#unindexedItems(height, tree)[index] ?? noItem(height, tree, index);
     return scale.bytes.decode(this.#item(height, tree, index));
   }
 
@@ -64,7 +65,7 @@ export class StoredChain implements PartReader {
 
   transactionBytes(height: number, index: number): Uint8Array {
     if (height <= this.indexed) return this.#item(height, "transactions", index);
-    return this.block(height).payload.transactions[index]?.bytes ?? noItem(height, "transactions", index);
+    return this.#unindexedItems(height, "transactions")[index] ?? noItem(height, "transactions", index);
   }
 
   receiptBytes(height: number, index: number): Uint8Array {
@@ -73,6 +74,11 @@ export class StoredChain implements PartReader {
 
   receipt(height: number, index: number): Receipt {
     return Receipt.decode(this.receiptBytes(height, index), STORED);
+  }
+
+  diffTags(height: number): readonly TagSpan[] {
+    if (height > this.indexed) return tagSpans(this.#unindexedItems(height, "diff"));
+    return new Offsets(this.#piece(height, placeOf(height, "offsets"), 0)).tags();
   }
 
   heightOf(blockHash: Hash): number | undefined {
@@ -94,15 +100,21 @@ export class StoredChain implements PartReader {
     return Buffer.concat(pieces);
   }
 
+  #unindexedItems(height: number, part: Part): readonly Uint8Array[] {
+    const known = this.#unindexed[part];
+    if (known?.height === height) return known.items;
+    const items =
+      part === "transactions"
+        ? this.block(height).payload.transactions.map(({ bytes }) => bytes)
+        : this.leaves(height, part);
+    this.#unindexed[part] = { height, items };
+    return items;
+  }
+
   #item(height: number, part: Part, index: number): Uint8Array {
     const offsets = placeOf(height, "offsets");
-    const counts = this.#piece(height, offsets, 0);
-    const countOf = (rank: number): number => counts.readUInt32LE(OFFSET_BYTES * rank);
-    const rank = PARTS.indexOf(part);
-    if (!(Number.isInteger(index) && index >= 0 && index < countOf(rank))) noItem(height, part, index);
-    let slot = PARTS.length + index;
-    for (let earlier = 0; earlier < rank; earlier++) slot += countOf(earlier) + 1;
-    const bounds = this.#span(height, offsets, OFFSET_BYTES * slot, OFFSET_BYTES * (slot + 2));
+    const at = new Offsets(this.#piece(height, offsets, 0)).find(part, index) ?? noItem(height, part, index);
+    const bounds = this.#span(height, offsets, at, at + 2 * OFFSET_BYTES);
     return this.#span(height, placeOf(height, part), bounds.readUInt32LE(0), bounds.readUInt32LE(OFFSET_BYTES));
   }
 

@@ -1,15 +1,15 @@
 // LMDB copies a whole value for every read of it. So a block and its results are cut into pieces of one page,
 // and a row of offsets says where each transaction, receipt and entry of the diff begins.
 import { SignedBlock } from "../../data-model/index.js";
-import type { Key, Tree } from "../ledger/storage.js";
+import type { Key, TagSpan, Tree } from "../ledger/storage.js";
 import type { TableName, Write } from "./engine.js";
 import { heightKey, Leaves, leavesKey, numberKey, PAGE_BYTES } from "./records.js";
 
 export const OFFSET_BYTES = 4;
 
 export type Part = "transactions" | Tree;
-/** In the order of their offsets. The row begins with the count of each. */
-export const PARTS: readonly Part[] = ["transactions", "receipts", "diff"];
+/** In the order of their offsets. */
+const PARTS: readonly Part[] = ["transactions", "receipts", "diff"];
 
 /** A value that may be in pieces: its table, and the key of its first piece. */
 export type Place = readonly [TableName, Key];
@@ -43,17 +43,34 @@ export interface BlockParts {
   readonly diffBytes: readonly Uint8Array[];
 }
 
-/** For each part, where each of its items begins, and where the last one ends. A leaf begins at its length. */
+/** A diff is sorted by key, so the entries of each table stand together. */
+export function tagSpans(diffBytes: readonly Uint8Array[]): TagSpan[] {
+  const spans: { tag: number; count: number }[] = [];
+  for (const leaf of diffBytes) {
+    const tag = leaf[[1, 2, 4, 5][(leaf[0] as number) & 3] as number] as number;
+    const last = spans[spans.length - 1];
+    if (last?.tag === tag) last.count++;
+    else spans.push({ tag, count: 1 });
+  }
+  return spans;
+}
+
+/**
+ * The count of each part's items, and that of the diff's tags; each tag and its count; and for each part, where each
+ * item begins and where the last one ends. A leaf begins at its length.
+ */
 function offsetsOf({ block, receiptBytes, diffBytes }: BlockParts): Uint8Array {
   const { header, transactions } = block.payload;
   const counts = [transactions.length, receiptBytes.length, diffBytes.length];
-  const row = Buffer.allocUnsafe(OFFSET_BYTES * counts.reduce((sum, count) => sum + count + 2, 0));
+  const spans = tagSpans(diffBytes);
+  const head = [...counts, spans.length, ...spans.flatMap(({ tag, count }) => [tag, count])];
+  const row = Buffer.allocUnsafe(OFFSET_BYTES * counts.reduce((sum, count) => sum + count + 1, head.length));
   let end = 0;
   const add = (value: number): number => {
     end = row.writeUInt32LE(value, end);
     return value;
   };
-  counts.forEach(add);
+  head.forEach(add);
   // Such a block ends in two empty lists, of one byte each.
   const bare = SignedBlock.encode({ ...block, payload: { header, transactions: [] }, errors: new Map() });
   let at = add(bare.length - 2 + prefixBytes(transactions.length));
@@ -63,6 +80,35 @@ function offsetsOf({ block, receiptBytes, diffBytes }: BlockParts): Uint8Array {
     for (const { length } of leaves) at = add(at + prefixBytes(length) + length);
   }
   return row;
+}
+
+/** Reads a row of offsets. Its first piece has all that comes before the offsets themselves. */
+export class Offsets {
+  readonly #first: Buffer;
+
+  constructor(firstPiece: Buffer) {
+    this.#first = firstPiece;
+  }
+
+  tags(): TagSpan[] {
+    return Array.from({ length: this.#at(PARTS.length) }, (_, span) => {
+      const slot = PARTS.length + 1 + 2 * span;
+      return { tag: this.#at(slot), count: this.#at(slot + 1) };
+    });
+  }
+
+  /** Where in the row an item's start and end stand, if there is such an item. */
+  find(part: Part, index: number): number | undefined {
+    const rank = PARTS.indexOf(part);
+    if (!(Number.isInteger(index) && index >= 0 && index < this.#at(rank))) return undefined;
+    let slot = PARTS.length + 1 + 2 * this.#at(PARTS.length) + index;
+    for (let earlier = 0; earlier < rank; earlier++) slot += this.#at(earlier) + 1;
+    return OFFSET_BYTES * slot;
+  }
+
+  #at(slot: number): number {
+    return this.#first.readUInt32LE(OFFSET_BYTES * slot);
+  }
 }
 
 /** The rows of a block's parts. Until the store's indexes reach a block, each part is one row, as in format 1. */

@@ -12,9 +12,11 @@ import {
   type Handle,
   handleOf,
   latestPeerSetKey,
+  NOTED,
   notedEventsKey,
   peerSetKey,
   postingOf,
+  REMOVED,
   runAuthorityKey,
 } from "./lists.js";
 import { Owners } from "./owners.js";
@@ -33,6 +35,7 @@ class Touches {
   readonly #batch: Batch;
   readonly #position: Position;
   #noted: Map<Handle, number[]> | undefined;
+  #removed: Set<Handle> | undefined;
 
   constructor(batch: Batch, position: Position) {
     this.posting = postingOf(position);
@@ -56,10 +59,19 @@ class Touches {
     this.#noted.set(handle, events);
   }
 
+  setRemoved(handle: Handle, isRemoved: boolean): void {
+    this.add(handle);
+    if (isRemoved) this.#removed ??= new Set();
+    this.#removed?.[isRemoved ? "add" : "delete"](handle);
+  }
+
   finish(): void {
-    for (const [handle, events] of this.#noted ?? []) {
-      this.#batch.postings(handle, "history").splice(-1, 1, postingOf(this.#position, true));
-      this.#batch.rows.set(notedEventsKey(this.#position, handle), EventNumbers.encode(events));
+    if (this.#noted === undefined && this.#removed === undefined) return;
+    for (const handle of new Set([...(this.#noted?.keys() ?? []), ...(this.#removed ?? [])])) {
+      const events = this.#noted?.get(handle);
+      const flags = (events ? NOTED : 0) | (this.#removed?.has(handle) ? REMOVED : 0);
+      this.#batch.postings(handle, "history").splice(-1, 1, postingOf(this.#position, flags));
+      if (events) this.#batch.rows.set(notedEventsKey(this.#position, handle), EventNumbers.encode(events));
     }
   }
 }
@@ -113,10 +125,11 @@ class BlockIndexer {
   #event(touches: Touches, event: EventBox, number: number, by: SignedTransaction | undefined): void {
     for (const subject of namedBy(event)) touches.add(handleOf(subject));
     const inner = domainEventOf(event);
-    const bystanders = inner && this.#owners.follow(inner);
-    if (bystanders !== undefined) {
-      for (const subject of bystanders.removed) touches.add(handleOf(subject));
-      for (const owner of bystanders.owners) touches.note(owner, number);
+    const upshot = inner && this.#owners.follow(inner);
+    if (upshot !== undefined) {
+      if (upshot.created !== undefined) touches.setRemoved(handleOf(upshot.created), false);
+      for (const subject of upshot.removed) touches.setRemoved(handleOf(subject), true);
+      for (const owner of upshot.losers) touches.note(owner, number);
     } else if (event.kind === "Data" && event.value.kind === "Trigger") {
       const { kind, value } = event.value.value;
       if (kind === "Created") this.#triggers.created(value, by);

@@ -10,7 +10,15 @@ export const POSTING_BYTES = 8;
 const HEIGHT_BYTES = 5;
 const INDEX_BYTES = POSTING_BYTES - HEIGHT_BYTES;
 const TOP_HEIGHT = 2 ** (8 * HEIGHT_BYTES) - 1;
-const TOP_INDEX = 2 ** (8 * INDEX_BYTES - 1) - 1;
+const FLAG_BITS = 2;
+const ALL_FLAGS = 2 ** FLAG_BITS - 1;
+/** Far more receipts than a block's budget allows. */
+const TOP_INDEX = 2 ** (8 * INDEX_BYTES - FLAG_BITS) - 1;
+
+/** In a history: there is a row of `notedEventsKey`. */
+export const NOTED = 1;
+/** In a history: the receipt ended the subject. */
+export const REMOVED = 2;
 
 const REMEMBERED_IDS = 8192;
 const LONGEST_REMEMBERED_ID = 256;
@@ -49,25 +57,27 @@ export function counterOf(prefix: Key): Key {
   return `${hashed(toBytes(prefix))}c`;
 }
 
-/** Newer postings sort first. `noted` says that there is a row of `notedEventsKey`. */
-export function postingOf({ height, index }: Position, noted = false): string {
-  return numberKey(TOP_HEIGHT - height, HEIGHT_BYTES) + numberKey(2 * (TOP_INDEX - index) + Number(noted), INDEX_BYTES);
+/** Newer postings sort first. */
+export function postingOf({ height, index }: Position, flags = 0): string {
+  return (
+    numberKey(TOP_HEIGHT - height, HEIGHT_BYTES) + numberKey(((TOP_INDEX - index) << FLAG_BITS) | flags, INDEX_BYTES)
+  );
 }
 
 /** Sorts after the postings that are not older than `position`, and before the others. */
 export function boundAfter({ height, index }: Position): string {
   if (height > TOP_HEIGHT) return "";
   if (index > TOP_INDEX) return numberKey(TOP_HEIGHT - height, HEIGHT_BYTES);
-  return `${postingOf({ height, index }, true)}\x00`;
+  return `${postingOf({ height, index }, ALL_FLAGS)}\x00`;
 }
 
 export function positionOf(posting: string): Position {
-  const index = TOP_INDEX - (numberAt(posting, HEIGHT_BYTES, INDEX_BYTES) >>> 1);
+  const index = TOP_INDEX - (numberAt(posting, HEIGHT_BYTES, INDEX_BYTES) >>> FLAG_BITS);
   return { height: TOP_HEIGHT - numberAt(posting, 0, HEIGHT_BYTES), index };
 }
 
-export function isNoted(posting: string): boolean {
-  return posting.charCodeAt(POSTING_BYTES - 1) % 2 === 1;
+export function hasFlag(posting: string, flag: number): boolean {
+  return (posting.charCodeAt(POSTING_BYTES - 1) & flag) !== 0;
 }
 
 /** Holds the `AccountId` that a trigger ran as. */

@@ -48,12 +48,12 @@ function turnOf(outer: DomainEvent): Turn | undefined {
   return { kind, thing, isDomain, owner: value.new_owner };
 }
 
-/** Whom an event concerns without naming them. */
-export interface Bystanders {
-  /** What went with a domain. */
+/** What an event brings about. */
+export interface Upshot {
+  readonly created: Subject | undefined;
   readonly removed: readonly Subject[];
-  /** The accounts that lost a thing. */
-  readonly owners: readonly AccountId[];
+  /** The accounts that no longer own a thing. */
+  readonly losers: readonly AccountId[];
 }
 
 /** Follows one block's events, in order. */
@@ -77,15 +77,16 @@ export class Owners {
     }
   }
 
-  follow(event: DomainEvent): Bystanders | undefined {
+  follow(event: DomainEvent): Upshot | undefined {
     const turn = turnOf(event);
     if (turn === undefined) return undefined;
     const { kind, thing, isDomain, owner } = turn;
     const removed = kind === "Deleted" ? this.#expel(turn) : [];
-    if (kind === "Created" && !isDomain) this.#admit(thing as Subject);
-    const owners = kind === "Created" ? [] : [thing, ...removed].flatMap((lost) => this.#ownerOf(lost) ?? []);
+    const created = kind === "Created" && !isDomain ? (thing as Subject) : undefined;
+    if (created !== undefined) this.#admit(created);
+    const losers = kind === "Created" ? [] : [thing, ...removed].flatMap((lost) => this.#ownerOf(lost) ?? []);
     this.#owners.set(handleOf(thing), owner);
-    return { removed, owners };
+    return { created, removed, losers };
   }
 
   #admit(subject: Subject): void {
@@ -94,11 +95,11 @@ export class Owners {
     this.#members.set(domain, members.set(handleOf(subject), subject));
   }
 
-  /** What goes with it. */
+  /** The subjects that go: itself, or a domain's. */
   #expel({ thing, isDomain }: Turn): Subject[] {
     if (!isDomain) {
       this.#members.get(handleOf(domainOf(thing as Subject)))?.delete(handleOf(thing));
-      return [];
+      return [thing as Subject];
     }
     const members = [...(this.#members.get(handleOf(thing))?.values() ?? [])];
     this.#members.delete(handleOf(thing));

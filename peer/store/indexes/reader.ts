@@ -1,4 +1,14 @@
-import { AccountId, ChainId, type PeerId, Reader, Receipt, Signature } from "../../../data-model/index.js";
+import {
+  AccountId,
+  ChainId,
+  EventBox,
+  type PeerId,
+  Reader,
+  ReceiptSubject,
+  Signature,
+  scale,
+  TransactionRejectionReason,
+} from "../../../data-model/index.js";
 import {
   type HistoryEntry,
   type HistoryPosition,
@@ -20,22 +30,31 @@ import {
   EVERYONE,
   EventNumbers,
   handleOf,
-  isNoted,
+  hasFlag,
   LATEST_PEER_SETS,
   latestPeerSetKey,
   listOf,
+  NOTED,
   notedEventsKey,
   PEER_SETS,
   POSTING_BYTES,
   peerSetKey,
   positionOf,
+  REMOVED,
   runAuthorityKey,
 } from "./lists.js";
 import { type Group, groupsFrom } from "./run.js";
 import { manifestOf, type Run } from "./runs.js";
-import { concerning, creates, removes } from "./subjects.js";
+import { concerning } from "./subjects.js";
 
 const STORED = { trusted: true };
+
+// A `Receipt`, in two steps.
+const ReceiptHead = scale.struct("ReceiptHead", {
+  subject: ReceiptSubject,
+  rejection: scale.option(TransactionRejectionReason),
+});
+const Events = scale.vec(EventBox);
 
 /** Without decoding the instructions, which may be megabytes. */
 function authorityOf(transaction: Uint8Array): AccountId {
@@ -102,10 +121,10 @@ export class StoredIndexes implements IndexReader {
   }
 
   history(subject: Subject, before?: Position): Listing<HistoryPosition> {
-    return this.#listing(listOf(handleOf(subject), "history"), before, (posting) => {
-      const position = positionOf(posting);
-      return { ...position, read: () => this.#entry(subject, position, isNoted(posting)) };
-    });
+    return this.#listing(listOf(handleOf(subject), "history"), before, (posting) => ({
+      ...positionOf(posting),
+      read: (eventBytes) => this.#entry(subject, posting, eventBytes),
+    }));
   }
 
   *peerSets(afterHeight: number): Iterable<{ readonly height: number; readonly peers: readonly PeerId[] }> {
@@ -169,19 +188,20 @@ export class StoredIndexes implements IndexReader {
     return group?.list === list ? group : undefined;
   }
 
-  #entry(subject: Subject, position: Position, isNoted: boolean): HistoryEntry {
-    const { height, index } = position;
-    const bytes = this.#chain.receiptBytes(height, index);
-    const receipt = Receipt.decode(bytes, STORED);
+  #entry(subject: Subject, posting: string, eventBytes: number): HistoryEntry {
+    const position = positionOf(posting);
+    const receipt = this.#chain.receiptBytes(position.height, position.index);
+    const reader = new Reader(receipt, STORED);
+    const head = ReceiptHead.read(reader);
     const transaction =
-      receipt.subject.kind === "Transaction" ? this.#chain.transactionBytes(height, index) : undefined;
-    const noted = isNoted ? this.#notedEvents(subject, position) : [];
-    const events = concerning(subject, receipt.events, new Set(noted));
+      head.subject.kind === "Transaction" ? this.#chain.transactionBytes(position.height, position.index) : undefined;
+    const noted = new Set(hasFlag(posting, NOTED) ? this.#notedEvents(subject, position) : []);
     return {
-      receipt: { ...receipt, events },
+      ...head,
       authority: transaction === undefined ? this.#runAuthority(position) : authorityOf(transaction),
-      removed: events.reduce((gone, event) => removes(event, subject) || (gone && !creates(event, subject)), false),
-      bytesRead: bytes.length + (transaction?.length ?? 0),
+      events: reader.remaining > eventBytes ? null : concerning(subject, Events.read(reader), noted),
+      removed: hasFlag(posting, REMOVED),
+      bytesRead: receipt.length + (transaction?.length ?? 0),
     };
   }
 

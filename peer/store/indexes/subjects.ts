@@ -54,7 +54,7 @@ function ofOwned({ kind, value }: AssetDefinitionEvent | NftEvent): Subject[] {
   }
 }
 
-/** The subjects that an event names. The one that it is mainly about comes first, unless that is a domain. */
+/** The subjects that an event names. */
 export function namedBy(event: EventBox): Subject[] {
   if (event.kind === "ExecuteTrigger") return [event.value.authority];
   const inner = domainEventOf(event);
@@ -73,22 +73,10 @@ export function namedBy(event: EventBox): Subject[] {
   }
 }
 
-export function creates(event: EventBox, subject: Subject): boolean {
-  return lifeEvent(event) === "Created" && namedBy(event)[0] === subject;
-}
-
 /** Things go with their domain, and have no event of their own then. */
-export function removes(event: EventBox, subject: Subject): boolean {
+function endsDomainOf(subject: Subject, event: EventBox): boolean {
   const inner = domainEventOf(event);
-  if (inner?.kind === "Deleted") return inner.value === domainOf(subject);
-  return lifeEvent(event) === "Deleted" && namedBy(event)[0] === subject;
-}
-
-/** The kind of an account's, an asset definition's or an NFT's own event. */
-function lifeEvent(event: EventBox): string | undefined {
-  const inner = domainEventOf(event);
-  const isSubject = inner?.kind === "Account" || inner?.kind === "AssetDefinition" || inner?.kind === "Nft";
-  return isSubject ? inner.value.kind : undefined;
+  return inner?.kind === "Deleted" && inner.value === domainOf(subject);
 }
 
 function balanceEvent(event: EventBox | undefined): AssetEvent["kind"] | undefined {
@@ -107,6 +95,6 @@ function otherHalf(events: readonly EventBox[], at: number): EventBox | undefine
 export function concerning(subject: Subject, events: readonly EventBox[], noted: ReadonlySet<number>): EventBox[] {
   const names = (event: EventBox | undefined): boolean => event !== undefined && namedBy(event).includes(subject);
   return events.filter(
-    (event, at) => noted.has(at) || names(event) || removes(event, subject) || names(otherHalf(events, at)),
+    (event, at) => noted.has(at) || names(event) || endsDomainOf(subject, event) || names(otherHalf(events, at)),
   );
 }

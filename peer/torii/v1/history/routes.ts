@@ -1,5 +1,7 @@
 import type { ApiRoute, Services } from "../route.js";
+import { diffRoute } from "./diff.js";
+import { entryRoutes } from "./entries.js";
 
-export function historyRoutes(_services: Services): ApiRoute[] {
-  return [];
+export function historyRoutes({ context }: Services): ApiRoute[] {
+  return [...entryRoutes(context), diffRoute(context)];
 }
