@@ -25,6 +25,7 @@ const limits = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { t
 const OWN_SCRIPT = {
   conformance: "tests/conformance/**/*.test.ts",
   processes: "tests/{processes/{membership,disks,refusals,idle,subscriber},kagami/localnet,testing/network}.test.ts",
+  browser: "tests/browser/**/*.test.ts",
   package: "tests/package/**/*.test.ts",
   limits: "tests/limits/**/*.test.ts",
   docs: "tests/{docs/commands,kagami/swarm-run}.test.ts",
