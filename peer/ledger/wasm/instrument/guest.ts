@@ -148,11 +148,10 @@ export class Guest {
   }
 
   #explain(error: unknown): unknown {
-    // The engine checks its own stack on entering a function, just before the function's own check would trap.
-    const overflow = error instanceof RangeError;
-    if (!overflow && !(error instanceof WebAssembly.RuntimeError)) return error;
+    // If the engine's own stack overflows, this peer was given too small a one. That is no verdict on the guest.
+    if (!(error instanceof WebAssembly.RuntimeError)) return error;
     if (this.#fuel.value < 0n) return new Trap("fuel");
-    if (overflow || this.#stack.value < 0) return new Trap("stack");
+    if (this.#stack.value < 0) return new Trap("stack");
     switch (this.#cause.value) {
       case CAUSE.access:
         return new Trap("out-of-bounds");

@@ -77,7 +77,7 @@ export function instrument(source: Uint8Array): Metered {
 /** The code section, and the work of compiling all of it. */
 function meteredCode(module: Module, original: Uint8Array): { code: Uint8Array; fuel: number } {
   const code = new Writer().u32(module.bodies.length);
-  const room = MAX.growth * original.length + MAX.meteredFunctionBytes;
+  const room = MAX.growth * original.length + MAX.spareBytes;
   let bytes = 0;
   let fuel = 0;
   for (const [at, reader] of module.bodies.entries()) {
@@ -88,7 +88,8 @@ function meteredCode(module: Module, original: Uint8Array): { code: Uint8Array; 
       const padding = Math.max(0, NEVER_INLINED_BYTES - body.length);
       code.u32(body.length + padding).raw(body, 0, body.length - 1);
       code.raw(PADDING, PADDING.length - 1 - padding);
-      bytes += body.length;
+      // Padding is quick to write and to read.
+      bytes += body.length + (padding >> 3);
       fuel += FUEL.compileFunction + body.length * FUEL.compileMeteredByte + plan.compileFuel;
     } catch (error) {
       throw error instanceof ModuleRefused ? new ModuleRefused(`${error.message} (in function ${index})`) : error;
@@ -137,7 +138,6 @@ function factsOf(module: Module, surcharge: number): Omit<ModuleFacts, "format">
   const typeOf = (index: number): string => signatureText(functions[index] as Signature);
   const kinds = Object.keys(KIND);
   const memoryBytes = (memory?.initial ?? 0) * PAGE_BYTES;
-  const parts = functions.length + globals.length + exports.size + elements.length + module.dataSegments;
   return {
     imports: module.imports.map((names, index) => ({ ...names, type: typeOf(index) })),
     exports: new Map(
@@ -151,7 +151,9 @@ function factsOf(module: Module, surcharge: number): Omit<ModuleFacts, "format">
     instantiateFuel:
       surcharge +
       FUEL.instance +
-      parts * FUEL.instancePart +
+      (functions.length + globals.length) * FUEL.instancePart +
+      (elements.length + module.dataSegments) * FUEL.instanceSegment +
+      exports.size * FUEL.instanceExport +
       ((table?.initial ?? 0) + module.elementEntries) * FUEL.tableEntry +
       Math.floor((memoryBytes + module.dataBytes) / FUEL.bytesPerUnit),
   };

@@ -15,7 +15,7 @@ export const MAX = {
   parameters: 64,
   results: 16,
   imports: 64,
-  exports: 1024,
+  exports: 256,
   nameBytes: 1024,
   functions: 32_768,
   globals: 1024,
@@ -26,11 +26,14 @@ export const MAX = {
   segments: 16_384,
   /** In all element segments together. */
   elements: 65_536,
-  /** Metered, a module may be this many times as large, and one function's limit more. */
+  /** Metered, the code may be `growth` times as long as the module, and `spareBytes` more. */
   growth: 4,
+  spareBytes: 64 * KIB,
   // The rest are for one function.
   functionBytes: 512 * KIB,
   meteredFunctionBytes: 512 * KIB,
+  /** The engine makes a frame before the function can test the stack, so it must have room for one too many. */
+  frameBytes: 256 * KIB,
   /** With the parameters. */
   locals: 8192,
   operands: 1024,
@@ -46,17 +49,19 @@ export const MAX = {
 /** What is charged beside the one unit of an operator. */
 export const FUEL = {
   /** Copied, filled, or added to the memory. */
-  bytesPerUnit: 16,
-  bulkMemory: 8,
+  bytesPerUnit: 8,
+  bulkMemory: 32,
   growth: 2000,
   /** For each use of a table or segment other than a call through it, and again for each entry written. */
   tableEntry: 100,
   /** A call sets its locals to zero. */
   localsPerUnit: 32,
-  instance: 100_000,
-  /** For each function, global, export and segment of a new instance. */
+  instance: 50_000,
+  /** For each function and global of a new instance. */
   instancePart: 16,
-  compile: 200_000,
+  instanceSegment: 200,
+  instanceExport: 3000,
+  compile: 1_000_000,
   compileBinaryByte: 100,
   compileTextByte: 400,
   // V8's own work, of which the price by length covers this many times itself.

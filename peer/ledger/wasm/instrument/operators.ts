@@ -22,6 +22,8 @@ export interface Operator extends Signature {
   readonly partial: boolean;
   /** Metering adds code around it. */
   readonly guarded: boolean;
+  /** It returns, or traps outside the memory or the table. */
+  readonly leaves: boolean;
   /** What follows it can be reached, or passed over, by a branch. */
   readonly endsStretch: boolean;
   /** Its result is new, and so may need a place in the frame. */
@@ -151,6 +153,7 @@ function describe(name: string, encoding: number[], types: string | undefined): 
     hidesNan: float(/^(f\w+)\.(add|sub|mul|div|min|max|sqrt|ceil|floor|trunc|nearest|eq|ne|lt|gt|le|ge)$/),
     partial,
     guarded: partial || /^unreachable|call|\.(grow|copy|fill|init)$/.test(name),
+    leaves: access !== null || /^(return|table\.[gs]et)$/.test(name),
     endsStretch: /^(loop|if|else|end|br_if)$/.test(name),
     makesValue: results.length > 0 || /call|select|^(global|table)\.get|^v128\.const|shuffle|^ref|size|grow/.test(name),
     onlyPushes: /^(local|global)\.get|\.const$/.test(name),

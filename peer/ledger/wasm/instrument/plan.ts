@@ -10,12 +10,14 @@ import { Validator } from "./validate.js";
 import { Weigher, type Weight } from "./weight.js";
 
 /** Code that is entered only at its start, and left only at its end or by a call or a trap. It is paid for on entry. */
-interface Stretch {
+export interface Stretch {
   readonly kind: "stretch";
   readonly from: number;
   readonly to: number;
   readonly startsLoop: boolean;
   fuel: number;
+  /** It can trap, call or return, after which others read the fuel. */
+  leaves: boolean;
 }
 
 interface NanSite {
@@ -50,12 +52,13 @@ export function planFunction(module: Module, index: number, reader: Reader): Pla
   const validator = new Validator(module, module.functions[index] as Signature, reader);
   const { stack, locals } = validator;
   const code = reader.at;
+  const outermost = stack.innermost;
   const { read } = operators();
   const weigher = new Weigher(locals, stack);
   const nans = new LooseNans();
   const sites: Site[] = [];
   const begin = (startsLoop: boolean): Stretch => {
-    const stretch: Stretch = { kind: "stretch", from: reader.at, to: reader.at, startsLoop, fuel: 0 };
+    const stretch: Stretch = { kind: "stretch", from: reader.at, to: reader.at, startsLoop, fuel: 0, leaves: false };
     sites.push(stretch);
     return stretch;
   };
@@ -69,6 +72,7 @@ export function planFunction(module: Module, index: number, reader: Reader): Pla
     const from = reader.at;
     const block = stack.innermost;
     const height = stack.height;
+    const exits = outermost.entries;
     const operator = read(reader);
     const immediate = validator.step(operator);
     const { name } = operator;
@@ -82,6 +86,7 @@ export function planFunction(module: Module, index: number, reader: Reader): Pla
     stretch.fuel += operator.fuel;
     const guarded = operator.guarded && !(operator.partial && safeDivisor);
     if (guarded) sites.push({ kind: "operator", from, to, operator });
+    stretch.leaves ||= guarded || operator.leaves || outermost.entries > exits || stack.blocks.length === 0;
     safeDivisor = name === "i32.const" && immediate > 0;
     weigher.add(operator, immediate, block);
     const nan = nans.step(operator, height, to);

@@ -1,13 +1,13 @@
 // Writes a function again with its metering.
 //
-// Fuel and stack are kept in locals, which the engine holds in registers, and each change of fuel is also stored to
-// its global, so that the host sees it after a trap. Fuel is tested wherever code can repeat: at the start of a
-// function or a loop. Nothing is restored on return, since each call sets the stack's global anew.
+// Fuel and stack are kept in locals, which the engine holds in registers. Fuel is stored to its global wherever the
+// function may be left, also by a trap, and tested wherever code can repeat: at the start of a function or a loop.
+// Nothing is restored on return, since each call sets the stack's global anew.
 import { Reader, Writer } from "./bytes.js";
 import { CAUSE, COUNTERS, type Counter } from "./counters.js";
 import { FUEL, MAX, PAGE_BYTES } from "./limits.js";
 import { type FloatShape, type Operator, operators } from "./operators.js";
-import type { Plan, Site } from "./plan.js";
+import type { Plan, Site, Stretch } from "./plan.js";
 import { atMost } from "./refused.js";
 import type { Module } from "./sections.js";
 import { F32, F64, I32, I64, NO_RESULT, V128 } from "./types.js";
@@ -66,14 +66,23 @@ class Rewriter {
   #site(site: Site): void {
     if (site.kind === "operator") this.#guard(site.operator, this.#original.subarray(site.from, site.to));
     else if (site.kind === "nan" && site.needed) this.#canonical(site.shape);
-    else if (site.kind === "stretch" && (site.fuel > 0 || site.startsLoop)) {
-      // The engine works at the head of every loop, so none is free.
-      this.#local("get", "fuel").#i64(Math.max(site.fuel, 1)).#pay();
-      if (site.startsLoop) this.#local("get", "fuel").#trapIfOverdrawn();
-    }
+    else if (site.kind === "stretch") this.#stretch(site);
   }
 
-  /** The stack is tested before anything is paid, so a frame too large for the engine leaves the same fuel. */
+  #stretch({ fuel, startsLoop, leaves }: Stretch): void {
+    // The engine works at the head of every loop, so none is free.
+    const price = startsLoop ? Math.max(fuel, 1) : fuel;
+    if (price === 0 && !leaves) return;
+    this.#local("get", "fuel");
+    if (price > 0)
+      this.#i64(price)
+        .#op("i64.sub")
+        .#local(leaves ? "tee" : "set", "fuel");
+    if (leaves) this.#global("set", "fuel");
+    if (startsLoop) this.#trapIfOverdrawn(leaves);
+  }
+
+  /** One branch tests the stack and the fuel. */
   #enter(): void {
     if (this.#module.referenced.has(this.#plan.index)) this.#cause(CAUSE.access);
     this.#global("get", "stack").#i32(this.#plan.frameBytes).#op("i32.sub").#local("tee", "stack");
@@ -90,7 +99,7 @@ class Rewriter {
       this.#local("tee", "amount").#local("get", "fuel").#local("get", "amount").#op("i64.extend_i32_u");
       if (name.startsWith("memory.")) this.#i64(FUEL.bytesPerUnit).#op("i64.div_u");
       else this.#i64(FUEL.tableEntry).#op("i64.mul");
-      this.#pay().#local("get", "fuel").#trapIfOverdrawn().#raw(bytes);
+      this.#pay().#raw(bytes);
     }
   }
 
@@ -114,7 +123,7 @@ class Rewriter {
 
     this.#local("get", "fuel").#local("get", "amount").#local("get", "fits").#op("i32.mul").#op("i64.extend_i32_u");
     this.#i64(memory ? PAGE_BYTES / FUEL.bytesPerUnit : FUEL.tableEntry).#op("i64.mul");
-    this.#pay().#local("get", "fuel").#trapIfOverdrawn();
+    this.#pay();
 
     this.#local("get", "amount").#i32(-1).#local("get", "fits").#op("select").#raw(bytes).#local("tee", "amount");
     this.#local("get", "amount").#i32(-1).#op("i32.eq").#local("get", "fits").#op("i32.and");
@@ -128,14 +137,15 @@ class Rewriter {
     this.#op(type === "v128" ? "v128.bitselect" : "select");
   }
 
-  /** Takes the fuel and a price from the stack. */
+  /** Takes the fuel and a price from the stack, before work whose size the guest chooses. */
   #pay(): this {
-    return this.#op("i64.sub").#local("tee", "fuel").#global("set", "fuel");
+    return this.#op("i64.sub").#local("tee", "fuel").#global("set", "fuel").#trapIfOverdrawn(true);
   }
 
-  /** Takes the fuel from the stack. */
-  #trapIfOverdrawn(): this {
-    return this.#i64(0).#op("i64.lt_s").#if().#trap();
+  #trapIfOverdrawn(stored: boolean): this {
+    this.#local("get", "fuel").#i64(0).#op("i64.lt_s").#if();
+    if (!stored) this.#i64(-1).#global("set", "fuel");
+    return this.#trap();
   }
 
   #if(): this {

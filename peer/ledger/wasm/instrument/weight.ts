@@ -55,8 +55,9 @@ export class Weigher {
     // Locals and operands do not bound a frame: the optimizer may keep any value that was ever computed. The byte for
     // each operator bounds the code that can run, in all the frames together, between two tests of the fuel.
     const slotBytes = this.#stack.heldVector || this.#locals.includes(V128) ? 16 : 8;
+    const frameBytes = FRAME_OVERHEAD + (variables + this.#values) * slotBytes + this.#operators;
     return {
-      frameBytes: FRAME_OVERHEAD + (variables + this.#values) * slotBytes + this.#operators,
+      frameBytes: atMost(frameBytes, MAX.frameBytes, "bytes in its frame"),
       compileFuel: branches * FUEL.compileBranch + (copies + variables) * FUEL.compileCopy,
     };
   }
