@@ -14,6 +14,8 @@ import { type LogSettings, readLogSettings, writeLogSettings } from "./admin.js"
 import type { RequestOptions } from "./deadline.js";
 import { flattenEvent } from "./events/event.js";
 import type { EventOf } from "./events/filters.js";
+import { type Following, type FollowOptions, follow } from "./events/follow.js";
+import type { Followed, Wanted } from "./events/match.js";
 import {
   type SubscribeOptions,
   type Subscription,
@@ -27,8 +29,10 @@ import { batches } from "./query/request.js";
 import { type Identity, identify, type Session } from "./session.js";
 import { type Batcher, type BatcherOptions, openBatcher } from "./transactions/batcher.js";
 import { type BulkOptions, type BulkResult, sendAll, submitAll } from "./transactions/bulk.js";
+import { type DryRunOptions, type DryRunResult, dryRun } from "./transactions/dry-run.js";
 import { type SignOptions, sign } from "./transactions/sign.js";
 import {
+  isSignedAlready,
   type SubmitOptions,
   type Submittable,
   send,
@@ -80,6 +84,15 @@ export interface Client {
    * await client.submit(transaction);
    */
   sign(work: Instructions | Uint8Array, options?: SignOptions): Promise<SignedTransaction>;
+
+  /**
+   * Says what a transaction would do now, and changes nothing. Instructions are not signed for it.
+   * A rejection is a result, not an error. Iroha's peers do not offer it.
+   *
+   * @example
+   * const { status, reason_text, diff } = await client.dryRun(payment);
+   */
+  dryRun(work: Submittable, options?: DryRunOptions): Promise<DryRunResult>;
 
   /**
    * Resolves as soon as the peer has the transaction, which may still be rejected.
@@ -136,6 +149,16 @@ export interface Client {
     filters: F,
     options?: SubscribeOptions,
   ): Promise<Subscription<EventOf<F>>>;
+
+  /**
+   * Follows committed events, from now or from any point in the chain, each exactly once and in order. It reconnects
+   * by itself, also to `fallbackUrls`. Resolves when it is in place. Iroha's peers do not offer it.
+   *
+   * @example
+   * const deposits = await client.follow({ type: "Asset.Added", account: client.account }, { from: 1 });
+   * for await (const { id, event } of deposits) console.log(`${id}: ${event.id} grew by ${event.amount}`);
+   */
+  follow<const W extends Wanted>(wanted: W, options?: FollowOptions): Promise<Following<Followed<W>>>;
 
   /**
    * Subscribes to blocks, in order and without gaps, old ones first.
@@ -195,6 +218,10 @@ export function clientFor(session: Session): Client {
     find: createFind(session),
     submit: (work, options = {}) => submit(session, work, options),
     sign: (work, options = {}) => sign(session, work, options),
+    async dryRun(work, { authority = account, metadata, ...options } = {}) {
+      const isSigned = isSignedAlready(work, { metadata });
+      return dryRun(torii, isSigned ? work : { authority, instructions: work, metadata }, options);
+    },
     send: (work, options = {}) => send(session, work, options),
     submitAll: (works, options = {}) => submitAll(session, works, options),
     sendAll: (works, options = {}) => sendAll(session, works, options),
@@ -203,6 +230,7 @@ export function clientFor(session: Session): Client {
     report: async (hash, options = {}) => fetchReport(torii, parseId("Hash", hash), options),
     events: (filters, options = {}) =>
       subscribeToEvents(torii, filters, options, flattenEvent) as Promise<Subscription<never>>,
+    follow: (wanted, options = {}) => follow(torii, chain, wanted, options),
     rawEvents: (filters, options = {}) => subscribeToEvents(torii, filters, options, (event) => event),
     rawQuery: (query, options = {}) => batches(session, query, options),
     async blocks({ from, ...options } = {}) {

@@ -7,21 +7,15 @@ import {
   EventSubscriptionRequest,
   type SignedBlock,
 } from "../../data-model/index.js";
-import { aborted, onAbort } from "../deadline.js";
 import { ClientError } from "../errors.js";
 import { checked, invalid, oneOrMany, parseInteger } from "../input.js";
 import { readScale, type Torii } from "../transport/torii.js";
 import { openFeed } from "./feed.js";
+import { openSubscription, type Subscription } from "./lifetime.js";
+
+export type { Subscription };
 
 const DEFAULT_MAX_BUFFERED_BYTES = 32 << 20;
-
-/**
- * A stream that is already in place, to be read by one loop. It ends quietly when the loop is left,
- * the signal aborts or `close` is called. Any other end is thrown, after all that came before it.
- */
-export interface Subscription<T> extends AsyncIterable<T> {
-  close(): void;
-}
 
 export interface SubscribeOptions {
   /** Ends the subscription. */
@@ -36,17 +30,6 @@ type Messages = AsyncGenerator<Uint8Array, void>;
 /** Opens a socket with that subscription. It lives until its messages end, or the whole subscription does. */
 type Open = (subscription: Uint8Array) => Promise<Messages>;
 
-function lifetime(outer: AbortSignal | undefined): { readonly signal: AbortSignal; close(): void } {
-  if (outer?.aborted) throw aborted(outer);
-  const life = new AbortController();
-  const close = (): void => {
-    forget?.();
-    life.abort(outer?.reason);
-  };
-  const forget = outer && onAbort(outer, close);
-  return { signal: life.signal, close };
-}
-
 async function subscribe<T>(
   torii: Torii,
   route: string,
@@ -56,28 +39,10 @@ async function subscribe<T>(
 ): Promise<Subscription<T>> {
   const { timeoutMs, maxBufferedBytes: limit = DEFAULT_MAX_BUFFERED_BYTES } = options;
   const maxBufferedBytes = Number(parseInteger("maxBufferedBytes", limit, 1n));
-  const { signal, close } = lifetime(options.signal);
-  const open: Open = (subscription) => openFeed(torii, { route, subscription, maxBufferedBytes, signal, timeoutMs });
-  const messages = await open(first).catch((error: unknown) => {
-    close();
-    throw error;
+  return openSubscription(options.signal, async (signal) => {
+    const open: Open = (subscription) => openFeed(torii, { route, subscription, maxBufferedBytes, signal, timeoutMs });
+    return read(await open(first), open);
   });
-  async function* items(): AsyncGenerator<T, void> {
-    try {
-      yield* read(messages, open);
-    } catch (error) {
-      if (!signal.aborted) throw error;
-    } finally {
-      close();
-    }
-  }
-  const iterator = items();
-  // A generator would hold `return` back until the read under way has ended, which may be never.
-  const leave = (): Promise<IteratorResult<T, void>> => {
-    close();
-    return iterator.return();
-  };
-  return { close, [Symbol.asyncIterator]: () => ({ next: () => iterator.next(), return: leave }) };
 }
 
 export async function subscribeToEvents<T>(

@@ -25,11 +25,11 @@ const REFUSAL_HINTS: readonly (readonly [RegExp, string])[] = [
   [/Chain id/, "Set the client's chain (`chain` in client.toml) to the network's."],
   [/in the future|Transaction expired/, "Check this machine's clock against the peer's, and the time to live."],
   [QUEUE_IS_FULL, "Wait for the peer to work off its queue, then submit again."],
-  [/limits check|^HTTP 413/, "Split the work into smaller transactions."],
+  [/limits check|^HTTP 413|larger than the limit/, "Split the work into smaller transactions."],
   [/signature is invalid/, "Check that the signer signs with the key that it names."],
 ];
 
-function refusal(text: string): ClientError {
+export function refusal(text: string): ClientError {
   const cause = text
     .trim()
     .split("\n")

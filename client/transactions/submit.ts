@@ -31,17 +31,21 @@ interface Journey extends Progress {
   readonly transaction?: SignedTransaction;
 }
 
+/** Throws if it is, and the options would change it. */
+export function isSignedAlready(work: Submittable, options: SignOptions): work is SignedTransaction {
+  if (typeof work !== "object" || work === null || !("signature" in work)) return false;
+  if (options.metadata === undefined && options.timeToLiveMs === undefined) return true;
+  throw invalid("A signed transaction cannot be changed", "Give metadata and timeToLiveMs to sign instead.");
+}
+
 export async function prepare(
   session: Session,
   work: Submittable,
   options: SubmitOptions,
 ): Promise<Journey & { readonly transaction: SignedTransaction }> {
-  if (typeof work !== "object" || work === null || !("signature" in work)) {
+  if (!isSignedAlready(work, options)) {
     const transaction = await sign(session, work, options);
     return { hash: transaction.hash, transaction, mayHaveArrived: false };
-  }
-  if (options.metadata !== undefined || options.timeToLiveMs !== undefined) {
-    throw invalid("A signed transaction cannot be changed", "Give metadata and timeToLiveMs to sign instead.");
   }
   // Only the caller can know where else these bytes have been sent.
   return { hash: work.hash, transaction: work, mayHaveArrived: options.neverSent !== true };

@@ -1,5 +1,13 @@
 // One peer's API: routes, deadlines and the errors that any route can give.
-import { type Codec, DecodeError, type JsonObject, parseJson, quote, ValueError } from "../../data-model/index.js";
+import {
+  type Codec,
+  DecodeError,
+  type JsonObject,
+  parseJson,
+  quote,
+  ValueError,
+  withoutCurveChecks,
+} from "../../data-model/index.js";
 import { type RequestOptions, withDeadline } from "../deadline.js";
 import { ClientError, messageOf } from "../errors.js";
 import type { Proofs } from "./proofs.js";
@@ -40,6 +48,15 @@ export function unreachable({ url }: Torii, cause: unknown): ClientError {
 
 export function replyText({ body }: HttpReply): string {
   return new TextDecoder().decode(body.subarray(0, 4096));
+}
+
+/** The `detail` of a reply from under `/v1`, or else the reply's text. */
+export function problemDetail(reply: HttpReply): string {
+  try {
+    return JSON.parse(replyText(reply)).detail.toString();
+  } catch {
+    return `HTTP ${reply.status} ${quote(replyText(reply).trim(), 300)}`;
+  }
 }
 
 function wantsProof({ status, challenge }: ReplyHead): boolean {
@@ -129,9 +146,10 @@ export function readScale<T>(torii: Torii, codec: Codec<T>, bytes: Uint8Array): 
 }
 
 /** Reads a JSON document, or one member of it. */
-export function readJson<T>(torii: Torii, codec: Codec<T>, bytes: Uint8Array, member?: string): T {
+export function readJson<T>(torii: Torii, codec: Codec<T>, source: Uint8Array | string, member?: string): T {
   return readAs(torii, codec, () => {
-    const document = parseJson(new TextDecoder().decode(bytes));
-    return codec.fromJSON(member === undefined ? document : ((document as JsonObject | null)?.[member] ?? null));
+    const document = parseJson(typeof source === "string" ? source : new TextDecoder().decode(source));
+    const json = member === undefined ? document : ((document as JsonObject | null)?.[member] ?? null);
+    return withoutCurveChecks(() => codec.fromJSON(json));
   });
 }

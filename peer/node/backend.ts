@@ -76,6 +76,7 @@ export function toriiBackend(replica: Replica, env: Environment, network: Networ
   };
   return {
     decodeTransaction: (bytes) => (bytes.length > GATHERED_BYTES ? check(bytes) : gather().then(() => check(bytes))),
+    decodeUnsigned: (bytes) => env.verifier.unsigned(bytes),
     decodeQuery: (bytes) => env.verifier.query(bytes),
     decodeReadProof: (bytes) => env.verifier.readProof(bytes),
     submit(transaction) {
@@ -83,6 +84,7 @@ export function toriiBackend(replica: Replica, env: Environment, network: Networ
       meter.submitted(transaction, refusal === undefined);
       return refusal;
     },
+    examine: (transaction) => replica.pool.examine(transaction),
     pending: (hash) => replica.pool.queue.stateOf(hash),
     snapshot: () => env.store.snapshot(),
     status,

@@ -6,7 +6,7 @@ import {
   type SignedTransaction,
   TransactionStatus,
 } from "../../data-model/index.js";
-import { acceptanceFault, clockDriftMs, limitFault } from "../queue/admission.js";
+import { acceptanceFault, clockDriftMs, limitFault, ownDeadline } from "../queue/admission.js";
 import { Queue, type QueueRefusal, type Waiting } from "../queue/queue.js";
 import type { Refusal } from "../torii/backend.js";
 import { blockCapacity, MAX_BLOCK_BYTES, MAX_BLOCK_ITEMS } from "./block-rules.js";
@@ -71,14 +71,23 @@ export class Pool {
     return Math.min(clockDriftMs(this.#chain.parameters), LONGEST_GRACE_MS);
   }
 
-  submit(transaction: SignedTransaction): Refusal | undefined {
-    const nowMs = this.#env.clock.now();
+  /** Why a transaction may not enter the queue, however much room that has. */
+  examine(transaction: SignedTransaction, nowMs: number = this.#env.clock.now()): Refusal | undefined {
     const { parameters } = this.#chain;
     const rules = { chain: this.#env.settings.chain, parameters, latestMs: nowMs + clockDriftMs(parameters) };
     const causes = acceptanceFault(transaction, rules);
     if (causes !== undefined) return { stage: "accept", causes };
-    if (this.isApplied(transaction.hash, Number(transaction.payload.creation_time_ms)))
+    const createdMs = Number(transaction.payload.creation_time_ms);
+    if (this.isApplied(transaction.hash, createdMs))
       return { stage: "queue", causes: ["Transaction is already applied"] };
+    const queueDeadline = createdMs + this.#env.settings.queue.transactionTimeToLiveMs;
+    return nowMs > Math.min(ownDeadline(transaction), queueDeadline) ? QUEUE_REFUSALS.expired : undefined;
+  }
+
+  submit(transaction: SignedTransaction): Refusal | undefined {
+    const nowMs = this.#env.clock.now();
+    const unfit = this.examine(transaction, nowMs);
+    if (unfit !== undefined) return unfit;
     const refusal = this.queue.push(transaction, nowMs, this.#chain.hasAccount(transaction.payload.authority));
     if (refusal !== undefined) return QUEUE_REFUSALS[refusal];
     this.#sweep.within(SWEEP_MS);
@@ -87,7 +96,7 @@ export class Pool {
     return undefined;
   }
 
-  /** The oldest transactions that fit a block and will live at least `marginMs` longer. */
+  /** The first transactions in turn that fit a block and will live at least `marginMs` longer. */
   select(marginMs: number, limit: number = blockCapacity(this.#chain)): Waiting[] {
     const nowMs = this.#env.clock.now();
     const { timeMs, parameters } = this.#chain;
@@ -96,7 +105,7 @@ export class Pool {
     const chosen: Waiting[] = [];
     let size = 0;
     let items = 0;
-    for (const waiting of this.queue.entries()) {
+    for (const waiting of this.queue.inTurn()) {
       if (waiting.deadlineMs < aliveAtMs || waiting.createdMs > latestMs || limitFault(waiting, parameters)) continue;
       size += waiting.bytes.length;
       items += waiting.items;

@@ -84,12 +84,16 @@ export type Timing = "transaction" | "storeWrite";
 export interface Backend {
   /** Decodes and checks keys and signature. Rejects with a `DecodeError`, or with `Overloaded`. */
   decodeTransaction(bytes: Uint8Array): Promise<SignedTransaction>;
+  /** As `decodeTransaction`, but the signature is not checked. For dry runs only. */
+  decodeUnsigned(bytes: Uint8Array): Promise<SignedTransaction>;
   /** As `decodeTransaction`. */
   decodeQuery(bytes: Uint8Array): Promise<SignedQuery>;
   /** As `decodeTransaction`. */
   decodeReadProof(bytes: Uint8Array): Promise<ReadProof>;
   /** Queues a transaction and passes it to the other peers, or says why not. */
   submit(transaction: SignedTransaction): Refusal | undefined;
+  /** Why `submit` would refuse a transaction, whatever the queue holds. It changes nothing. */
+  examine(transaction: SignedTransaction): Refusal | undefined;
   /** The state of a transaction that is in no block. Expired ones are remembered for a while only. */
   pending(hash: Hash): "queued" | "expired" | undefined;
   /** The latest committed state. Cheap; the caller must release it. */

@@ -19,6 +19,7 @@ import {
   type Checks,
   KEY_COSTS,
   keyCost,
+  runChecks,
   type SignatureCheck,
   SLICE_COST,
   slices,
@@ -136,6 +137,14 @@ export class Verifier {
    */
   transaction(bytes: Uint8Array, isWanted?: () => boolean): Promise<SignedTransaction> {
     return this.#decode(TRANSACTION, bytes, isWanted);
+  }
+
+  /** Checks all but the signature. The result is for a dry run, and must never reach the queue. */
+  async unsigned(bytes: Uint8Array): Promise<SignedTransaction> {
+    const { value, keys, isLight } = decodeUnchecked(TRANSACTION, bytes);
+    if (!isLight) return this.#offload(TRANSACTION, bytes, { keys: [...keys.keys()] });
+    requireValid(TRANSACTION, runChecks({ keys: [...keys.keys()] }));
+    return value;
   }
 
   query(bytes: Uint8Array): Promise<SignedQuery> {
