@@ -39,6 +39,16 @@ export function several<T>(spelling: string, description: string, parse: Parse<T
   return { spelling, description, required: true, read: (texts, model) => texts.map((text) => parse(text, model)) };
 }
 
+export function any<T>(spelling: string, description: string, parse: Parse<T>): Flag<T[] | undefined> {
+  const { read } = several(spelling, description, parse);
+  return {
+    spelling,
+    description,
+    required: false,
+    read: (texts, model) => (texts.length > 0 ? read(texts, model) : undefined),
+  };
+}
+
 export function toggle(spelling: string, description: string): Flag<boolean> {
   return { spelling, description, required: false, read: (texts) => texts.length > 0 };
 }

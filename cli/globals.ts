@@ -10,6 +10,7 @@ export interface Globals {
   readonly metadata?: string;
   readonly input?: boolean;
   readonly output?: boolean;
+  readonly dryRun?: boolean;
   readonly verbose?: boolean;
   readonly outputFormat: Format;
   readonly passphraseFile?: string;
@@ -22,6 +23,7 @@ export function addGlobals(program: Command): void {
     .option("-m, --metadata <path>", "a JSON5 object to store with the transaction", notEmpty)
     .option("-i, --input", "put the JSON5 instructions on stdin before the command's own")
     .option("-o, --output", "print the instructions, and submit nothing")
+    .addOption(new Option("--dry-run", "print what a write would do, and submit nothing").conflicts("output"))
     .option("-v, --verbose", "show the configuration on stderr, without its secrets")
     .addOption(format.choices(["text", "json"]))
     .option("--machine", "make json the default format of every command")

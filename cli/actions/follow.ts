@@ -1,14 +1,21 @@
+import type { CommittedEvent, FollowState } from "../../client/events/follow.js";
+import type { EventMatch } from "../../client/events/match.js";
 import type { Subscription } from "../../client/node.js";
-import type { Codec } from "../../data-model/index.js";
+import { EventBox, Hash, type JsonValue } from "../../data-model/index.js";
+import { warn } from "../../kagami/failure.js";
 import { printAndWait } from "../../kagami/io.js";
+import type { FOLLOW_FLAGS } from "../commands/streams.js";
+import type { Context } from "../context.js";
+import type { ValuesOf } from "../declare.js";
 import { jsonText } from "../io/output.js";
 
 /** Prints a stream until it breaks, its reader leaves, or nothing has come for `silenceMs`. */
 export async function follow<T>(
   items: Subscription<T>,
-  codec: Codec<T>,
+  toJSON: (item: T) => JsonValue,
   what: string,
   silenceMs: number | undefined,
+  indent?: number,
 ): Promise<void> {
   const expire = (): void => {
     process.stderr.write("Timeout period has expired.\n");
@@ -21,10 +28,33 @@ export async function follow<T>(
   try {
     for await (const item of items) {
       clearTimeout(timer);
-      if (await printAndWait(jsonText(codec.toJSON(item)))) return;
+      if (await printAndWait(jsonText(toJSON(item), indent))) return;
       timer = wait();
     }
   } finally {
     clearTimeout(timer);
   }
+}
+
+/** As the peer sends it. */
+function committedJson({ id, block_height, time_ms, transaction, trigger, event, raw }: CommittedEvent): JsonValue {
+  const cause = { transaction: transaction && Hash.toJSON(transaction), trigger };
+  return { id, type: event.type, block_height, time_ms, ...cause, event: EventBox.toJSON(raw) };
+}
+
+/** Tells of an outage once, however many attempts it takes. */
+function outageReporter(): (state: FollowState) => void {
+  let isDown = false;
+  return (now) => {
+    if (now.state === "reconnecting" && !isDown) warn(`Reconnecting. ${now.error.message}`);
+    if (now.state === "connected" && isDown) process.stderr.write(`Connected to ${now.url}\n`);
+    isDown = now.state === "reconnecting";
+  };
+}
+
+export async function followCommitted(values: ValuesOf<typeof FOLLOW_FLAGS>, { sdk, config }: Context): Promise<void> {
+  const { from, to, after, fallbackUrls, timeout, ...match } = values;
+  const client = sdk.createClient({ ...(await config()).options, fallbackUrls });
+  const events = await client.follow(match as EventMatch, { from, to, after, onState: outageReporter() });
+  await follow(events, committedJson, `committed events after ${events.position}`, timeout, 0);
 }

@@ -10,6 +10,7 @@ import { Refusal, UsageError } from "../exit.js";
 import { jsonText, show } from "../io/output.js";
 import { readTransactionFile, type TransactionFile } from "../io/transaction-file.js";
 import { formatDuration, formatMoment } from "../time.js";
+import { dryRun } from "./dry-run.js";
 import { submitSigned } from "./submit.js";
 
 /** The default of a peer's `queue.transaction_time_to_live_ms`, which it counts from a transaction's creation time. */
@@ -47,6 +48,11 @@ function refuseGlobals({ globals }: Context, ...names: readonly ("input" | "outp
   if (given !== undefined) throw new UsageError(`--${given} before the command does not apply to a transaction's file`);
 }
 
+function refuseDryRun({ globals }: Context): void {
+  if (globals.dryRun)
+    throw new UsageError("this command submits nothing: try the file with `--dry-run transaction send`");
+}
+
 async function requireChain({ chain }: TransactionPayload, { config, globals }: Context): Promise<void> {
   const ours = (await config()).options.chain;
   if (chain === ours) return;
@@ -56,6 +62,7 @@ async function requireChain({ chain }: TransactionPayload, { config, globals }: 
 
 export async function create(values: ValuesOf<typeof CREATE_FLAGS>, context: Context): Promise<void> {
   refuseGlobals(context, "input", "output");
+  refuseDryRun(context);
   const { wasm, timeToLiveMs, validFrom } = values;
   const work = await (wasm === undefined ? context.readInstructions() : context.readWasm(wasm));
   const payload = draftTransaction(work, {
@@ -93,6 +100,7 @@ async function signerFor(
 
 export async function sign(values: ValuesOf<typeof SIGN_FLAGS>, context: Context): Promise<void> {
   refuseGlobals(context, "input", "output", "metadata");
+  refuseDryRun(context);
   const { payload, signed } = await readTransactionFile(values.file);
   if (signed) throw new Refusal("The transaction is signed already", "Submit it with `transaction send`.");
   // Before a person is asked for a passphrase.
@@ -103,9 +111,17 @@ export async function sign(values: ValuesOf<typeof SIGN_FLAGS>, context: Context
   save({ payload, signed: await signDraft(payload, signer) }, values);
 }
 
+/** So that a person can see what a file does before it is signed. */
+async function tryDraft(payload: TransactionPayload, context: Context): Promise<void> {
+  await requireChain(payload, context);
+  const { authority, instructions, metadata } = payload;
+  await dryRun(context, instructions.value, { authority, metadata });
+}
+
 export async function send(path: string, context: Context): Promise<void> {
   refuseGlobals(context, "input", "output", "metadata");
   const { payload, signed } = await readTransactionFile(path);
+  if (!signed && context.globals.dryRun) return tryDraft(payload, context);
   if (!signed) throw new Refusal("The transaction is not signed", "Sign it with `transaction sign`.");
   await requireChain(payload, context);
   const { validity: state, valid_from, valid_until } = validity(payload);

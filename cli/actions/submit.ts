@@ -4,6 +4,7 @@ import { printAndWait } from "../../kagami/io.js";
 import type { Context } from "../context.js";
 import { ResultLost } from "../exit.js";
 import { jsonText } from "../io/output.js";
+import { dryRun } from "./dry-run.js";
 
 const STOPS = ["SIGINT", "SIGTERM"] as const;
 
@@ -13,6 +14,7 @@ export async function submitSigned(
   signed: SignedTransaction,
   { first, facts }: { readonly first: boolean; readonly facts?: JsonObject | undefined },
 ): Promise<void> {
+  if (context.globals.dryRun) return dryRun(context, signed, {}, facts);
   const client = await context.client();
   // Once the transaction may have left, an interruption must still tell its hash.
   const interruption = new AbortController();
@@ -37,6 +39,8 @@ export async function submit(
   facts?: JsonObject,
 ): Promise<void> {
   const client = await context.client();
-  const signed = await client.sign(work, { metadata: await context.metadata() });
+  const metadata = await context.metadata();
+  if (context.globals.dryRun) return dryRun(context, work, { metadata }, facts);
+  const signed = await client.sign(work, { metadata });
   await submitSigned(context, signed, { first: true, facts });
 }

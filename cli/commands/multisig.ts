@@ -41,7 +41,7 @@ const propose = command("propose", {
   async run({ account, timeToLiveMs }, { sdk, model, globals, readInstructions, write }) {
     const instructions = await readInstructions();
     const known = sdk.multisig.hash(instructions);
-    if (globals.output) process.stderr.write(`Instructions hash: ${known}\n`);
+    if (globals.output || globals.dryRun) process.stderr.write(`Instructions hash: ${known}\n`);
     else if (globals.outputFormat === "text") process.stdout.write(`${known}\n`);
     const proposal = sdk.multisig.propose(account, instructions, { timeToLiveMs });
     await write(proposal, { instructions_hash: model.Hash.toJSON(known) });

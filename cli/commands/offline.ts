@@ -8,7 +8,7 @@ const actions = (): Promise<typeof import("../actions/offline.js")> => import(".
 
 const file = required("<file>", "the transaction's file, or - for stdin", notEmpty);
 
-const OUTPUT = {
+export const OUTPUT = {
   outFile: optional("-o, --out-file <path>", "where to write it (default: stdout)", notEmpty),
   force: toggle("--force", "replace the output file if it exists"),
 };

@@ -6,6 +6,7 @@ import { fromJson5 } from "./convert.js";
 
 /** Room for the largest transaction as JSON. */
 const MAX_INPUT_BYTES = 64 << 20;
+const WAT_START = /^\s*(\(\s*module\b|\(;|;;)/;
 const WASM_MAGIC = [0x00, 0x61, 0x73, 0x6d];
 
 /** The bytes of a file, or without one of stdin. `what` names them for a person. */
@@ -40,5 +41,7 @@ export async function readValue<T>(codec: Codec<T>, what: string, path: string |
 export async function readWasm(path: string | undefined): Promise<Uint8Array> {
   const bytes = await readSource("a WebAssembly module", path);
   if (WASM_MAGIC.every((byte, index) => bytes[index] === byte)) return bytes;
-  throw new BadInput(`${path ?? "stdin"} holds no WebAssembly module`, "Give the compiled .wasm file, not its source.");
+  if (WAT_START.test(new TextDecoder().decode(bytes.subarray(0, 1024)))) return bytes;
+  const hint = "Give a compiled .wasm file or its .wat text, not the source that it was built from.";
+  throw new BadInput(`${path ?? "stdin"} holds no WebAssembly module`, hint);
 }

@@ -62,6 +62,7 @@ export const load: Declaration = command("load", {
     const { input, output, outputFormat } = context.globals;
     if (input || output)
       throw new UsageError("load makes and submits its own instructions: leave out --input and --output");
+    if (context.globals.dryRun) throw new UsageError("load has no dry run: leave out --dry-run");
     const unbounded = Number.POSITIVE_INFINITY;
     const plan = {
       ...given,
