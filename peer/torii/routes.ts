@@ -1,6 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { type JsonObject, type JsonValue, Peer, Status, wireSchema } from "../../data-model/index.js";
-import type { Audience, Readers } from "./access/readers.js";
+import { type Audience, type Readers, streamAudience } from "./access/readers.js";
 import type { BytePool } from "./byte-pool.js";
 import { readConfiguration, writeConfiguration } from "./configuration.js";
 import type { Context } from "./context.js";
@@ -69,7 +69,7 @@ export function routes(context: Context, pool: BytePool, readers: Readers): Rout
     { method: "POST", url: "/configuration", answer: ({ raw }) => writeConfiguration(context, pool, raw) },
     // A browser hides why a WebSocket was refused, so the SDK asks here.
     ...STREAM_PATHS.map((path) =>
-      get(path, "accounts", () => text(400, "This route takes WebSocket connections only")),
+      get(path, streamAudience(path), () => text(400, "This route takes WebSocket connections only")),
     ),
   ];
 }

@@ -8,8 +8,9 @@ export interface Match {
   readonly params: Readonly<Record<string, string>>;
 }
 
-function patternOf(path: string, value: string): RegExp {
-  return new RegExp(`^${path.replaceAll(".", "\\.").replace(/\{(\w+)\}/g, `(?<$1>${value})`)}/?$`);
+function patternOf(path: string, withSlashes: readonly string[]): RegExp {
+  const group = (_: string, name: string): string => `(?<${name}>${withSlashes.includes(name) ? ".+" : "[^/]+"})`;
+  return new RegExp(`^${path.replaceAll(".", "\\.").replace(/\{(\w+)\}/g, group)}/?$`);
 }
 
 /** Finds a request's route, or throws the 404 or 405. */
@@ -17,8 +18,8 @@ export function matcher(routes: readonly ApiRoute[]): (method: string, path: str
   // Longest first, so that `/accounts/{id}/history` is tried before `/accounts/{id}`.
   const ordered = routes.toSorted((a, b) => b.path.split("/").length - a.path.split("/").length);
   // A name may hold `/`. It need not be escaped unless it would then spell another route.
-  const passes = ["[^/]+", ".+"].map((value) =>
-    ordered.map((route) => ({ route, pattern: patternOf(route.path, value) })),
+  const passes = [[], ["id", "path"]].map((withSlashes) =>
+    ordered.map((route) => ({ route, pattern: patternOf(route.path, withSlashes) })),
   );
   return (method, path) => {
     for (const pass of passes) {
@@ -30,6 +31,6 @@ export function matcher(routes: readonly ApiRoute[]): (method: string, path: str
       const allow = [...new Set(methods)].sort().join(", ");
       throw new Refused(errorAt(path, 405, `This route takes ${allow}, not ${method}`, { allow }));
     }
-    throw new Refused(errorAt(path, 404, `There is no route at ${quote(path)}`));
+    throw new Refused(errorAt(path, 404, `There is no route at ${quote(path)}: /docs lists them`));
   };
 }

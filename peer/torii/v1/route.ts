@@ -65,7 +65,7 @@ export interface Documentation {
 
 interface Declaration<P extends Shape, Q extends Shape, H extends Shape, D> {
   readonly method: "GET" | "POST";
-  /** Such as `/v1/accounts/{id}/history`. A parameter may hold `/`, where no other route fits better. */
+  /** Such as `/v1/accounts/{id}/history`. One named `id` or `path` may hold `/`, where no other route fits better. */
   readonly path: string;
   /** Who may call when reading is not open: `accounts` unless given. */
   readonly audience?: Audience;

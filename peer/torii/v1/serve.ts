@@ -58,6 +58,7 @@ export function serve(services: Services, routes: readonly ApiRoute[]): Api {
       let body: unknown;
       const work = (): ReturnType<ApiRoute["answer"]> => {
         if (closing.aborted) throw new Refused(SHUTTING_DOWN);
+        if (request.socket.destroyed) return problem(400, "The client has gone");
         return route.answer({
           operation: route.docs?.operation,
           ...parametersOf(match, request),

@@ -34,7 +34,7 @@ const ANY_ROUTE = {
 const WITH_BODY = { 400: "The body or a parameter is not valid.", 413: "The body is too large." };
 const GUARDED = {
   401: "This peer lets only accounts read, and the read proof is missing or not valid.",
-  403: "The read proof's account is not registered.",
+  403: "The read proof's account is not registered, or this peer's operator has switched the route off.",
 };
 
 /** Turns zod's schemas into the document's, and collects the named ones beside those of the data model. */
