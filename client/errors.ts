@@ -15,6 +15,7 @@ export type ErrorCode =
   | "PEER_UNREACHABLE"
   | "UNAUTHORIZED"
   | "UNEXPECTED_REPLY"
+  | "WRONG_CHAIN"
   | "TIMEOUT"
   | "ABORTED"
   | "TRANSACTION_REFUSED"
