@@ -1,6 +1,4 @@
-import type { DryRunOptions } from "../../client/transactions/dry-run.js";
-import { DryRunResult } from "../../client/transactions/dry-run.js";
-import type { Submittable } from "../../client/transactions/submit.js";
+import { type Client, type DryRunOptions, DryRunResult } from "../../client/node.js";
 import type { JsonObject } from "../../data-model/index.js";
 import type { Context } from "../context.js";
 import { Refusal } from "../exit.js";
@@ -8,7 +6,7 @@ import { Refusal } from "../exit.js";
 /** Prints what the work would do, and fails if it would be rejected, as the write itself would. */
 export async function dryRun(
   context: Context,
-  work: Submittable,
+  work: Parameters<Client["dryRun"]>[0],
   options: DryRunOptions,
   facts?: JsonObject,
 ): Promise<void> {

@@ -1,6 +1,4 @@
-import type { CommittedEvent, FollowState } from "../../client/events/follow.js";
-import type { EventMatch } from "../../client/events/match.js";
-import type { Subscription } from "../../client/node.js";
+import type { CommittedEvent, EventMatch, FollowState, Subscription } from "../../client/node.js";
 import { EventBox, Hash, type JsonValue } from "../../data-model/index.js";
 import { warn } from "../../kagami/failure.js";
 import { printAndWait } from "../../kagami/io.js";

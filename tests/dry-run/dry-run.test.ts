@@ -54,7 +54,10 @@ test("a dry run's events and diff are those of the commit that follows it", asyn
   const works = [
     [register.domain("garden"), register.assetDefinition("tea#garden"), register.nft("badge$garden")],
     [pay(2), mint.asset("tea#garden", { amount: "1.5", to: rabbit }), setMetadata.nft("badge$garden", "a", { b: 1.5 })],
-    [grant.permission(permission.registerDomain(), { to: rabbit }), register.role("CLERK", { grantTo: rabbit })],
+    [
+      grant.permission(permission.CanRegisterNft("garden"), { to: rabbit }),
+      register.role("CLERK", { grantTo: rabbit }),
+    ],
     [register.trigger("tip", { ...tip, repeats: 1 }), register.trigger("greedy", { authority: me, run: pay(999) })],
     [register.trigger("echo", { ...tip, on: on.nft({ only: "OwnerChanged" }) })],
     [executeTrigger("tip"), executeTrigger("greedy"), transfer.nft("badge$garden", { from: me, to: rabbit })],
