@@ -9,7 +9,7 @@ import { type Client, clientFor } from "./client.js";
 import type { RequestOptions } from "./deadline.js";
 import { invalid } from "./input.js";
 import { type LightClient, type LightClientOptions, openLightClient } from "./light/light-client.js";
-import { askGenesisHash, connect, type ProofSource } from "./light/remote.js";
+import { askGenesisHash } from "./light/remote.js";
 import { type ReaderOptions, readingTorii } from "./read/open.js";
 import { type LedgerReader, readerFor } from "./read/reader.js";
 import { type ClientOptions, openSession, type PeerOptions } from "./session.js";
@@ -59,6 +59,6 @@ export function createLightClient(options: LightClientOptions): LightClient {
 }
 
 /** A network's genesis hash, by this peer's word: ask only one that you trust, and keep the answer. */
-export async function fetchGenesisHash(peer: ProofSource, options: RequestOptions = {}): Promise<Hash> {
-  return askGenesisHash(connect(peer, transportFor), options);
+export async function fetchGenesisHash(peer: ReaderOptions, options: RequestOptions = {}): Promise<Hash> {
+  return askGenesisHash(readingTorii(peer, transportFor(peer)), options);
 }

@@ -10,7 +10,7 @@ import { type Client, clientFor } from "./client.js";
 import type { RequestOptions } from "./deadline.js";
 import { checked } from "./input.js";
 import { type LightClient, type LightClientOptions, openLightClient } from "./light/light-client.js";
-import { askGenesisHash, connect, type ProofSource } from "./light/remote.js";
+import { askGenesisHash } from "./light/remote.js";
 import { parseAuthorities } from "./node/authorities.js";
 import { type ClientConfig, openClientConfig } from "./node/config.js";
 import { nodeTransport } from "./node/transport.js";
@@ -65,8 +65,8 @@ export function createLightClient(options: LightClientOptions): LightClient {
 }
 
 /** A network's genesis hash, by this peer's word: ask only one that you trust, and keep the answer. */
-export async function fetchGenesisHash(peer: ProofSource, options: RequestOptions = {}): Promise<Hash> {
-  return askGenesisHash(connect(peer, transportFor), options);
+export async function fetchGenesisHash(peer: ReaderOptions, options: RequestOptions = {}): Promise<Hash> {
+  return askGenesisHash(readingTorii(peer, transportFor(peer)), options);
 }
 
 /**

@@ -5,7 +5,7 @@ const ANOTHER = "Do not rely on it. Fetch it again, from another peer if you can
 const HINTS = {
   malformed: "Give it exactly as the peer sent it.",
   unsupported: "Upgrade Hifumi.",
-  "wrong-genesis": "Check the genesis hash with someone whom you trust. Never take it from a proof.",
+  "wrong-genesis": "Take the genesis hash from a peer that you trust (`iroha peer genesis-hash`), never from a proof.",
   "wrong-subject": "Ask for the proof of the thing that you want to check.",
   altered: ANOTHER,
   "too-few-signatures": ANOTHER,
@@ -13,7 +13,7 @@ const HINTS = {
   "unknown-signer": ANOTHER,
   "bad-signature": ANOTHER,
   "former-peers": "Do not rely on it: the keys of peers that were removed may be in other hands.",
-  "missing-change": "Sync the light client, with another peer if that fails too, and check it again.",
+  "missing-change": "Sync the light client (`iroha peer changes`), with another peer if need be, and check it again.",
   conflict:
     "Sync with another peer. If it still fails, a quorum has signed two histories: keep both, and tell the operators.",
 } as const;

@@ -11,9 +11,11 @@ import {
 import type { RequestOptions } from "../deadline.js";
 import type { HashText } from "../id-text.js";
 import { invalid, MAX_U32, parseId, parseInteger } from "../input.js";
+import { type ReaderOptions, readingTorii } from "../read/open.js";
 import type { Torii } from "../transport/torii.js";
+import type { Transport } from "../transport/transport.js";
 import { type JsonSource, readDocument, readExactly } from "./document.js";
-import { ProofError } from "./errors.js";
+import { ProofError, type ProofFault } from "./errors.js";
 import { Lineage } from "./lineage.js";
 import {
   CHANGE,
@@ -24,15 +26,15 @@ import {
   type Subject,
   TRANSACTION,
 } from "./proof.js";
-import { catchUp, connect, fetchDocument, type ProofSource, type TransportFor } from "./remote.js";
+import { catchUp, fetchDocument } from "./remote.js";
 
 export interface LightClientOptions {
   /** The one thing that is trusted: what `iroha peer genesis-hash` prints. It is not block 1's hash. */
   readonly genesisHash: string;
   /** What an earlier light client's `save` gave. It is checked again. */
   readonly state?: JsonSource | null | undefined;
-  /** Whom `sync` and the `prove` calls ask. The peer need not be trusted. */
-  readonly peer?: ProofSource | undefined;
+  /** Whom `sync` and the `prove` calls ask. The peer need not be trusted. A client's options fit. */
+  readonly peer?: ReaderOptions | undefined;
 }
 
 /** The newest block that a peer has proved, and the peers that decide the one after it. */
@@ -89,6 +91,9 @@ const State = scale.struct("LightClientState", {
 });
 const MAX_STATE_MIB = 256;
 
+// A proof comes without changes if there are too many, and an earlier peer may have left a pair of them out.
+const SYNC_MAY_CURE: readonly ProofFault[] = ["missing-change", "former-peers", "conflict"];
+
 function restore(anchor: Hash, state: JsonSource): Lineage | undefined {
   const what = "The saved state";
   const { genesis, changes } = readExactly(what, State, readDocument(what, state, MAX_STATE_MIB));
@@ -97,12 +102,15 @@ function restore(anchor: Hash, state: JsonSource): Lineage | undefined {
   return undefined;
 }
 
-export function openLightClient(options: LightClientOptions, transportFor: TransportFor): LightClient {
+export function openLightClient(
+  options: LightClientOptions,
+  transportFor: (peer: ReaderOptions) => Transport,
+): LightClient {
   // Peers may have keys of any algorithm.
   enableCurves();
   const { state, peer } = options;
   const anchor = parseId("Hash", options.genesisHash);
-  const torii = peer && connect(peer, transportFor);
+  const torii = peer && readingTorii(peer, transportFor(peer));
   let known = state === undefined || state === null ? undefined : restore(anchor, state);
 
   const online = (): Torii => {
@@ -149,9 +157,7 @@ export function openLightClient(options: LightClientOptions, transportFor: Trans
     try {
       return { ...check(proof), proof };
     } catch (error) {
-      // A proof comes without changes if there are too many.
-      if (!(error instanceof ProofError && ["missing-change", "former-peers", "conflict"].includes(error.reason)))
-        throw error;
+      if (!(error instanceof ProofError && SYNC_MAY_CURE.includes(error.reason))) throw error;
     }
     await sync(options);
     return { ...check(proof), proof };

@@ -26,10 +26,9 @@ function isSame(a: Block, b: Block): boolean {
 
 /** Whether one chain could hold both, with `later` decided by the peers that follow `earlier`. */
 function canPrecede(earlier: Block, later: CertifiedHeader): boolean {
-  if (heightOf(earlier) >= heightOf(later) || earlier.header.creation_time_ms >= later.header.creation_time_ms)
-    return false;
-  if (heightOf(earlier) + 1n === heightOf(later))
-    return commitmentHash(earlier.commitment) === later.commitment.previous;
+  const gap = heightOf(later) - heightOf(earlier);
+  if (gap < 1n || earlier.header.creation_time_ms >= later.header.creation_time_ms) return false;
+  if (gap === 1n) return commitmentHash(earlier.commitment) === later.commitment.previous;
   return earlier.commitment.next_peers_hash === later.previous.next_peers_hash;
 }
 
@@ -128,15 +127,10 @@ export class Lineage {
 
   #otherPeers(block: CertifiedHeader, position: number): ProofError {
     const decided = `Block ${heightOf(block)} claims a peer set`;
-    const end = this.#endOf(
-      position,
-      ({ commitment }) => commitment.next_peers_hash === block.previous.next_peers_hash,
-    );
+    const claimed = block.previous.next_peers_hash;
+    const end = this.#endOf(position, ({ commitment }) => commitment.next_peers_hash === claimed);
     if (end !== undefined) return new ProofError("former-peers", `${decided} that block ${end} replaced`);
-    const known = heightOf(this.changes[position - 1] ?? this.genesis);
-    return new ProofError(
-      "missing-change",
-      `${decided} that nothing leads to: a change after block ${known} is missing`,
-    );
+    const gap = `a change after block ${heightOf(this.changes[position - 1] ?? this.genesis)} is missing`;
+    return new ProofError("missing-change", `${decided} that nothing leads to: ${gap}`);
   }
 }

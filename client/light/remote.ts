@@ -2,27 +2,14 @@
 import { Hash, PeerChanges, quote } from "../../data-model/index.js";
 import type { RequestOptions } from "../deadline.js";
 import { ClientError } from "../errors.js";
-import { type ClientOptions, openSession, type PeerOptions, parsePeers } from "../session.js";
 import { call, expectOk, readJson, replyText, type Torii } from "../transport/torii.js";
-import type { Transport } from "../transport/transport.js";
 import { readDocument, readExactly } from "./document.js";
 import { ProofError } from "./errors.js";
 import { Lineage } from "./lineage.js";
 import { MAX_PROOF_MIB } from "./proof.js";
 
-/** A peer's address. One with `torii.read_access = "accounts"` also needs the `chain`, `domain` and `signer`. */
-export type ProofSource = PeerOptions | ClientOptions;
-
-export type TransportFor = (options: PeerOptions) => Transport;
-
 // Only a quorum can sign changes, but that of a former set could sign them without end.
 const MAX_CHANGES = 16_384;
-
-export function connect(source: ProofSource, transportFor: TransportFor): Torii {
-  const transport = transportFor(source);
-  if ("signer" in source) return openSession(source, transport).torii;
-  return { ...parsePeers(source, transport), proofs: { current: async () => undefined, refused: () => undefined } };
-}
 
 export async function fetchDocument(torii: Torii, route: string, options: RequestOptions): Promise<Uint8Array> {
   const reply = await call(torii, route, options);

@@ -21,7 +21,7 @@ import { type ApiRoute, route, type Services } from "../route.js";
 import { hash, height, integer, named, wire } from "../schemas.js";
 import { list, object } from "./json-text.js";
 import { certifiedHeader, changesBetween, genesisRecord } from "./lineage.js";
-import { type Shown, showChange, showOutcome } from "./subjects.js";
+import { MAX_RECEIPT_BYTES, type Shown, showChange, showOutcome } from "./subjects.js";
 import { Trees } from "./trees.js";
 
 const EVIDENCE = {
@@ -70,7 +70,7 @@ export function proofRoutes({ context: { backend, config }, pool }: Services): A
     const leaf = snapshot.chain.leaf(height, tree, index);
     const lease = pool.lease();
     try {
-      if (!lease.resize(leaf.length * JSON_GROWTH))
+      if (!lease.resize(Math.min(leaf.length, MAX_RECEIPT_BYTES) * JSON_GROWTH))
         throw new Refused(busy("too many large proofs are being made", "/v1/"));
       const [member, shown]: [string, Shown] =
         tree === "diff" ? ["change", showChange(leaf)] : ["transaction", yield* showOutcome(leaf)];

@@ -22,7 +22,7 @@ import { list, object } from "./json-text.js";
 /** A transaction's outcome and events, encoded. */
 export const MAX_RECEIPT_BYTES = 8 << 20;
 /** One event or one entry of a diff, whose JSON is made in one go. */
-export const MAX_PIECE_BYTES = 2 << 20;
+export const MAX_PIECE_BYTES = 1 << 20;
 // Reading a larger piece back would cost more than sending its bytes.
 const MAX_TRIED_BYTES = 4096;
 
