@@ -3,6 +3,7 @@ import { notEmpty } from "../../kagami/arguments.js";
 import { command, group, required } from "../declare.js";
 import { publicKey } from "../values.js";
 import { list } from "./list.js";
+import { PEER_PROOFS } from "./proofs.js";
 
 const onePeer = {
   flags: { key: required("-k, --key <key>", "the peer's public key", publicKey) },
@@ -22,6 +23,7 @@ export const peer = group("peer", "the peers that vote", [
     ...onePeer,
     run: ({ key }, { sdk, write }) => write(sdk.unregister.peer(key)),
   }),
+  ...PEER_PROOFS,
 ]);
 
 export const parameter = group("parameter", "the network's settings", [

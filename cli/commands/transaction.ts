@@ -3,6 +3,7 @@ import { command, group, optional, required, toggle } from "../declare.js";
 import { UsageError } from "../exit.js";
 import { anyText, hash, oneOf } from "../values.js";
 import { OFFLINE } from "./offline.js";
+import { TRANSACTION_PROOFS } from "./proofs.js";
 
 const hashFlag = required("-H, --hash <hash>", "the transaction's hash", hash);
 
@@ -51,4 +52,5 @@ export const transaction = group("transaction", "whole transactions: look up, su
     },
   }),
   ...OFFLINE,
+  ...TRANSACTION_PROOFS,
 ]);

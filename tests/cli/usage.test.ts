@@ -32,6 +32,7 @@ test("help loads neither the SDK nor the data model", () => {
 test("every example in the help gets as far as the peer, or the file that it names", async () => {
   const peer = await standIn({ http: (_, reply) => reply.writeHead(404).end("no ledger"), upgrade: 404 });
   const variables = { ALICE: alice, RABBIT: bob, TREASURY: bob, PUBLIC_KEY: signer.publicKey, HASH: "1".repeat(64) };
+  variables.GENESIS_HASH = variables.HASH;
   const page = await text("markdown-help");
   expect(page).toContain("## `iroha ledger nft meta set`");
   expect(page).toContain("iroha asset transfer --id <id> --quantity <amount> --to <account>\n");
