@@ -188,10 +188,7 @@ describe("W3: the chain's limits bind contracts", () => {
   test("instructions, with `TooComplex` for each further call", () => {
     const chain = startFull(parameter({ Transaction: { MaxInstructions: 2 } }));
     chain.must(BOB, contract(repeat(3, show(send(PAY)))));
-    expect([chain.answers, chain.balance(roses(BOB))]).toEqual([
-      ["ok", "ok", { kind: "TooComplex" }],
-      "8",
-    ]);
+    expect([chain.answers, chain.balance(roses(BOB))]).toEqual([["ok", "ok", { kind: "TooComplex" }], "8"]);
   });
 
   test("and the largest values count as the host's own limits", () => {
