@@ -3,7 +3,7 @@ import { ClientError } from "../errors.js";
 const ANOTHER = "Do not rely on it. Fetch it again, from another peer if you can.";
 
 const HINTS = {
-  malformed: "Give it exactly as the peer sent it.",
+  malformed: "Give it exactly as it was fetched or saved.",
   unsupported: "Upgrade Hifumi.",
   "wrong-genesis": "Take the genesis hash from a peer that you trust (`iroha peer genesis-hash`), never from a proof.",
   "wrong-subject": "Ask for the proof of the thing that you want to check.",
