@@ -45,6 +45,16 @@ export class Dialler {
     );
   }
 
+  /** Ends the pauses that failed calls led to. Those that a peer has earned go on. */
+  forgetFailures(): void {
+    this.#attempts.clear();
+    for (const [peer, timer] of this.#pauses) {
+      if (this.#host.barredMs(peer) > 0) continue;
+      clearTimeout(timer);
+      this.#pauses.delete(peer);
+    }
+  }
+
   linked(peer: PeerId): void {
     this.#attempts.delete(peer);
   }

@@ -59,6 +59,8 @@ export class Network {
   readonly #established = new Map<PeerId, Established>();
   readonly #histories = new Map<PeerId, History>();
   #user: NetworkUser | undefined;
+  /** The registered peers, as of the last refresh. */
+  #members = new Set<PeerId>();
 
   constructor(options: NetworkOptions) {
     this.#options = options;
@@ -132,7 +134,11 @@ export class Network {
       this.#book.forget(peer);
       link.close("it is no longer a registered peer");
     }
-    for (const peer of [...user.members(), ...this.#book.configuredPeers]) this.#dialler.dial(peer);
+    const members = user.members();
+    // Calls to and from a newcomer were refused until now, and the next block may need its vote.
+    if (members.some((peer) => !this.#members.has(peer))) this.#dialler.forgetFailures();
+    this.#members = new Set(members);
+    for (const peer of [...members, ...this.#book.configuredPeers]) this.#dialler.dial(peer);
   }
 
   // A configured peer that this one's ledger does not list may have joined in a block that it has yet to fetch.

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { SocketAddr } from "hifumi/data-model";
+import { KeyPair, SocketAddr } from "hifumi/data-model";
 import { describe, expect, test, vi } from "vitest";
 import { LinkLog, LOG_BURST } from "../../peer/network/link-log.js";
 import { LINK_BURST } from "../../peer/network/network.js";
@@ -41,6 +41,37 @@ describe("a registered peer", () => {
     b.network.disconnect(a.id, "it lied");
     await until(() => b.events.length > 1);
     await linked(a, b);
+  });
+});
+
+describe("when a peer is registered", () => {
+  test.each(["the others", "the newcomer"])("%s may call at once, although the last call failed", async (caller) => {
+    const [a, b] = await registered(2);
+    fakeClock("setTimeout", "clearTimeout");
+    const newcomer = a.members.pop();
+    const [answering, calling] = caller === "the newcomer" ? [a, b] : [b, a];
+    const nodes = [await running(answering), await running(calling, [answering])];
+    await until(() => nodes[1].logs.length > 0);
+    a.members.push(newcomer);
+    for (const { network } of nodes) network.refresh();
+    await linked(...nodes);
+  });
+
+  test("one that misbehaved still waits", async () => {
+    const [a, b] = await registered(2);
+    fakeClock("setTimeout", "clearTimeout", "performance");
+    const lookup = vi.fn(() => Promise.resolve([{ address: "127.0.0.1", family: 4 }]));
+    const named = { ...a, address: SocketAddr.parse(`peer.invalid:${a.port}`) };
+    const publicAddress = SocketAddr.parse("127.0.0.1:0");
+    const liar = await running(a, [], { publicAddress: named.address });
+    const node = await running(b, [named], { lookup, publicAddress });
+    await linked(liar, node);
+    node.network.disconnect(a.id, "it lied");
+    await until(() => node.events.length > 1);
+    a.members.push(KeyPair.fromSeed("newcomer").publicKey);
+    node.network.refresh();
+    await nextTurn();
+    expect(lookup).toHaveBeenCalledTimes(1);
   });
 });
 
