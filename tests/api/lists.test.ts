@@ -340,3 +340,28 @@ describe("large things", () => {
     expect([items.map(({ id }) => id.at(-9)), total]).toEqual([["b", "c"], 2]);
   });
 });
+
+test("the other routes answer as the document says, so that every operation has", async () => {
+  const { alice, bob, paid } = sample;
+  const histories = [`accounts/${bob}`, "asset-definitions/tulip%23garden", "nfts/crown$garden"];
+  const others = ["blocks/3/diff", `transactions/${paid}/proof`, "blocks/3/diff/0/proof", "peer-changes", "genesis"];
+  for (const path of [...histories.map((subject) => `${subject}/history`), ...others]) await api.request(`/v1/${path}`);
+  const instructions = [{ ExecuteTrigger: { trigger: "water", args: null } }];
+  await post("/v1/dry-run", JSON.stringify({ authority: alice, instructions }));
+
+  const operations = Object.values(api.spec.paths).flatMap((path) => Object.values(path));
+  const unanswered = operations.map(({ operationId }) => operationId).filter((name) => !api.answered.has(name));
+  // Its reply is not JSON.
+  expect(unanswered).toEqual(["streamEvents"]);
+});
+
+test("the reader reads histories and diffs", async () => {
+  const { block_height } = await reader.transaction(sample.paid);
+  expect((await reader.accountHistory(sample.dave).all()).map(({ transaction }) => transaction)).toContain(sample.paid);
+  expect((await reader.assetDefinitionHistory("tulip#garden").all()).map(({ trigger }) => trigger)).toContain("water");
+  expect((await reader.nftHistory("crown$garden").page()).total).toBe(2);
+  const id = `tea##${sample.bob}`;
+  const changes = await reader.diff(block_height).all();
+  expect(changes).toContainEqual({ index: expect.any(Number), kind: "asset", id, value: { id, value: "10.00" } });
+  expect((await reader.diff(block_height, { internal: true }).page()).total).toBeGreaterThan(changes.length);
+});

@@ -39,7 +39,7 @@ export function submitRoutes(services: Services): ApiRoute[] {
       audience: "anyone",
       body: {
         json: z.union([z.array(transactionBytes), transactionBytes.transform((one) => ({ one }))]),
-        scale: "A SCALE `Vec<SignedTransaction>`.",
+        scale: "A `Vec<SignedTransaction>`",
       },
       docs: {
         operation: "submitTransactions",

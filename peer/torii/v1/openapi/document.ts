@@ -84,12 +84,11 @@ function parameters(components: Components, place: string, shape: Shape = {}): o
 
 function requestBody(components: Components, { body }: ApiRoute): object | undefined {
   if (body === undefined) return undefined;
-  const binary = { schema: { type: "string", format: "binary", description: body.scale } };
-  const json = { schema: components.describe(body.json), example: body.example };
-  // Generators know the general type, and not SCALE's own. The route takes either.
   return {
     required: true,
-    content: { "application/json": json, ...(body.scale && { "application/octet-stream": binary }) },
+    // In words only: a second media type breaks generated clients, and those have no use for SCALE.
+    description: body.scale && `JSON, or the SCALE bytes of: ${body.scale}`,
+    content: { "application/json": { schema: components.describe(body.json), example: body.example } },
   };
 }
 
