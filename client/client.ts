@@ -230,7 +230,7 @@ export function clientFor(session: Session): Client {
     report: async (hash, options = {}) => fetchReport(torii, parseId("Hash", hash), options),
     events: (filters, options = {}) =>
       subscribeToEvents(torii, filters, options, flattenEvent) as Promise<Subscription<never>>,
-    follow: (wanted, options = {}) => follow(torii, chain, wanted, options),
+    follow: (wanted, options = {}) => follow(torii, wanted, options),
     rawEvents: (filters, options = {}) => subscribeToEvents(torii, filters, options, (event) => event),
     rawQuery: (query, options = {}) => batches(session, query, options),
     async blocks({ from, ...options } = {}) {

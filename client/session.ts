@@ -97,7 +97,10 @@ export function identify<D extends string>(
   return { account, signer, torii: { ...peer, proofs } };
 }
 
-export function parsePeers(options: PeerOptions, transport: Transport): Omit<Torii, "proofs"> {
+export function parsePeers(
+  options: PeerOptions & Partial<Pick<Torii, "chain">>,
+  transport: Transport,
+): Omit<Torii, "proofs"> {
   const { basicAuth, fallbackUrls = [], timeoutMs = DEFAULT_TIMEOUT_MS } = options;
   const login = basicAuth && { login: parseLogin(basicAuth.login), password: basicAuth.password };
   const address = (text: string | URL): PeerAddress => {
@@ -108,7 +111,7 @@ export function parsePeers(options: PeerOptions, transport: Transport): Omit<Tor
     return { url, auth: login ?? auth };
   };
   const fallbacks = oneOrMany(fallbackUrls).map(address);
-  return { ...address(options.url), fallbacks, timeoutMs: parseTimeout(timeoutMs), transport };
+  return { ...address(options.url), chain: options.chain, fallbacks, timeoutMs: parseTimeout(timeoutMs), transport };
 }
 
 export function openSession<D extends string>(options: ClientOptions<D>, transport: Transport): Session {

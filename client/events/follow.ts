@@ -86,7 +86,7 @@ class Follower {
   #failures = 0;
   readonly #refusing = new Set<Torii>();
 
-  constructor(torii: Torii, chain: string | undefined, wanted: Wanted, options: FollowOptions) {
+  constructor(torii: Torii, wanted: Wanted, options: FollowOptions) {
     const { from, after, to, genesisHash, timeoutMs = torii.timeoutMs, onState } = options;
     if (after !== undefined && !(typeof after === "string" && /^\d+(-\d+-\d+)?$/.test(after))) {
       throw invalid(`${quote(String(after))} is not an event's id`, "Give `after` an id as it came, such as 12-0-3.");
@@ -94,7 +94,7 @@ class Follower {
     this.position = after ?? (from === undefined ? undefined : `${parseInteger("from", from, 1n) - 1n}`);
     this.#lastHeight = to === undefined ? undefined : parseInteger("to", to, 1n);
     this.genesisHash = optionalId("Hash", genesisHash);
-    this.#chain = chain;
+    this.#chain = torii.chain;
     this.#peers = [torii, ...torii.fallbacks].map((peer) => ({
       ...torii,
       ...peer,
@@ -199,7 +199,7 @@ class Follower {
     const heartbeat = readJson(this.#peer, Heartbeat, data);
     const { chain, genesis_hash } = heartbeat;
     const foreign = (fault: string): ClientError =>
-      new ClientError("UNEXPECTED_REPLY", `${this.#peer.url} is a peer of another network: ${fault}`, {
+      new ClientError("WRONG_CHAIN", `${this.#peer.url} is a peer of another network: ${fault}`, {
         hint: "Give only peers of one network. Ids from a network that has been made anew are of no use.",
       });
     if (chain !== (this.#chain ?? chain))
@@ -213,14 +213,12 @@ class Follower {
   }
 }
 
-/** Without `chain`, that of the first peer to answer is required of the others. */
 export async function follow<W extends Wanted>(
   torii: Torii,
-  chain: string | undefined,
   wanted: W,
   options: FollowOptions,
 ): Promise<Following<Followed<W>>> {
-  const follower = new Follower(torii, chain, wanted, options);
+  const follower = new Follower(torii, wanted, options);
   const subscription = await openSubscription(options.signal, (signal) => follower.start(signal));
   return {
     ...(subscription as Subscription<never>),

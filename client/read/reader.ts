@@ -9,13 +9,17 @@ import {
   PeerView,
   Permission,
   Role,
+  type SignedTransaction,
   Status,
   TransactionView,
   Trigger,
 } from "../../data-model/index.js";
 import type { RequestOptions } from "../deadline.js";
+import { type Following, type FollowOptions, follow } from "../events/follow.js";
+import type { Followed, Wanted } from "../events/match.js";
 import type { AccountText, DefinitionText, DomainText, HashText, IdKind, IdText, RoleText } from "../id-text.js";
 import { invalid, optionalId, parseId, parseInteger } from "../input.js";
+import { type DryRunRequest, type DryRunResult, dryRun } from "../transactions/dry-run.js";
 import { call, readJson, type Torii, unexpected } from "../transport/torii.js";
 import { BlockChange, HistoryEntry, Readiness } from "./items.js";
 import { get, type List, list, orNull, type Parameters, segment } from "./list.js";
@@ -89,6 +93,11 @@ export interface LedgerReader {
   /** Also one that is queued on this peer, or has lately expired there. */
   readonly transaction: ById<"Hash", TransactionView>;
 
+  /** As a client's `follow`. Without a `chain`, that of the first peer to answer is required of the others. */
+  follow<const W extends Wanted>(wanted: W, options?: FollowOptions): Promise<Following<Followed<W>>>;
+  /** Says what a transaction would do now, and changes nothing. A rejection is a result, not an error. */
+  dryRun(request: DryRunRequest | SignedTransaction, options?: RequestOptions): Promise<DryRunResult>;
+
   /** The peer's counts of blocks, transactions and connected peers. */
   status(options?: RequestOptions): Promise<Status>;
   readiness(options?: RequestOptions): Promise<Readiness>;
@@ -140,6 +149,8 @@ export function readerFor(torii: Torii): LedgerReader {
       get(torii, `v1/${route}/${segment(parseId(kind, id))}`, codec, options).catch(orNull);
   return {
     url: torii.url,
+    follow: (wanted, options = {}) => follow(torii, wanted, options),
+    dryRun: (request, options = {}) => dryRun(torii, request, options),
     domains: many("domains", Domain),
     accounts: many("accounts", Account),
     assetDefinitions: many("asset-definitions", AssetDefinition),

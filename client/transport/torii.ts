@@ -20,6 +20,8 @@ export interface PeerAddress {
 }
 
 export interface Torii extends PeerAddress {
+  /** A reader may not know it. */
+  readonly chain: string | undefined;
   /** Other peers of the same network. */
   readonly fallbacks: readonly PeerAddress[];
   readonly proofs: Proofs;
