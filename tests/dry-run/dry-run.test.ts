@@ -3,6 +3,7 @@ import { join } from "node:path";
 import {
   burn,
   createClient,
+  createReader,
   draftTransaction,
   executeTrigger,
   grant,
@@ -121,7 +122,15 @@ test("it leaves no trace in the ledger, the queue, the log or the metrics", asyn
   await client.submit(signed);
 });
 
-test("it signs nothing", async () => {
+test("it signs nothing, and a reader without a key can try and follow", async () => {
+  const reader = createReader({ url: client.url });
+  expect(await reader.dryRun({ authority: me, instructions: pay(1) })).toEqual(await client.dryRun(pay(1)));
+  const following = await reader.follow({ type: "Block" }, { from: 1 });
+  expect((await following[Symbol.asyncIterator]().next()).value.event.id).toBe(following.genesisHash);
+  following.close();
+  await expect(createReader({ url: client.url, chain: "other" }).follow({})).rejects.toMatchObject({
+    code: "WRONG_CHAIN",
+  });
   const signer = { publicKey: network.keyPair.publicKey, sign: () => expect.unreachable() };
   const keyless = createClient({ url: client.url, chain: network.chain, domain: "wonderland", signer });
   expect(await keyless.dryRun(pay(1), { metadata: { invoice: 1 } })).toMatchObject({ status: "approved" });
