@@ -30,7 +30,10 @@ test("rationed tasks get their share of the time and no more, however long each 
   const clock = vi.spyOn(performance, "now").mockImplementation(() => busyMs + idleMs);
   const pace = rationed(20);
   const runs = [1, 30, 500].map((ms) => {
-    const task = vi.fn(() => (busyMs += ms) > 0);
+    const task = vi.fn(() => {
+      busyMs += ms;
+      return true;
+    });
     pace(task);
     return task;
   });
