@@ -12,7 +12,7 @@ export const MAX = {
   textNesting: 256,
   sections: 1024,
   types: 4096,
-  parameters: 64,
+  parameters: 128,
   results: 16,
   imports: 64,
   exports: 256,
