@@ -50,6 +50,7 @@ type Callable = (...args: unknown[]) => unknown;
 
 /** One instance of a module. After a trap it must not be called again. */
 export class Guest {
+  readonly #facts: ModuleFacts;
   readonly #exports: WebAssembly.Exports;
   readonly #fuel: WebAssembly.Global;
   readonly #stack: WebAssembly.Global;
@@ -67,13 +68,38 @@ export class Guest {
       linked[module] ??= Object.create(null) as WebAssembly.ModuleImports;
       linked[module][name] = this.#link(imports[module]?.[name] as Callable);
     }
+    this.#facts = compiled;
     this.#exports = new WebAssembly.Instance(compiled.module, linked).exports;
     this.#fuel = this.#counter("fuel");
     this.#stack = this.#counter("stack");
     this.#cause = this.#counter("cause");
-    this.fuel = limits.fuel;
-    this.#stack.value = limits.stack ?? STACK_BYTES;
-    this.#counter("pages").value = Math.floor(Math.min(limits.memoryBytes, compiled.maxMemoryBytes) / PAGE_BYTES);
+    this.limit(limits);
+  }
+
+  /** Sets the limits anew, between calls. */
+  limit({ fuel, memoryBytes, stack = STACK_BYTES }: GuestLimits): void {
+    if (this.memory.length > memoryBytes) throw new Trap("memory-limit");
+    this.fuel = fuel;
+    this.#stack.value = stack;
+    this.#cause.value = CAUSE.access;
+    this.#counter("pages").value = Math.floor(Math.min(memoryBytes, this.#facts.maxMemoryBytes) / PAGE_BYTES);
+  }
+
+  /**
+   * Remembers the memory and the globals, between calls. The result puts them back, or changes nothing and says false
+   * if the memory has grown. There is none for a module that has other state.
+   */
+  checkpoint(): (() => boolean) | undefined {
+    const globals = this.#facts.savedGlobals?.map((index) => this.#counter(`global${index}`));
+    if (!globals) return undefined;
+    const values = globals.map(({ value }) => value);
+    const memory = this.memory.slice();
+    return () => {
+      if (this.memory.length !== memory.length) return false;
+      this.memory.set(memory);
+      for (const [at, global] of globals.entries()) global.value = values[at];
+      return true;
+    };
   }
 
   get fuel(): number {
@@ -129,7 +155,7 @@ export class Guest {
     }
   }
 
-  #counter(name: Counter): WebAssembly.Global {
+  #counter(name: Counter | `global${number}`): WebAssembly.Global {
     return this.#exports[RESERVED + name] as WebAssembly.Global;
   }
 

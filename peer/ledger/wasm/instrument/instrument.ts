@@ -7,7 +7,7 @@ import { atMost, ModuleRefused, quoted } from "./refused.js";
 import { rewriteFunction } from "./rewrite.js";
 import { isBinary, type Module, readModule } from "./sections.js";
 import { assemble } from "./text/assemble.js";
-import { I64, KIND, SECTION, type Signature, signatureText } from "./types.js";
+import { I32, I64, KIND, SECTION, type Signature, signatureText } from "./types.js";
 
 export interface ModuleFacts {
   readonly format: "binary" | "text";
@@ -19,6 +19,8 @@ export interface ModuleFacts {
   readonly memoryBytes: number;
   /** The size that its memory could reach if the chain set no limit. */
   readonly maxMemoryBytes: number;
+  /** If all its state is in its memory and a few integer globals, the indexes of those. */
+  readonly savedGlobals: readonly number[] | undefined;
   /** What to charge for each new instance. */
   readonly instantiateFuel: number;
 }
@@ -114,12 +116,19 @@ function withCounters(module: Module): Uint8Array {
   return section.written;
 }
 
+function savedGlobals({ globals, changesTableOrSegments }: Module): number[] | undefined {
+  const saved = globals.flatMap(({ mutable }, index) => (mutable ? index : []));
+  const integers = globals.every(({ mutable, type }) => !mutable || type === I32 || type === I64);
+  return integers && !changesTableOrSegments && saved.length <= MAX.savedGlobals ? saved : undefined;
+}
+
 function withExports(module: Module): Uint8Array {
   const ours = Object.keys(COUNTERS).map((name, at) => ({
     name,
     kind: KIND.global,
     index: module.globals.length + at,
   }));
+  for (const index of savedGlobals(module) ?? []) ours.push({ name: `global${index}`, kind: KIND.global, index });
   if (module.memory) ours.push({ name: "memory", kind: KIND.memory, index: 0 });
   if (module.table) ours.push({ name: "table", kind: KIND.table, index: 0 });
   if (module.start !== undefined) ours.push({ name: "start", kind: KIND.func, index: module.start });
@@ -136,6 +145,7 @@ function withExports(module: Module): Uint8Array {
 function factsOf(module: Module, surcharge: number): Omit<ModuleFacts, "format"> {
   const { functions, globals, exports, elements, memory, table } = module;
   const typeOf = (index: number): string => signatureText(functions[index] as Signature);
+  const saved = savedGlobals(module);
   const kinds = Object.keys(KIND);
   const memoryBytes = (memory?.initial ?? 0) * PAGE_BYTES;
   return {
@@ -148,12 +158,13 @@ function factsOf(module: Module, surcharge: number): Omit<ModuleFacts, "format">
     ),
     memoryBytes,
     maxMemoryBytes: (memory?.maximum ?? 0) * PAGE_BYTES,
+    savedGlobals: saved,
     instantiateFuel:
       surcharge +
       FUEL.instance +
       (functions.length + globals.length) * FUEL.instancePart +
       (elements.length + module.dataSegments) * FUEL.instanceSegment +
-      exports.size * FUEL.instanceExport +
+      (exports.size + (saved?.length ?? 0)) * FUEL.instanceExport +
       ((table?.initial ?? 0) + module.elementEntries) * FUEL.tableEntry +
       Math.floor((memoryBytes + module.dataBytes) / FUEL.bytesPerUnit),
   };

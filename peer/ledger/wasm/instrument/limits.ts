@@ -19,6 +19,8 @@ export const MAX = {
   nameBytes: 1024,
   functions: 32_768,
   globals: 1024,
+  /** A module with more mutable ones runs, but has no checkpoints. */
+  savedGlobals: 64,
   /** Whatever the chain's parameters allow. */
   memoryPages: 16_384,
   tableEntries: 16_384,

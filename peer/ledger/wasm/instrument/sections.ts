@@ -47,6 +47,8 @@ export interface Module {
   elementEntries: number;
   /** The functions that a table may come to hold. */
   readonly referenced: Set<number>;
+  /** Whether any of the code validated so far changes the table or drops a segment. */
+  changesTableOrSegments: boolean;
   dataCount?: number;
   dataSegments: number;
   dataBytes: number;
@@ -76,6 +78,7 @@ export function readModule(bytes: Uint8Array): Module {
     elements: [],
     elementEntries: 0,
     referenced: new Set(),
+    changesTableOrSegments: false,
     dataSegments: 0,
     dataBytes: 0,
     bodies: [],

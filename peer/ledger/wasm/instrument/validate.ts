@@ -207,6 +207,8 @@ export class Validator {
     if (name === "table.copy") this.#table();
     if (name === "table.init" && segmentType !== type) throw new ModuleRefused("a segment does not fit its table");
 
+    this.#module.changesTableOrSegments ||= /^table\.(?!get|size)|\.drop/.test(name);
+
     if (name.endsWith(".size")) stack.push(I32);
     else if (name === "memory.grow") stack.apply({ params: [I32], results: [I32] });
     else if (name === "table.grow") stack.apply({ params: [type, I32], results: [I32] });
