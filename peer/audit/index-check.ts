@@ -8,7 +8,7 @@ import type { View } from "../store/engine.js";
 import { Batch } from "../store/indexes/batch.js";
 import { indexBlock } from "../store/indexes/derive.js";
 import { POSTING_BYTES } from "../store/indexes/lists.js";
-import { type Group, groupsFrom, groupsIn, lastOf, merged, pagesOf, RUNS, runPrefix } from "../store/indexes/run.js";
+import { Cursor, cursorAt, type Group, merged, RUNS, runPrefix } from "../store/indexes/run.js";
 import { inputsOf, type Manifest, manifestOf } from "../store/indexes/runs.js";
 import { readForIndexes } from "../store/indexes/writer.js";
 import { toBytes, toKey } from "../store/records.js";
@@ -17,6 +17,10 @@ import type { Replay } from "./replay.js";
 
 function disordered(): never {
   return refute("the runs of its indexes are out of order");
+}
+
+function* groupsOf(cursor: Cursor): Iterable<Group> {
+  for (; !cursor.isDone; cursor.next()) yield cursor.group() as Group;
 }
 
 /** Whether `next` may come after `group` in a run. `undefined` is the run's start or end. */
@@ -52,7 +56,7 @@ export class IndexCheck {
     }
     const batch = new Batch(this.#replay);
     indexBlock(batch, block);
-    for (const group of batch.groups()) this.#balance += this.#weigh(group);
+    for (const group of groupsOf(batch.cursor())) this.#balance += this.#weigh(group);
     this.#replay.write(batch.writes(), ++this.height);
   }
 
@@ -78,7 +82,7 @@ export class IndexCheck {
     let [oldest, previous] = [newer, ""];
     let last: Group | undefined;
     for (const [key, page] of view.scan("index", runPrefix(id), runPrefix(id))) {
-      for (const group of groupsIn(page)) {
+      for (const group of groupsOf(new Cursor([[key, page]]))) {
         if (!follows(last, group)) disordered();
         if (last?.list !== group.list) previous = newer;
         for (let at = 0; at < group.postings.length; at += POSTING_BYTES) {
@@ -90,7 +94,7 @@ export class IndexCheck {
         this.#balance -= this.#weigh(group);
         last = group;
       }
-      if (last === undefined || key !== runPrefix(id) + lastOf(last)) disordered();
+      if (last === undefined || key !== runPrefix(id) + last.list + last.postings.slice(-POSTING_BYTES)) disordered();
       yield;
     }
     return follows(last, undefined) ? oldest : disordered();
@@ -112,7 +116,7 @@ export class IndexCheck {
 
 function* checkMerges(view: View, { runs, merges }: Manifest): Iterable<void> {
   for (const { into, next } of merges) {
-    const expected = pagesOf(merged(inputsOf(runs, into.level).map(({ id }) => groupsFrom(view, id, ""))));
+    const expected = merged(inputsOf(runs, into.level).map(({ id }) => cursorAt(view, id, "")));
     let reached = "";
     for (const [key, bytes] of view.scan("index", runPrefix(into.id), runPrefix(into.id))) {
       const page = expected.next().value;

@@ -1,16 +1,13 @@
 // What a block adds to the indexes. It follows from the block's transactions, receipts and diff, and from what earlier
 // blocks added, so a peer that executes, one that catches up and one that upgrades its store all get the same.
 import { AccountId, type EventBox, type Receipt, type SignedTransaction } from "../../../data-model/index.js";
-import type { Diff, Position } from "../../ledger/storage.js";
+import type { Diff, Position, Subject } from "../../ledger/storage.js";
 import { peers } from "../../ledger/world/tables.js";
 import { TriggerAuthorities } from "./authorities.js";
-import type { Batch } from "./batch.js";
+import type { Additions, Batch } from "./batch.js";
 import { countRow } from "./counts.js";
 import {
-  EVERYONE,
   EventNumbers,
-  type Handle,
-  handleOf,
   latestPeerSetKey,
   NOTED,
   notedEventsKey,
@@ -20,7 +17,7 @@ import {
   runAuthorityKey,
 } from "./lists.js";
 import { Owners } from "./owners.js";
-import { domainEventOf, namedBy } from "./subjects.js";
+import { namedBy } from "./subjects.js";
 
 export interface IndexedBlock {
   readonly height: number;
@@ -34,8 +31,8 @@ class Touches {
   readonly posting: string;
   readonly #batch: Batch;
   readonly #position: Position;
-  #noted: Map<Handle, number[]> | undefined;
-  #removed: Set<Handle> | undefined;
+  #noted: Map<Additions, number[]> | undefined;
+  #removed: Set<Additions> | undefined;
 
   constructor(batch: Batch, position: Position) {
     this.posting = postingOf(position);
@@ -43,35 +40,39 @@ class Touches {
     this.#position = position;
   }
 
-  add(handle: Handle): void {
-    const postings = this.#batch.postings(handle, "history");
-    if (postings[postings.length - 1] !== this.posting) postings.push(this.posting);
+  add(subject: Subject): Additions {
+    const additions = this.#batch.of(subject);
+    const { history } = additions;
+    if (history.length === 0 || history[history.length - 1] !== this.posting) history.push(this.posting);
+    return additions;
   }
 
   /** For an account that the event with this number concerns, but does not name. */
   note(account: AccountId | undefined, event: number): void {
     if (account === undefined) return;
-    const handle = handleOf(account);
-    this.add(handle);
+    const additions = this.add(account);
     this.#noted ??= new Map();
-    const events = this.#noted.get(handle) ?? [];
+    const events = this.#noted.get(additions) ?? [];
     if (events.at(-1) !== event) events.push(event);
-    this.#noted.set(handle, events);
+    this.#noted.set(additions, events);
   }
 
-  setRemoved(handle: Handle, isRemoved: boolean): void {
-    this.add(handle);
-    if (isRemoved) this.#removed ??= new Set();
-    this.#removed?.[isRemoved ? "add" : "delete"](handle);
+  created(subject: Subject): void {
+    this.#removed?.delete(this.add(subject));
+  }
+
+  removed(subject: Subject): void {
+    this.#removed ??= new Set();
+    this.#removed.add(this.add(subject));
   }
 
   finish(): void {
     if (this.#noted === undefined && this.#removed === undefined) return;
-    for (const handle of new Set([...(this.#noted?.keys() ?? []), ...(this.#removed ?? [])])) {
-      const events = this.#noted?.get(handle);
-      const flags = (events ? NOTED : 0) | (this.#removed?.has(handle) ? REMOVED : 0);
-      this.#batch.postings(handle, "history").splice(-1, 1, postingOf(this.#position, flags));
-      if (events) this.#batch.rows.set(notedEventsKey(this.#position, handle), EventNumbers.encode(events));
+    for (const additions of new Set([...(this.#noted?.keys() ?? []), ...(this.#removed ?? [])])) {
+      const events = this.#noted?.get(additions);
+      const flags = (events ? NOTED : 0) | (this.#removed?.has(additions) ? REMOVED : 0);
+      additions.history.splice(-1, 1, postingOf(this.#position, flags));
+      if (events) this.#batch.rows.set(notedEventsKey(this.#position, additions.handle), EventNumbers.encode(events));
     }
   }
 }
@@ -106,16 +107,14 @@ class BlockIndexer {
     const batch = this.#batch;
     const touches = new Touches(batch, position);
     if (by !== undefined) {
-      const authority = handleOf(by.payload.authority);
       const status = rejection === null ? "approved" : "rejected";
-      batch.postings(EVERYONE, status).push(touches.posting);
-      batch.postings(authority, status).push(touches.posting);
-      touches.add(authority);
+      batch.everyone[status].push(touches.posting);
+      touches.add(by.payload.authority)[status].push(touches.posting);
     } else if (subject.kind === "Trigger") {
       const authority = this.#triggers.of(subject.value);
       if (authority !== undefined) {
         batch.rows.set(runAuthorityKey(position), AccountId.encode(authority));
-        touches.add(handleOf(authority));
+        touches.add(authority);
       }
     }
     for (let number = 0; number < events.length; number++) this.#event(touches, events[number] as EventBox, number, by);
@@ -123,12 +122,11 @@ class BlockIndexer {
   }
 
   #event(touches: Touches, event: EventBox, number: number, by: SignedTransaction | undefined): void {
-    for (const subject of namedBy(event)) touches.add(handleOf(subject));
-    const inner = domainEventOf(event);
-    const upshot = inner && this.#owners.follow(inner);
+    for (const subject of namedBy(event)) touches.add(subject);
+    const upshot = this.#owners.follow(event);
     if (upshot !== undefined) {
-      if (upshot.created !== undefined) touches.setRemoved(handleOf(upshot.created), false);
-      for (const subject of upshot.removed) touches.setRemoved(handleOf(subject), true);
+      if (upshot.created !== undefined) touches.created(upshot.created);
+      for (const subject of upshot.removed) touches.removed(subject);
       for (const owner of upshot.losers) touches.note(owner, number);
     } else if (event.kind === "Data" && event.value.kind === "Trigger") {
       const { kind, value } = event.value.value;

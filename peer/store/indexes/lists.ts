@@ -45,22 +45,33 @@ export function handleOf(id: string): Handle {
 /** The handle of the chain as a whole. */
 export const EVERYONE: Handle = "\x00".repeat(LIST_BYTES - 1);
 
-export const LETTERS = { history: "h", approved: "a", rejected: "r" } as const;
+export const LETTERS = { approved: "a", count: "c", history: "h", rejected: "r" } as const;
 export type ListKind = keyof typeof LETTERS;
 
 export function listOf(handle: Handle, kind: ListKind): Key {
   return handle + LETTERS[kind];
 }
 
-/** The counter of the world's rows whose key starts with `prefix`. */
-export function counterOf(prefix: Key): Key {
-  return `${hashed(toBytes(prefix))}c`;
+/** That of the world's rows whose key starts with `prefix`. No id has a `#` in front. */
+export function counterHandle(prefix: Key): Handle {
+  return hashed(toBytes(`#${prefix}`));
 }
 
 /** Newer postings sort first. */
 export function postingOf({ height, index }: Position, flags = 0): string {
-  return (
-    numberKey(TOP_HEIGHT - height, HEIGHT_BYTES) + numberKey(((TOP_INDEX - index) << FLAG_BITS) | flags, INDEX_BYTES)
+  const down = TOP_HEIGHT - height;
+  const place = ((TOP_INDEX - index) << FLAG_BITS) | flags;
+  const high = Math.floor(down / 2 ** 32);
+  // Spelled out, since there is one for each transaction.
+  return String.fromCharCode(
+    high,
+    down >>> 24,
+    (down >>> 16) & 255,
+    (down >>> 8) & 255,
+    down & 255,
+    place >>> 16,
+    (place >>> 8) & 255,
+    place & 255,
   );
 }
 

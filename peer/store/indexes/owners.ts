@@ -2,9 +2,9 @@
 // A block's diff fills those gaps: it shows what the block found, where that differs from what it left.
 import {
   type AccountId,
-  type DomainEvent,
   type DomainId,
   domainOf,
+  type EventBox,
   KeyReader,
   type Receipt,
 } from "../../../data-model/index.js";
@@ -16,28 +16,40 @@ import { domainEventOf } from "./subjects.js";
 
 type Thing = Subject | DomainId;
 
-const SUBJECT_ROWS = new Map<Key, (key: KeyReader) => Subject>([
-  [tables.accounts.tag, (key) => key.account()],
-  [tables.definitions.tag, (key) => key.definition()],
-  [tables.nfts.tag, (key) => key.nft()],
-]);
-
-/** In these, the thing follows its owner. */
-const OWNER_ROWS = new Map<Key, (key: KeyReader) => Thing>([
-  [tables.domainsByOwner.tag, (key) => key.text()],
-  [tables.definitionsByOwner.tag, (key) => key.definition()],
-  [tables.nftsByOwner.tag, (key) => key.nft()],
-]);
-
-/** A thing's beginning, end or change of hands. */
-interface Turn {
-  readonly kind: "Created" | "Deleted" | "OwnerChanged";
+/** A thing, and its owner unless it is an account. */
+interface Holding {
   readonly thing: Thing;
   readonly isDomain: boolean;
   readonly owner: AccountId | undefined;
 }
 
-function turnOf(outer: DomainEvent): Turn | undefined {
+function owned(isDomain: boolean, thingIn: (key: KeyReader) => Thing): (key: KeyReader) => Holding {
+  return (key) => ({ owner: key.account(), thing: thingIn(key), isDomain });
+}
+
+/** The rows that are there for as long as a thing is, and has one owner. */
+const ROWS = new Map<Key, (key: KeyReader) => Holding>([
+  [tables.accounts.tag, (key) => ({ thing: key.account(), isDomain: false, owner: undefined })],
+  [tables.domainsByOwner.tag, owned(true, (key) => key.text())],
+  [tables.definitionsByOwner.tag, owned(false, (key) => key.definition())],
+  [tables.nftsByOwner.tag, owned(false, (key) => key.nft())],
+]);
+
+function* holdingsIn(diff: Diff, which: "removed" | "written"): Iterable<Holding> {
+  for (const [key, value] of diff) {
+    const read = (value === null) === (which === "removed") ? ROWS.get(key.charAt(0)) : undefined;
+    if (read !== undefined) yield read(new KeyReader(toBytes(key)));
+  }
+}
+
+/** A thing's beginning, end or change of hands. */
+interface Turn extends Holding {
+  readonly kind: "Created" | "Deleted" | "OwnerChanged";
+}
+
+function turnOf(event: EventBox): Turn | undefined {
+  const outer = domainEventOf(event);
+  if (outer === undefined) return undefined;
   const isDomain = outer.kind !== "Account" && outer.kind !== "AssetDefinition" && outer.kind !== "Nft";
   const { kind, value } = isDomain ? outer : outer.value;
   if (kind === "Deleted") return { kind, thing: value, isDomain, owner: undefined };
@@ -56,71 +68,77 @@ export interface Upshot {
   readonly losers: readonly AccountId[];
 }
 
-/** Follows one block's events, in order. */
-export class Owners {
-  readonly #receipts: readonly Receipt[];
-  readonly #owners = new Map<Handle, AccountId | undefined>();
-  /** By domain, the subjects that are known to be there. */
-  readonly #members = new Map<Handle, Map<Handle, Subject>>();
-  #lastOwners: Map<Handle, AccountId> | undefined;
+/** Things with their owners, of which a domain's removal takes all that are in it. */
+class Register {
+  readonly #holdings = new Map<Handle, Holding>();
+  readonly #members = new Map<Handle, Set<Handle>>();
 
-  constructor(diff: Diff, receipts: readonly Receipt[]) {
-    this.#receipts = receipts;
-    for (const [key, value] of diff) {
-      if (value !== null) continue;
-      const [subject, thing] = [SUBJECT_ROWS.get(key.charAt(0)), OWNER_ROWS.get(key.charAt(0))];
-      if (subject !== undefined) this.#admit(subject(new KeyReader(toBytes(key))));
-      if (thing === undefined) continue;
-      const reader = new KeyReader(toBytes(key));
-      const owner = reader.account();
-      this.#owners.set(handleOf(thing(reader)), owner);
-    }
+  all(): Iterable<Holding> {
+    return this.#holdings.values();
   }
 
-  follow(event: DomainEvent): Upshot | undefined {
-    const turn = turnOf(event);
-    if (turn === undefined) return undefined;
-    const { kind, thing, isDomain, owner } = turn;
-    const removed = kind === "Deleted" ? this.#expel(turn) : [];
-    const created = kind === "Created" && !isDomain ? (thing as Subject) : undefined;
-    if (created !== undefined) this.#admit(created);
-    const losers = kind === "Created" ? [] : [thing, ...removed].flatMap((lost) => this.#ownerOf(lost) ?? []);
-    this.#owners.set(handleOf(thing), owner);
-    return { created, removed, losers };
+  set(holding: Holding): void {
+    const handle = handleOf(holding.thing);
+    this.#holdings.set(handle, holding);
+    if (holding.isDomain) return;
+    const domain = handleOf(domainOf(holding.thing as Subject));
+    this.#members.set(domain, (this.#members.get(domain) ?? new Set()).add(handle));
   }
 
-  #admit(subject: Subject): void {
-    const domain = handleOf(domainOf(subject));
-    const members = this.#members.get(domain) ?? new Map();
-    this.#members.set(domain, members.set(handleOf(subject), subject));
-  }
-
-  /** The subjects that go: itself, or a domain's. */
-  #expel({ thing, isDomain }: Turn): Subject[] {
-    if (!isDomain) {
-      this.#members.get(handleOf(domainOf(thing as Subject)))?.delete(handleOf(thing));
-      return [thing as Subject];
-    }
-    const members = [...(this.#members.get(handleOf(thing))?.values() ?? [])];
-    this.#members.delete(handleOf(thing));
-    return members;
-  }
-
-  #ownerOf(thing: Thing): AccountId | undefined {
-    const handle = handleOf(thing);
-    if (this.#owners.has(handle)) return this.#owners.get(handle);
-    // The diff shows no change of owner, so the block ends with the one that it began with.
-    this.#lastOwners ??= lastOwners(this.#receipts);
-    return this.#lastOwners.get(handle);
+  /** Returns the holdings that the turn ends. */
+  apply(turn: Turn): Holding[] {
+    const handle = handleOf(turn.thing);
+    const handles = turn.kind === "Deleted" ? [handle, ...(this.#members.get(handle) ?? [])] : [handle];
+    const ended = handles.flatMap((each) => this.#holdings.get(each) ?? []);
+    for (const each of handles) this.#holdings.delete(each);
+    if (turn.kind === "Deleted") this.#members.delete(handle);
+    else this.set(turn);
+    return ended;
   }
 }
 
-function lastOwners(receipts: readonly Receipt[]): Map<Handle, AccountId> {
-  const owners = new Map<Handle, AccountId>();
-  for (const event of receipts.flatMap(({ events }) => events)) {
-    const inner = domainEventOf(event);
-    const turn = inner && turnOf(inner);
-    if (turn?.owner !== undefined) owners.set(handleOf(turn.thing), turn.owner);
+/** Of the things that a block ends or hands on, those that it found. */
+function foundBy(diff: Diff, receipts: readonly Receipt[]): Register {
+  const [found, left] = [new Register(), new Register()];
+  for (const { events } of receipts) {
+    for (const event of events) {
+      const turn = turnOf(event);
+      if (turn !== undefined) left.apply(turn);
+    }
   }
-  return owners;
+  // What the block leaves, and has no row in its diff for, it has brought back to how it was.
+  const written = new Set(Array.from(holdingsIn(diff, "written"), ({ thing }) => handleOf(thing)));
+  for (const holding of left.all()) if (!written.has(handleOf(holding.thing))) found.set(holding);
+  for (const holding of holdingsIn(diff, "removed")) found.set(holding);
+  return found;
+}
+
+/** Follows one block's events, in order. */
+export class Owners {
+  readonly #diff: Diff;
+  readonly #receipts: readonly Receipt[];
+  /** Most blocks end nothing and hand nothing on, and never need a register. */
+  readonly #created: Turn[] = [];
+  #register: Register | undefined;
+
+  constructor(diff: Diff, receipts: readonly Receipt[]) {
+    this.#diff = diff;
+    this.#receipts = receipts;
+  }
+
+  follow(event: EventBox): Upshot | undefined {
+    const turn = turnOf(event);
+    if (turn === undefined) return undefined;
+    const subject = turn.isDomain ? undefined : (turn.thing as Subject);
+    if (turn.kind === "Created") {
+      this.#created.push(turn);
+      return { created: subject, removed: [], losers: [] };
+    }
+    this.#register ??= foundBy(this.#diff, this.#receipts);
+    for (const created of this.#created.splice(0)) this.#register.set(created);
+    const ended = this.#register.apply(turn);
+    const members = ended.flatMap(({ thing, isDomain }) => (isDomain ? [] : (thing as Subject)));
+    const removed = turn.kind !== "Deleted" ? [] : subject === undefined ? members : [subject];
+    return { created: undefined, removed, losers: ended.flatMap(({ owner }) => owner ?? []) };
+  }
 }

@@ -26,7 +26,7 @@ import type { ReportDamage, View } from "../engine.js";
 import { numberAt } from "../records.js";
 import {
   boundAfter,
-  counterOf,
+  counterHandle,
   EVERYONE,
   EventNumbers,
   handleOf,
@@ -43,7 +43,7 @@ import {
   REMOVED,
   runAuthorityKey,
 } from "./lists.js";
-import { type Group, groupsFrom } from "./run.js";
+import { cursorAt, type Group } from "./run.js";
 import { manifestOf, type Run } from "./runs.js";
 import { concerning } from "./subjects.js";
 
@@ -108,7 +108,7 @@ export class StoredIndexes implements IndexReader {
   }
 
   count({ tag }: { readonly tag: Key }, prefix: Key = ""): number {
-    return this.#find(counterOf(tag + prefix)).total;
+    return this.#find(listOf(counterHandle(tag + prefix), "count")).total;
   }
 
   transactions({ authority, status }: TransactionFilter, before?: Position): Listing {
@@ -158,7 +158,7 @@ export class StoredIndexes implements IndexReader {
     this.#requireWhole();
     this.#runs ??= manifestOf(this.#view).runs;
     const heads = this.#runs.flatMap((run) => {
-      const head = groupsFrom(this.#view, run.id, list).next().value;
+      const head = cursorAt(this.#view, run.id, list, 1).group();
       return head?.list === list ? [[run, head] as const] : [];
     });
     return { list, heads, total: heads.reduce((sum, [, { total }]) => sum + total, 0) };
@@ -184,7 +184,7 @@ export class StoredIndexes implements IndexReader {
   }
 
   #groupAt(run: Run, list: Key, posting: string): Group | undefined {
-    const group = groupsFrom(this.#view, run.id, list + posting).next().value;
+    const group = cursorAt(this.#view, run.id, list + posting, 1).group();
     return group?.list === list ? group : undefined;
   }
 

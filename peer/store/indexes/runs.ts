@@ -3,7 +3,7 @@
 import { type Infer, scale } from "../../../data-model/index.js";
 import type { View, Write } from "../engine.js";
 import { count, PAGE_BYTES, toBytes, toKey } from "../records.js";
-import { type Group, groupsFrom, merged, pagesOf, type RunPage, runPrefix } from "./run.js";
+import { type Cursor, cursorAt, merged, type RunPage, runPrefix } from "./run.js";
 
 const FAN_IN = 4;
 /** The fewest pages that a write merges or removes, if there are any. */
@@ -55,15 +55,15 @@ class Revision {
     ({ nextId: this.#nextId, runs: this.#runs, merges: this.#merges, spent: this.#spent } = manifestOf(view));
   }
 
-  add(groups: readonly Group[]): void {
+  add(additions: Cursor): void {
     // So that small blocks do not each cost a run.
-    const small = groups.length > 0 ? this.#takeSmall() : undefined;
+    const small = additions.isDone ? undefined : this.#takeSmall();
     this.#startMerges();
     this.#merges = this.#merges.flatMap((merge) => this.#advance(merge) ?? []);
     this.#spent = this.#spent.filter((run) => !this.#remove(run));
-    const all = small ? merged([groups.values(), groupsFrom(this.#view, small.id, "")]) : groups;
+    const cursors = small ? [additions, cursorAt(this.#view, small.id, "")] : [additions];
     let run = this.#newRun(0);
-    for (const page of pagesOf(all)) run = this.#extend(run, page);
+    for (const page of merged(cursors)) run = this.#extend(run, page);
     if (run.bytes > 0) this.#runs = [run, ...this.#runs];
     const manifest = { nextId: this.#nextId, runs: this.#runs, merges: this.#merges, spent: this.#spent };
     this.writes.push(["meta", "runs", Manifest.encode(manifest)]);
@@ -106,7 +106,7 @@ class Revision {
       inputs.reduce((sum, { bytes }) => sum + bytes, 0),
     );
     let run = into;
-    for (const page of pagesOf(merged(inputs.map(({ id }) => groupsFrom(this.#view, id, toKey(next)))))) {
+    for (const page of merged(inputs.map(({ id }) => cursorAt(this.#view, id, toKey(next))))) {
       run = this.#extend(run, page);
       if (--pages === 0) return { into: run, next: toBytes(`${page.last}\x00`) };
     }
@@ -126,9 +126,9 @@ class Revision {
   }
 }
 
-/** The writes that add ascending groups, all newer than those in `view`, and do a share of the merging. */
-export function runWrites(view: View, groups: readonly Group[]): Write[] {
+/** The writes that add groups, all newer than those in `view`, and do a share of the merging. */
+export function runWrites(view: View, additions: Cursor): Write[] {
   const revision = new Revision(view);
-  revision.add(groups);
+  revision.add(additions);
   return revision.writes;
 }

@@ -18,7 +18,7 @@ export function indexWrites(view: View, blocks: readonly IndexedBlock[]): Write[
   if (first === undefined || last === undefined) return [];
   const batch = new Batch(view);
   for (const block of blocks) indexBlock(batch, block);
-  const writes = batch.writes().concat(runWrites(view, batch.groups()));
+  const writes = batch.writes().concat(runWrites(view, batch.cursor()));
   writes.push(["meta", "indexed", count.encode(last.height)]);
   // From here on, a release that would not keep the indexes refuses the store.
   if (first.height === 1) writes.push(["meta", "format", scale.u32.encode(FORMAT)]);
