@@ -15,7 +15,7 @@ import { showProgress } from "./report.js";
 
 export const FEW_ACCOUNTS = 1000;
 
-const COIN = "coin#wonderland";
+export const COIN = "coin#wonderland";
 const OPENING_BALANCE = Numeric.fromJSON("1000000");
 const OPENINGS_IN_FLIGHT = 3;
 // A prime, so that its multiples visit every account, each far from the one before.

@@ -8,18 +8,20 @@ import { type Memory, storeBytes, wipe, withMemory } from "./footprint.js";
 import { measureLookups } from "./lookups.js";
 import { median, millisecondsOf, scaled } from "./measure.js";
 import { startHifumi, withNetwork } from "./network.js";
+import { FEW_TRANSACTIONS, fillChain, measurePages } from "./pages.js";
 import { signPayments } from "./payments.js";
 import { addLoadOptions, type LoadOptions, partsOption, reportLoadOptions, runBenchmark } from "./program.js";
 import { heading, judge, percent, report, whole } from "./report.js";
 import { batchRoute } from "./sender.js";
 
-const PARTS = ["query", "accounts", "history"] as const;
+const PARTS = ["query", "accounts", "history", "pages"] as const;
 const MANY_ACCOUNTS = 1_000_000;
 /** Each peer takes so many turns of transfers, after one to warm up. */
 const TURNS = 4;
 const TURN = 20_000;
 const HISTORY_STEPS = 10;
 const HISTORY_STEP = 100_000;
+const MANY_TRANSACTIONS = 1_000_000;
 const STARTS = 7;
 
 interface Options extends LoadOptions {
@@ -114,6 +116,14 @@ async function measureHistory(network: TestNetwork, options: Options): Promise<v
   await assertBalanced(bank);
 }
 
+async function comparePages(first: TestNetwork, second: TestNetwork, options: Options): Promise<void> {
+  heading("Lists, as the chain grows");
+  const [small, large] = [await openBank(first, FEW_ACCOUNTS), await openBank(second, FEW_ACCOUNTS)];
+  await fillChain(small, FEW_TRANSACTIONS, options);
+  await fillChain(large, Math.max(FEW_TRANSACTIONS, scaled(MANY_TRANSACTIONS, options.scale)), options);
+  await measurePages(small, large, options.scale);
+}
+
 const command = new Command("npm run bench:growth --")
   .description("How one peer bears a million accounts and transactions. docs/performance.md gives the method")
   .addOption(partsOption(PARTS));
@@ -125,4 +135,7 @@ await runBenchmark<Options>(addLoadOptions(command), async (options) => {
     await withPeer(options, (first) => withPeer(options, (second) => measureAccounts(first, second, options)));
   }
   if (parts.includes("history")) await withPeer(options, (network) => measureHistory(network, options));
+  if (parts.includes("pages")) {
+    await withPeer(options, (first) => withPeer(options, (second) => comparePages(first, second, options)));
+  }
 });

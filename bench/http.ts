@@ -9,6 +9,10 @@ export function post(path: string, body: Uint8Array): Buffer {
   return Buffer.concat([Buffer.from(head), body]);
 }
 
+export function get(path: string): Buffer {
+  return Buffer.from(`GET ${path} HTTP/1.1\r\nhost: localhost${HEAD_END}`);
+}
+
 /**
  * A bare HTTP/1.1 connection, as load generators use. The sender shares the cores with the peers,
  * and a general client would spend as much on a request as the peer spends on its signature.
