@@ -83,6 +83,8 @@ async function schemathesisConfig(spec) {
       }
     }
   }
+  lines.push('[[operations]]\ninclude-operation-id = "dryRun"\n[operations.parameters]');
+  lines.push('"body.authority" = { dictionary = "accounts", probability = 0.9 }');
   // The stream of events has no end.
   return ["max-stream-events = 1", ...lines].join("\n");
 }

@@ -26,6 +26,12 @@ const Problem = named(
   "RFC 9457 problem details.",
 );
 
+const StreamMessage = named(
+  "StreamMessage",
+  z.object({ id: z.string().optional(), event: z.string().optional(), data: z.string().describe("A JSON object.") }),
+  "One message of a stream of Server-Sent Events.",
+);
+
 const ANY_ROUTE = {
   400: "A parameter is unknown, repeated or not valid.",
   408: "The request, or its reply, took too long.",
@@ -96,7 +102,10 @@ function operation(components: Components, route: ApiRoute, docs: Documentation)
   const isGuarded = route.audience !== "anyone";
   const statuses = { ...ANY_ROUTE, ...(route.body && WITH_BODY), ...(isGuarded && GUARDED), ...docs.problems };
   const problem = { "application/problem+json": { schema: components.describe(Problem) } };
-  const reply = { [docs.replyType ?? "application/json"]: { schema: components.describe(docs.reply) } };
+  const { replyType = "application/json" } = docs;
+  // OpenAPI 3.1 leaves it open whether a stream's schema is that of its text or of one message, and tools differ.
+  const shape = replyType === "text/event-stream" ? z.union([docs.reply, StreamMessage]) : docs.reply;
+  const reply = { [replyType]: { schema: components.describe(shape) } };
   return {
     operationId: docs.operation,
     tags: [docs.tag],
