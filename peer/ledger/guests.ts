@@ -50,6 +50,8 @@ export class Guests {
   /** Those that are running, outermost first. They share one stack. */
   readonly running: { readonly stackForNested: number }[] = [];
   loggedLines = 0;
+  /** Steps that count toward the block's budget, and not toward this work's own. */
+  surcharge = 0;
   readonly #before: World;
   readonly #budget: number;
   #meter: Meter | undefined;
@@ -77,6 +79,6 @@ export class Guests {
   }
 
   get steps(): number {
-    return this.#meter?.steps ?? 0;
+    return (this.#meter?.steps ?? 0) + this.surcharge;
   }
 }

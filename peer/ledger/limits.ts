@@ -108,6 +108,8 @@ export const MODULE_CACHES = {
   triggers: { modules: 2 * WARM_MODULES.modules, bytes: 4 * WARM_MODULES.bytes },
   executors: { modules: 2, bytes: Number.POSITIVE_INFINITY },
 };
+/** The used instances that a process keeps for the next call, and the largest memory of one. Nor do these. */
+export const SPARE_INSTANCES = { count: 8, memoryBytes: 4 * MIB };
 
 /**
  * The memory that decoded rows of the committed world may take. It does not affect results. More costs the collector

@@ -91,6 +91,12 @@ function executeToBudget(
   }
 }
 
+/** For a later round: the last leader may have run out of time over a slow contract, and then over executing it again. */
+function upToFirstContract(transactions: readonly SignedTransaction[]): readonly SignedTransaction[] {
+  const first = transactions.findIndex(({ payload }) => payload.instructions.kind === "Wasm");
+  return first < 0 ? transactions : transactions.slice(0, first + 1);
+}
+
 /** Makes the next block from as many of `candidates`, in order, as fit. */
 export function buildBlock(
   chain: Chain,
@@ -110,7 +116,11 @@ export function buildBlock(
     creation_time_ms: BigInt(timeMs),
     view_change_index: at.round,
   });
-  const { header, transactions, execution } = executeToBudget(chain, live, headerOver);
+  const { header, transactions, execution } = executeToBudget(
+    chain,
+    at.round > 0 ? upToFirstContract(live) : live,
+    headerOver,
+  );
   const signature = settings.keyPair.sign(digest(BlockHeader.encode(header)));
   return settle({ header, signature, transactions }, execution, chain.last?.commitment);
 }

@@ -46,6 +46,7 @@ const IMPORTS = {
 } as const;
 
 export type ImportName = keyof typeof IMPORTS;
+export const IMPORT_NAMES = Object.keys(IMPORTS) as ImportName[];
 
 function importFault({ module, name, type }: Compiled["imports"][number], role: Role): string | undefined {
   const imports = `it imports ${quote(name)} from ${quote(module)}`;

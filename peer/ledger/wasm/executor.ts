@@ -1,6 +1,7 @@
 // The four entry points of a custom executor. What it asks of the host is not checked again.
 import {
   type AccountId,
+  DEFAULT_PARAMETERS,
   type Hash,
   InstructionBox,
   QueryRequest,
@@ -11,6 +12,7 @@ import {
 import type { Call } from "../call.js";
 import type { Guests, StoredModule } from "../guests.js";
 import { badModule, denied, invalid } from "../refusal.js";
+import { parameters } from "../world/tables.js";
 import type { World } from "../world/world.js";
 import { ENTRY } from "./abi.js";
 import { logLine, type Powers } from "./imports.js";
@@ -78,7 +80,9 @@ export function migrate(call: Call, wasm: Uint8Array): Hash {
       const program = load(guests, module, "executor");
       const context = contextOf(call.caller, guests.stage.header());
       const writer = { call, perform: call.performUnchecked, isMigration: true };
-      run(call, { program, name: ENTRY.migrate, limits: guests.parameters.executor, context }, { writer });
+      // As in Iroha, the transaction may have just raised them for this.
+      const limits = (call.world.get(parameters, null) ?? DEFAULT_PARAMETERS).executor;
+      run(call, { program, name: ENTRY.migrate, limits, context }, { writer });
     },
     ({ text }) => badModule(`Migration failed: ${text}`),
   );

@@ -1,18 +1,32 @@
-// One call of one entry point, on an instance of its own: how values cross into its memory and out, and what that costs.
+// One call of one entry point, on an instance in its starting state: how values cross into its memory and out, and what that costs.
 import { type Codec, DecodeError, isUsableKey, type Parameters, type PublicKey } from "../../../data-model/index.js";
 import { fuelOf, type Guests } from "../guests.js";
 import { payForKey } from "../json-cost.js";
-import { MAX_ARGUMENT_BYTES, MAX_GUEST_NESTING, MAX_MEMORY_BYTES, MAX_TRANSACTION_ITEMS } from "../limits.js";
+import {
+  FUEL_PER_STEP,
+  MAX_ARGUMENT_BYTES,
+  MAX_GUEST_NESTING,
+  MAX_MEMORY_BYTES,
+  MAX_TRANSACTION_ITEMS,
+} from "../limits.js";
 import { Refusal } from "../refusal.js";
 import { bulkSteps, denseSteps } from "../world/meter.js";
 import { ALLOC, DEALLOC, type ImportName } from "./abi.js";
 import { Fault } from "./fault.js";
-import { type Compiled, Guest, Trap, type TrapKind } from "./instrument/index.js";
+import { type Compiled, type Guest, Trap, type TrapKind } from "./instrument/index.js";
 import { payFuel } from "./programs.js";
+import { Sandbox } from "./spares.js";
 
 /** What a module pays from its own fuel for each import that it calls, and how many bytes cross for one fuel more. */
-export const HOST_CALL_FUEL = 500;
-export const BYTES_PER_FUEL = 8;
+const HOST_CALL_FUEL = 500;
+const BYTES_PER_FUEL = 8;
+
+const MIB = 1 << 20;
+/**
+ * In a memory that outgrows a processor's caches, a load can take a hundred times its price. Such a module keeps its
+ * fuel, as in Iroha, but fills a block sooner: its fuel counts once more for each MiB.
+ */
+const CACHED_BYTES = 2 * MIB;
 
 const LENGTH_BYTES = 4;
 const EXCESSES: ReadonlySet<TrapKind> = new Set(["fuel", "stack", "out-of-bounds", "null-call", "memory-limit"]);
@@ -56,23 +70,18 @@ export function decode<T>({ meter }: Guests, codec: Codec<T>, bytes: Uint8Array,
   }
 }
 
-class Instance {
-  readonly guest: Guest;
+/** The host's side of one call. */
+class Crossing {
+  readonly #guest: Guest;
   readonly #guests: Guests;
   /** The fuel that was left when its use was last added to the work of the transaction. */
   #settled: number;
   #isAllocating = false;
 
-  constructor(guests: Guests, { program, limits, imports }: Entry) {
-    const iroha: WebAssembly.ModuleImports = {};
-    for (const [name, serve] of Object.entries(imports)) {
-      iroha[name] = (pointer: number, length: number) => this.#serve(serve, pointer >>> 0, length >>> 0);
-    }
+  constructor(guests: Guests, guest: Guest, fuel: number) {
     this.#guests = guests;
-    this.#settled = fuelOf(limits);
-    const memoryBytes = Math.min(Number(limits.memory), MAX_MEMORY_BYTES);
-    const stack = guests.running.at(-1)?.stackForNested;
-    this.guest = new Guest(program, { iroha }, { fuel: this.#settled, memoryBytes, stack });
+    this.#guest = guest;
+    this.#settled = fuel;
   }
 
   /** Copies a value, after its length, into a buffer that the module allocates. */
@@ -80,7 +89,7 @@ class Instance {
     const length = LENGTH_BYTES + value.length;
     this.#payForBytes(length);
     this.#isAllocating = true;
-    const pointer = (this.guest.call(ALLOC, length) as number) >>> 0;
+    const pointer = (this.#guest.call(ALLOC, length) as number) >>> 0;
     this.#isAllocating = false;
     const buffer = this.#view(pointer, length);
     new DataView(buffer.buffer, buffer.byteOffset).setUint32(0, length, true);
@@ -94,20 +103,22 @@ class Instance {
     const length = new DataView(prefix.buffer, prefix.byteOffset).getUint32(0, true);
     if (length < LENGTH_BYTES) throw new Fault(`it returned a buffer of ${length} bytes, too short for its own length`);
     const value = this.#copy(pointer + LENGTH_BYTES, length - LENGTH_BYTES);
-    this.guest.call(DEALLOC, pointer, length);
+    this.#guest.call(DEALLOC, pointer, length);
     return value;
   }
 
   settle(): void {
-    const used = this.#settled - this.guest.fuel;
+    const used = this.#settled - this.#guest.fuel;
     this.#settled -= used;
+    const { length } = this.#guest.memory;
+    if (length > CACHED_BYTES) this.#guests.surcharge += Math.floor(length / MIB) * Math.floor(used / FUEL_PER_STEP);
     payFuel(this.#guests.meter, used);
   }
 
-  #serve(serve: Import, pointer: number, length: number): number | undefined {
-    this.guest.charge(HOST_CALL_FUEL);
+  serve(work: Import, pointer: number, length: number): number | undefined {
+    this.#guest.charge(HOST_CALL_FUEL);
     this.settle();
-    const result = serve(this.#copy(pointer, length));
+    const result = work(this.#copy(pointer, length));
     if (result === undefined) return undefined;
     // Otherwise host and allocator could call each other until the real stack ran out.
     if (this.#isAllocating) throw new Fault("its allocator asked the host for a result");
@@ -124,7 +135,7 @@ class Instance {
   }
 
   #view(pointer: number, length: number): Uint8Array {
-    const { memory } = this.guest;
+    const { memory } = this.#guest;
     if (pointer + length <= memory.length) return memory.subarray(pointer, pointer + length);
     throw new Fault(
       `it pointed the host at ${length} bytes from ${pointer}, but its memory ends at ${memory.length}`,
@@ -133,7 +144,7 @@ class Instance {
   }
 
   #payForBytes(length: number): void {
-    this.guest.charge(Math.floor(length / BYTES_PER_FUEL));
+    this.#guest.charge(Math.floor(length / BYTES_PER_FUEL));
     this.#guests.meter.spend(bulkSteps(length));
   }
 }
@@ -143,25 +154,29 @@ function isVerdict(error: unknown): boolean {
 }
 
 function onInstance(guests: Guests, entry: Entry): Uint8Array | undefined {
-  const instance = new Instance(guests, entry);
-  const { guest } = instance;
+  const memoryBytes = Math.min(Number(entry.limits.memory), MAX_MEMORY_BYTES);
+  const limits = { fuel: fuelOf(entry.limits), memoryBytes, stack: guests.running.at(-1)?.stackForNested };
+  const sandbox = Sandbox.take(entry.program, limits);
+  const { guest } = sandbox;
+  const crossing = new Crossing(guests, guest, limits.fuel);
   guests.running.push(guest);
   try {
-    guest.start();
-    const pointer = guest.call(entry.name, instance.give(entry.context));
-    const result = pointer === undefined ? undefined : instance.take(pointer >>> 0);
-    instance.settle();
+    sandbox.start(limits, (name, pointer, length) => crossing.serve(entry.imports[name], pointer, length));
+    const pointer = guest.call(entry.name, crossing.give(entry.context));
+    const result = pointer === undefined ? undefined : crossing.take(pointer >>> 0);
+    crossing.settle();
+    sandbox.release();
     return result;
   } catch (error) {
     // Not in `finally`: a spent budget must not hide a fault of this peer's own.
-    if (isVerdict(error)) instance.settle();
+    if (isVerdict(error)) crossing.settle();
     throw error;
   } finally {
     guests.running.pop();
   }
 }
 
-/** Calls an entry point of a fresh instance, and gives the bytes that it returns, if any. Throws a `Fault`. */
+/** Calls an entry point, and gives the bytes that it returns, if any. Throws a `Fault`. */
 export function enter(guests: Guests, entry: Entry): Uint8Array | undefined {
   if (guests.running.length >= MAX_GUEST_NESTING) {
     throw new Fault(`it would run within ${MAX_GUEST_NESTING} other modules, which is too deep`, true);

@@ -13,6 +13,7 @@ import {
   contractModule,
   executor,
   FOREVER,
+  repeat,
   SHOW_CONTEXT,
   shown,
   triggerModule,
@@ -22,7 +23,7 @@ import {
 // It spends all its fuel at once, which is over a third of a block.
 const BURN = "(memory.fill (i32.const 0) (i32.const 0) (i32.const -1))";
 
-function lead(chain, list, rig = (execution) => execution) {
+function lead(chain, list, { rig = (execution) => execution, round = 0 } = {}) {
   const { previousTimeMs, transactions } = chain.input(list);
   const execute = vi.fn((block) => rig(chain.ledger.execute({ ...block, previousTimeMs, chain: chain.reader() })));
   const last = { hash: blockHash(chain.blocks.at(-1).header) };
@@ -34,7 +35,7 @@ function lead(chain, list, rig = (execution) => execution) {
     execute,
   };
   const settings = { chain: "c", keyPair: KeyPair.fromSeed("leader") };
-  const built = buildBlock(view, settings, transactions, { round: 1, nowMs: 0 });
+  const built = buildBlock(view, settings, transactions, { round, nowMs: 0 });
   const sizes = execute.mock.calls.map(([block]) => block.transactions.length);
   return { built, sizes, verdict: executeProposed(view, settings, built, built.commitment) };
 }
@@ -85,8 +86,21 @@ test("contracts that do more under each new header get three tries, and the bloc
     taken: Math.max(execution.taken - 1, execution.headerSeenAfter + 1),
   });
   const list = [[BOB, log()], [BOB, log()], ...times(20, () => [BOB, contract("")])];
-  const { sizes, built, verdict } = lead(startFull(), list, oneShort);
+  const { sizes, built, verdict } = lead(startFull(), list, { rig: oneShort });
   expect([sizes, verdict.commitment]).toEqual([[22, 21, 3], built.commitment]);
+});
+
+test("after a failed round, a block ends with its first contract, and is executed once", () => {
+  const list = [[BOB, log()], ...times(10, () => [BOB, contract(BURN)])];
+  expect(lead(startFull(), list, { round: 1 }).sizes).toEqual([2]);
+});
+
+test("a module with a large memory keeps its fuel, but fills a block alone", () => {
+  const chain = startFull();
+  const work = repeat(6_000_000, "");
+  const run = (pages) => chain.ledger.execute(chain.input(times(5, () => [BOB, contract(work, { pages })])));
+  const [small, large] = [run(32), run(800)];
+  expect([small.taken, large.taken, large.receipts[0].rejection]).toEqual([4, 1, null]);
 });
 
 test("a module is compiled once for all ledgers, within a bound, and costs the same either way", () => {

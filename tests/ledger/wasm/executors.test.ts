@@ -131,6 +131,13 @@ describe("an upgrade", () => {
     expect([chain.last.diff, chain.try(BOB, MINT)]).toEqual([[], expect.stringMatching(/^Can't mint/)]);
   });
 
+  test("has the fuel that its own transaction has set", () => {
+    const work = upgrade(executor({ migrate: repeat(1000, "") }));
+    expect(startFull().tell(ALICE, parameter({ Executor: { Fuel: 1000 } }), work)).toBe(
+      "Migration failed: it ran out of fuel",
+    );
+  });
+
   test("that fails within a contract changes nothing, though the contract goes on", () => {
     const chain = startFull();
     const migrate = [must(send(MINT)), setModel(model(custom("fee", 2))), "unreachable"];

@@ -145,7 +145,7 @@ test("the waiting runs of a removed trigger are swept away, and none reaches its
 test("however its runs are put off, a trigger sees each event that it matches once, in order", () => {
   const filter = on.data("Account", ["MetadataInserted"], BOB);
   // Growth is dear and quick, so a few dozen runs fill a block.
-  const slow = wasmTrigger("t", ALICE, triggerModule([SHOW_CONTEXT, "(drop (memory.grow (i32.const 800)))"]), {
+  const slow = wasmTrigger("t", ALICE, triggerModule([SHOW_CONTEXT, "(drop (memory.grow (i32.const 120)))"]), {
     filter,
   });
   const step = fc.constantFrom("match", "other", "refused");
