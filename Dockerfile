@@ -6,7 +6,7 @@ WORKDIR /opt/hifumi
 COPY . .
 # The package comes compiled. No dependency needs its install script, or a compiler.
 RUN if [ -f tsconfig.json ]; then \
-      rm -rf dist && npm ci --include=dev --ignore-scripts && npx tsc && npm ci --omit=dev --ignore-scripts; \
+      rm -rf dist && npm ci --include=dev --ignore-scripts && npm run build && npm ci --omit=dev --ignore-scripts; \
     else \
       npm install --omit=dev --ignore-scripts; \
     fi

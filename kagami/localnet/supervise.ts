@@ -16,6 +16,8 @@ export function describeRunning({ dir }: Localnet, processes: readonly PeerProce
     processes.length === 1 ? "1 peer is ready:" : `${processes.length} peers are ready:`,
     ...processes.map(({ peer, pid }) => `  ${peer.name}  ${peer.url}  pid ${pid}  log ${peer.logPath}`),
     `Client settings: ${join(dir, CLIENT_CONFIG)}`,
+    `Console: ${processes[0]?.peer.url}/console`,
+    `  To act there, press "Load a key" and choose that ${CLIENT_CONFIG}.`,
   ];
 }
 

@@ -1,0 +1,71 @@
+// Finds what a text names. Its form says which kinds it may be, and the peer is asked for each.
+import { AssetId, ClientError, type LedgerReader, splitAssetId } from "hifumi/client";
+import type { Kind } from "../paths.js";
+
+/** A key or a name without its domain is tried in so many domains, since no index has those. */
+export const DOMAINS_TRIED = 20;
+
+export interface Hit {
+  readonly kind: Kind;
+  readonly id: string | bigint;
+}
+
+function isMalformed(error: unknown): boolean {
+  return error instanceof ClientError && error.code === "INVALID_ARGUMENT";
+}
+
+function holderIn(text: string): string {
+  try {
+    return splitAssetId(AssetId.parse(text)).account;
+  } catch {
+    return text;
+  }
+}
+
+export async function search(reader: LedgerReader, typed: string, signal: AbortSignal): Promise<Hit[]> {
+  const text = typed.trim().replace(/^(["'`])(.+)\1$/, "$2");
+  const options = { signal };
+  const finders = {
+    domain: reader.domain,
+    account: reader.account,
+    asset: reader.assetDefinition,
+    nft: reader.nft,
+    role: reader.role,
+    trigger: reader.trigger,
+    peer: reader.peer,
+  };
+  const asked: Promise<Hit | null>[] = [];
+  const ask = (kind: keyof typeof finders, id: string): void => {
+    const find: (id: string, given: typeof options) => Promise<{ readonly id: string } | null> = finders[kind];
+    asked.push(find(id, options).then((found) => found && { kind, id: found.id }));
+  };
+  const block = (id: string | bigint): void => {
+    asked.push(reader.block(id, options).then((found) => found && { kind: "block", id: found.height }));
+  };
+
+  const hash = /^(?:0x)?([0-9a-f]{64})$/i.exec(text)?.[1];
+  const height = /^#?(\d[\d,]{0,24})$/.exec(text)?.[1];
+  if (hash !== undefined) {
+    block(hash);
+    asked.push(reader.transaction(hash, options).then((found) => found && { kind: "transaction", id: found.hash }));
+  } else if (text.includes("@")) ask("account", holderIn(text));
+  else if (text.includes("$")) ask("nft", text);
+  else if (text.lastIndexOf("#") > 0) ask("asset", text);
+  else {
+    const isKey = /^[0-9a-f]{70,}$/i.test(text);
+    const page = height === undefined ? await reader.domains().page({ limit: DOMAINS_TRIED, signal }) : undefined;
+    if (height !== undefined) block(BigInt(height.replaceAll(",", "")));
+    for (const kind of isKey ? (["peer"] as const) : (["domain", "role", "trigger"] as const)) ask(kind, text);
+    for (const { id } of page?.items ?? []) {
+      if (isKey) ask("account", `${text}@${id}`);
+      else {
+        ask("asset", `${text}#${id}`);
+        ask("nft", `${text}$${id}`);
+      }
+    }
+  }
+  const answers = await Promise.all(
+    asked.map((each) => each.catch((error) => (isMalformed(error) ? null : Promise.reject(error)))),
+  );
+  return answers.filter((hit) => hit !== null);
+}
