@@ -1,5 +1,5 @@
 // A module is shown the event that set it off. Receipts hold all events already, so a waiting run only points at one.
-import { type EventBox, matchesFilter, type Trigger, type TriggerId } from "../../../data-model/index.js";
+import { type EventBox, eventLevels, matchesFilter, type Trigger, type TriggerId } from "../../../data-model/index.js";
 import { BLOCK_SWEEP_BUDGET } from "../limits.js";
 import { sizeOf } from "../query/effort.js";
 import type { ChainReader } from "../storage.js";
@@ -45,7 +45,9 @@ export function addCause(world: World, trigger: TriggerId, cause: Cause, newId: 
   world.put(causeQueues, trigger, { ...queue, next: queue.next + 1n });
 }
 
-function setsOff({ id, action: { filter } }: Trigger, event: EventBox): boolean {
+function setsOff({ id, action: { filter } }: Trigger, event: EventBox, meter: Meter): boolean {
+  const levels = event.kind === "Data" ? eventLevels(event.value) : [];
+  meter.spend(levels.reduce((steps, level) => steps + bulkSteps(level.id?.length ?? 0), 1));
   // A schedule that is catching up is shown the block in which it does so.
   if (filter.kind === "Time") return event.kind === "Time";
   return (event.kind !== "ExecuteTrigger" || event.value.trigger_id === id) && matchesFilter(filter, event);
@@ -58,8 +60,7 @@ export function takeCause(world: World, archive: Archive, trigger: Trigger): Eve
   if (queue === undefined || cause === undefined) return undefined;
   const events = archive.eventsOf(cause, world.meter);
   let at = cause.from;
-  while (at < events.length && !setsOff(trigger, events[at] as EventBox)) at++;
-  world.meter.spend(at - cause.from);
+  while (at < events.length && !setsOff(trigger, events[at] as EventBox, world.meter)) at++;
   const event = events[at];
   if (cause.runs > 1) {
     const from = event?.kind === "Time" ? at : at + 1;

@@ -9,8 +9,10 @@ import {
 } from "../../../data-model/index.js";
 import type { Call } from "../call.js";
 import type { Guests } from "../guests.js";
+import { sizeOf } from "../query/effort.js";
 import { badModule, Refusal, tooComplex } from "../refusal.js";
 import type { ModuleRun } from "../triggers/module-runs.js";
+import { bulkSteps } from "../world/meter.js";
 import { ENTRY } from "./abi.js";
 import { validateQuery } from "./executor.js";
 import type { Fault } from "./fault.js";
@@ -47,6 +49,8 @@ export function runContract(call: Call, wasm: Uint8Array): void {
 
 export function runTrigger(call: Call, { trigger, module, event, isWarm }: ModuleRun): void {
   const { guests, caller } = call;
+  // Before the module runs, since it may trap before it has taken its context.
+  guests.meter.spend(bulkSteps(sizeOf(event)));
   const context = concatBytes([
     TriggerId.encode(trigger),
     contextOf(caller, guests.stage.header(), EventBox.encode(event)),

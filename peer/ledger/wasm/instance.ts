@@ -1,4 +1,4 @@
-// One call of one entry point, on an instance in its starting state: how values cross into its memory and out, and what that costs.
+// One call of one entry point: how values cross into the module's memory and out, and what that costs.
 import { type Codec, DecodeError, isUsableKey, type Parameters, type PublicKey } from "../../../data-model/index.js";
 import { fuelOf, type Guests } from "../guests.js";
 import { payForKey } from "../json-cost.js";

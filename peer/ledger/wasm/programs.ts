@@ -1,4 +1,4 @@
-// Compiled modules, by the hash of their bytes. All ledgers of a process share them, and no result or price depends on that.
+// Compiled modules, by the hash of their bytes. All ledgers of a process share them. No result or price depends on that.
 import { type Hash, hashOf } from "../../../data-model/index.js";
 import type { Guests, StoredModule } from "../guests.js";
 import { FUEL_PER_STEP, MODULE_CACHES } from "../limits.js";

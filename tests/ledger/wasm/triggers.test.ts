@@ -117,6 +117,15 @@ test("endless triggers take a bounded share of each block, and another still get
   expect(ranTriggers(chain.block())).toContain("calm");
 });
 
+test("a large event is paid for by each run, even one that traps before it is shown it", () => {
+  const module = triggerModule("", { allocator: "unreachable" });
+  const filter = on.data("Account", ["MetadataInserted"], BOB);
+  const chain = startFull(...times(30, (index) => wasmTrigger(`t${index}`, ALICE, module, { filter })));
+  chain.checksCold = false;
+  chain.must(BOB, setKey("Account", BOB, "k", "x".repeat(1 << 20)));
+  expect(ranTriggers(chain.last)).toHaveLength(16);
+});
+
 test("a trigger pays for compiling once, so that many large ones fit a block from then on", () => {
   const chain = startFull();
   chain.checksCold = false;
