@@ -21,6 +21,12 @@ test("every figure has Iroha's name, before genesis too", async () => {
   expect(lines).toEqual(expect.arrayContaining([...figures.split(/,\s+/), "# TYPE block_height counter"]));
 });
 
+test("each line is a comment, or a name and a number", async () => {
+  const lines = await scrape(await start());
+  expect(lines.filter((line) => !/^(# .+|\S+ -?\d\S*)$/.test(line))).toEqual([""]);
+  expect(lines.at(-1)).toBe("");
+});
+
 test("histograms count what came before the first scrape and after it", async () => {
   const torii = await start();
   const value = { asset_definition: "rose#wonderland", total_amount: Numeric.parse("1") };

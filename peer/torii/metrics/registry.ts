@@ -37,6 +37,10 @@ export function createMetrics(): Metrics {
   };
   return {
     observe: (name, value) => histograms[name].observe(value),
-    render: (readings) => Registry.merge([current(readings), lasting]).metrics(),
+    async render(readings) {
+      const text = await Registry.merge([current(readings), lasting]).metrics();
+      // Iroha's text has no empty lines, and readers made for it take every line for a comment or a value.
+      return text.replace(/\n{2,}/g, "\n");
+    },
   };
 }
