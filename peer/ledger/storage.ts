@@ -92,10 +92,9 @@ export interface TransactionFilter {
 }
 
 export interface Listing<P = Position> {
-  /** Of the whole list, wherever `positions` begins. */
   readonly total: number;
-  /** Newest first. Lazy, and safe to abandon. */
-  readonly positions: Iterable<P>;
+  /** Newest first, from below any position of whole numbers, or from the top. Lazy, and safe to abandon. */
+  olderThan(before?: Position): Iterable<P>;
 }
 
 /** A transaction or a trigger run, as it touched one subject. */
@@ -123,10 +122,7 @@ export class IndexesPending extends Error {
   }
 }
 
-/**
- * What is derived from the blocks, outside consensus. A listing begins below `before`, which may be any position of
- * whole numbers from 0 on. Each of these may throw `IndexesPending`.
- */
+/** What is derived from the blocks, outside consensus. Each of these may throw `IndexesPending`. */
 export interface IndexReader {
   /**
    * How many rows of a table of the world have a key within it that starts with `prefix`. Only these are counted:
@@ -142,8 +138,8 @@ export interface IndexReader {
    * | `roleHolders` | A role; a role and a domain |
    */
   count(table: { readonly tag: Key }, prefix?: Key): number;
-  transactions(filter: TransactionFilter, before?: Position): Listing;
-  history(subject: Subject, before?: Position): Listing<HistoryPosition>;
+  transactions(filter: TransactionFilter): Listing;
+  history(subject: Subject): Listing<HistoryPosition>;
   /** Block 1 and each block that changed the peers, ascending, with the peers that decide the block after it. */
   peerSets(afterHeight: number): Iterable<{ readonly height: number; readonly peers: readonly PeerId[] }>;
   peerSetCount(): number;

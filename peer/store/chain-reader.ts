@@ -5,8 +5,6 @@ import { OFFSET_BYTES, Offsets, type Part, type Place, pieceKey, placeOf, tagSpa
 import { count, hashKey, heightKey, Leaves, Location, PAGE_BYTES, Summary } from "./records.js";
 
 const STORED = { trusted: true };
-/** Items tend to be read in order, and those of one piece together. */
-const CACHED_PIECES = 8;
 
 function heightAt(view: View, key: Key): number {
   const height = view.get("meta", key);
@@ -24,7 +22,8 @@ export class StoredChain implements PartReader {
   readonly indexed: number;
   readonly #view: View;
   readonly #report: ReportDamage;
-  readonly #pieces = new Map<Key, Buffer>();
+  /** Of the block that was last read from. */
+  #offsets: { readonly height: number; readonly head: Offsets } | undefined;
   readonly #unindexed: Partial<Record<Part, { readonly height: number; readonly items: readonly Uint8Array[] }>> = {};
 
   constructor(view: View, report: ReportDamage) {
@@ -78,7 +77,7 @@ export class StoredChain implements PartReader {
 
   diffTags(height: number): readonly TagSpan[] {
     if (height > this.indexed) return tagSpans(this.#unindexedItems(height, "diff"));
-    return new Offsets(this.#piece(height, placeOf(height, "offsets"), 0)).tags();
+    return this.#offsetsOf(height).tags;
   }
 
   heightOf(blockHash: Hash): number | undefined {
@@ -113,29 +112,33 @@ export class StoredChain implements PartReader {
 
   #item(height: number, part: Part, index: number): Uint8Array {
     const offsets = placeOf(height, "offsets");
-    const at = new Offsets(this.#piece(height, offsets, 0)).find(part, index) ?? noItem(height, part, index);
+    const at = this.#offsetsOf(height).find(part, index) ?? noItem(height, part, index);
     const bounds = this.#span(height, offsets, at, at + 2 * OFFSET_BYTES);
     return this.#span(height, placeOf(height, part), bounds.readUInt32LE(0), bounds.readUInt32LE(OFFSET_BYTES));
   }
 
-  #span(height: number, place: Place, start: number, end: number): Buffer {
-    const spans: Buffer[] = [];
-    for (let at = start - (start % PAGE_BYTES); at < end; at += PAGE_BYTES) {
-      spans.push(this.#piece(height, place, at / PAGE_BYTES).subarray(Math.max(start - at, 0), end - at));
+  #offsetsOf(height: number): Offsets {
+    if (this.#offsets?.height !== height) {
+      this.#offsets = { height, head: new Offsets(this.#peek(height, placeOf(height, "offsets"), 0)) };
     }
-    return Buffer.concat(spans);
+    return this.#offsets.head;
   }
 
-  #piece(height: number, [table, first]: Place, piece: number): Buffer {
-    // The keys of the two tables differ in length.
+  #span(height: number, place: Place, start: number, end: number): Buffer {
+    const span = Buffer.allocUnsafe(end - start);
+    for (let at = start; at < end; ) {
+      const within = at % PAGE_BYTES;
+      const bytes = this.#peek(height, place, (at - within) / PAGE_BYTES).subarray(within, within + end - at);
+      if (bytes.length === 0) this.#missing(height);
+      span.set(bytes, at - start);
+      at += bytes.length;
+    }
+    return span;
+  }
+
+  #peek(height: number, [table, first]: Place, piece: number): Uint8Array {
     const key = pieceKey(first, piece);
-    const known = this.#pieces.get(key);
-    if (known !== undefined) return known;
-    const { buffer, byteOffset, length } = this.#read(table, key, height);
-    const bytes = Buffer.from(buffer, byteOffset, length);
-    if (this.#pieces.size >= CACHED_PIECES) this.#pieces.clear();
-    this.#pieces.set(key, bytes);
-    return bytes;
+    return this.#view.peek?.(table, key) ?? this.#read(table, key, height);
   }
 
   #read(table: TableName, key: Key, height: number): Uint8Array {

@@ -22,6 +22,8 @@ export type Write = readonly [table: TableName, key: Key, value: Uint8Array | nu
 /** The tables as they were at one moment. */
 export interface View {
   get(table: TableName, key: Key): Uint8Array | undefined;
+  /** As `get`, but the bytes last only until the next read. That spares making a buffer for them. */
+  peek?(table: TableName, key: Key): Uint8Array | undefined;
   /** Faster than `get` whatever the value's size, but blind to damage. */
   has?(table: TableName, key: Key): boolean;
   /**

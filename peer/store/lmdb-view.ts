@@ -63,10 +63,14 @@ export class LmdbView implements View {
     });
   }
 
+  peek(table: TableName, key: Key): Uint8Array | undefined {
+    const bytes = toBytes(key);
+    const stored = this.#reading(() => this.#lend(table, bytes));
+    return stored === undefined ? this.get(table, key) : this.#unwrap(table, bytes, stored);
+  }
+
   has(table: TableName, key: Key): boolean {
-    // Its declaration leaves out the options.
-    const source: { getBinaryFast(key: Buffer, options: object): unknown } = this.#source.tables[table];
-    return this.#reading(() => source.getBinaryFast(toBytes(key), this.#options) !== undefined);
+    return this.#reading(() => this.#lend(table, toBytes(key)) !== undefined);
   }
 
   *scan(table: TableName, prefix: Key, start: Key, expected = FIRST_PAGE): Iterable<readonly [Key, Uint8Array]> {
@@ -91,6 +95,16 @@ export class LmdbView implements View {
     } catch (error) {
       throw isDamage(error) ? this.#source.report(error.message) : error;
     }
+  }
+
+  /** In a buffer that the next read overwrites. */
+  #lend(table: TableName, key: Uint8Array): Uint8Array | undefined {
+    // Its declaration leaves out the options.
+    const source: { getBinaryFast(key: Uint8Array, options: object): Uint8Array | undefined } =
+      this.#source.tables[table];
+    const lent = source.getBinaryFast(key, this.#options);
+    // Only its `length` says how much of it is the value.
+    return lent && new Uint8Array(lent.buffer, lent.byteOffset, lent.length);
   }
 
   #page(table: TableName, prefix: Key, from: Key, limit: number): Page {
@@ -126,10 +140,10 @@ export class LmdbView implements View {
   }
 
   #checkKey(table: TableName, key: Uint8Array, known: Uint8Array | undefined): void {
-    const { tables, checked, report } = this.#source;
+    const { checked, report } = this.#source;
     const name = (): string => `${table}/${toKey(key)}`;
     if (checked.size > 0 && checked.has(name())) return;
-    const stored = known ?? tables[table].get(key, this.#options) ?? this.#outOfOrder(table);
+    const stored = known ?? this.#lend(table, key) ?? this.#outOfOrder(table);
     if (!isIntact(table, key, stored)) report(failsChecksum(table));
     if (stored.length < LARGE_VALUE) return;
     if (checked.size >= MAX_CHECKED) checked.clear();

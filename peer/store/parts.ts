@@ -82,32 +82,27 @@ function offsetsOf({ block, receiptBytes, diffBytes }: BlockParts): Uint8Array {
   return row;
 }
 
-/** Reads a row of offsets. Its first piece has all that comes before the offsets themselves. */
+/** What a row of offsets has before the offsets themselves, all of which is in its first piece. */
 export class Offsets {
-  readonly #first: Buffer;
+  readonly tags: readonly TagSpan[];
+  readonly #counts: readonly number[];
 
-  constructor(firstPiece: Buffer) {
-    this.#first = firstPiece;
-  }
-
-  tags(): TagSpan[] {
-    return Array.from({ length: this.#at(PARTS.length) }, (_, span) => {
+  constructor({ buffer, byteOffset, length }: Uint8Array) {
+    const piece = new DataView(buffer, byteOffset, length);
+    const at = (slot: number): number => piece.getUint32(OFFSET_BYTES * slot, true);
+    this.#counts = PARTS.map((_, rank) => at(rank));
+    this.tags = Array.from({ length: at(PARTS.length) }, (_, span) => {
       const slot = PARTS.length + 1 + 2 * span;
-      return { tag: this.#at(slot), count: this.#at(slot + 1) };
+      return { tag: at(slot), count: at(slot + 1) };
     });
   }
 
   /** Where in the row an item's start and end stand, if there is such an item. */
   find(part: Part, index: number): number | undefined {
     const rank = PARTS.indexOf(part);
-    if (!(Number.isInteger(index) && index >= 0 && index < this.#at(rank))) return undefined;
-    let slot = PARTS.length + 1 + 2 * this.#at(PARTS.length) + index;
-    for (let earlier = 0; earlier < rank; earlier++) slot += this.#at(earlier) + 1;
-    return OFFSET_BYTES * slot;
-  }
-
-  #at(slot: number): number {
-    return this.#first.readUInt32LE(OFFSET_BYTES * slot);
+    if (!(Number.isInteger(index) && index >= 0 && index < (this.#counts[rank] as number))) return undefined;
+    const first = PARTS.length + 1 + 2 * this.tags.length;
+    return OFFSET_BYTES * this.#counts.slice(0, rank).reduce((slot, count) => slot + count + 1, first + index);
   }
 }
 

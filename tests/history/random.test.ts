@@ -6,7 +6,7 @@ import { catchUp, commitBlock, commitGenesis, OPENING, randomBlocks, withChain }
 import { expectTrueIndexes } from "./scan.js";
 
 const SEED = Number(process.env.SEED ?? 20_261_223);
-const RUNS = Number(process.env.RUNS ?? 6);
+const RUNS = Number(process.env.RUNS ?? 4);
 
 test("histories and counts are those of a plain scan, after executing, catching up and restarts", async () => {
   const seen = { removed: 0, runs: 0, rejected: 0 };

@@ -84,13 +84,12 @@ function scanChain(chain) {
 const placeOf = ({ height, index }) => ({ height, index });
 
 /** Also from its middle on, and from a place that is not in it. */
-function expectListing(list, places, label) {
-  const { total, positions } = list();
-  expect([total, [...positions].map(placeOf)], label).toEqual([places.length, places]);
+function expectListing({ total, olderThan }, places, label) {
+  expect([total, [...olderThan()].map(placeOf)], label).toEqual([places.length, places]);
   const middle = places[places.length >> 1] ?? { height: 0, index: 0 };
   for (const before of [middle, { height: middle.height, index: 2 ** 32 - 1 }]) {
     const older = places.filter(({ height, index }) => (height - before.height || index - before.index) < 0);
-    expect([...list(before).positions].map(placeOf), label).toEqual(older);
+    expect([...olderThan(before)].map(placeOf), label).toEqual(older);
   }
 }
 
@@ -121,8 +120,8 @@ export function expectTrueIndexes(store) {
   const { chain, index } = snapshot;
   const { histories, transactions } = scanChain(chain);
   for (const [id, entries] of histories) {
-    expectListing((before) => index.history(id, before), entries.map(placeOf), id);
-    const found = Array.from(index.history(id).positions, (at) => ({ ...placeOf(at), ...at.read(Infinity) }));
+    expectListing(index.history(id), entries.map(placeOf), id);
+    const found = Array.from(index.history(id).olderThan(), (at) => ({ ...placeOf(at), ...at.read(Infinity) }));
     expect(
       found.map(({ bytesRead: _, ...entry }) => entry),
       id,
@@ -134,7 +133,7 @@ export function expectTrueIndexes(store) {
       const matching = transactions.filter(
         (it) => (authority ?? it.authority) === it.authority && (status ?? it.status) === it.status,
       );
-      const list = (before) => index.transactions({ authority, status }, before);
+      const list = index.transactions({ authority, status });
       expectListing(
         list,
         matching.map(({ place }) => place),

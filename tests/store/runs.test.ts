@@ -54,8 +54,8 @@ test("lists and counters read the same at every stage of merging, for writes of 
       for (const name of [...(at % 8 === 0 ? ["hot"] : []), `cold ${at % (spread + 1)}`]) {
         const all = lists.get(name)?.toReversed() ?? [];
         const cut = all.length >> 1;
-        expect([index.history(name).total, texts(index.history(name).positions)]).toEqual([all.length, texts(all)]);
-        expect(texts(index.history(name, all[cut]).positions)).toBe(texts(all.slice(cut + 1)));
+        expect([index.history(name).total, texts(index.history(name).olderThan())]).toEqual([all.length, texts(all)]);
+        expect(texts(index.history(name).olderThan(all[cut]))).toBe(texts(all.slice(cut + 1)));
       }
     }
     const index = readerOf(view);

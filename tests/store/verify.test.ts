@@ -6,11 +6,14 @@ import { verifyStore } from "hifumi/peer";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { Replay } from "../../peer/audit/replay.js";
 import { StoredChain } from "../../peer/store/chain-reader.js";
+import { Batch } from "../../peer/store/indexes/batch.js";
+import { postingOf } from "../../peer/store/indexes/lists.js";
+import { runWrites } from "../../peer/store/indexes/runs.js";
 import { inspectAll } from "../../peer/store/inspect.js";
 import { cut, placeOf } from "../../peer/store/parts.js";
 import { count, hashKey, heightKey, Identity, Leaves, Location, Summary } from "../../peer/store/records.js";
 import { dataFile, folder, overwrite, text, viewing, withEngine } from "./fixture.js";
-import { certify, EVENTFUL, GENESIS, IDENTITY, OWNER, PEERS, writeHistory } from "./history.js";
+import { ACCOUNT, certify, EVENTFUL, GENESIS, IDENTITY, OWNER, PEERS, writeHistory } from "./history.js";
 
 const sound = mkdtempSync(join(tmpdir(), "hifumi-store-"));
 beforeAll(() => writeHistory(sound, EVENTFUL));
@@ -43,6 +46,13 @@ const put = (table, key, value) => () => [[table, key, value]];
 const firstRow = (table, prefix, value) => (view) => [[table, [...view.scan(table, prefix, prefix)][0][0], value]];
 const flipped = (bytes) => bytes.map((byte, index) => (index === 0 ? byte ^ 1 : byte));
 const zero = new Uint8Array(1);
+const offsets = placeOf(2, "offsets")[1];
+const moreIndexed = (add) => (view) => {
+  const batch = new Batch(view);
+  add(batch);
+  return runWrites(view, batch.cursor());
+};
+const touch = (height) => (batch) => batch.of(ACCOUNT).history.push(postingOf({ height, index: 9 }));
 const someHash = "11".repeat(32);
 
 /** Other first peers, with a commitment to match: what a forger needs before signing a chain of their own. */
@@ -153,6 +163,16 @@ test.each([
     "which it wrote, is missing$",
   ],
   ["a revived row", put("world", "dpassing\x00", zero), "damaged: the world has the row `dpassing\\\\x00`"],
+  ["false offsets", (view) => [["results", offsets, flipped(view.get("results", offsets))]], "block 2: its offsets"],
+  ["a stray piece", put("blocks", `${heightKey(2)}\x00\x00\x00\x09`, zero), "the table `blocks` has \\d+ entries"],
+  ["a false count of rows", moreIndexed((batch) => batch.count("d", 1)), "other histories or counts than its blocks"],
+  ["an added entry of a history", moreIndexed(touch(8)), "other histories or counts than its blocks"],
+  ["an entry out of its turn", moreIndexed(touch(1)), "the runs of its indexes are out of order"],
+  ["a lost page of the indexes", firstRow("index", "r", null), "its indexes"],
+  ["a page of no run", put("index", "rzzzzzz", zero), "its indexes have a page of no run"],
+  ["a lost peer set", firstRow("index", "p", null), "block 1: the row .* of the table `index`, which it wrote, is"],
+  ["a false memo", firstRow("index", "m", zero), "of the table `index` is not as this block left it"],
+  ["indexes that claim too much", put("meta", "indexed", count.encode(8)), "its indexes have 8 blocks"],
   ["another long row", firstRow("long", "", zero), "block 4: the row .* of the table `long` is not as"],
 ])("%s is found", async (_, forgery, fault) => {
   await expect(verifyStore(await forged(forgery))).rejects.toThrow(new RegExp(fault));

@@ -76,13 +76,15 @@ function* interleaved(first: Iterator<string, undefined>, second: Iterator<strin
   }
 }
 
-function listing<P>(total: number, postings: () => Iterable<string>, place: (posting: string) => P): Listing<P> {
+function listing<P>(
+  total: number,
+  postings: (bound: string) => Iterable<string>,
+  place: (posting: string) => P,
+): Listing<P> {
   return {
     total,
-    positions: {
-      *[Symbol.iterator]() {
-        for (const posting of postings()) yield place(posting);
-      },
+    *olderThan(before) {
+      for (const posting of postings(before === undefined ? "" : boundAfter(before))) yield place(posting);
     },
   };
 }
@@ -111,17 +113,17 @@ export class StoredIndexes implements IndexReader {
     return this.#find(listOf(counterHandle(tag + prefix), "count")).total;
   }
 
-  transactions({ authority, status }: TransactionFilter, before?: Position): Listing {
+  transactions({ authority, status }: TransactionFilter): Listing {
     const handle = authority === undefined ? EVERYONE : handleOf(authority);
-    if (status !== undefined) return this.#listing(listOf(handle, status), before, positionOf);
+    if (status !== undefined) return this.#listing(listOf(handle, status), positionOf);
     const [approved, rejected] = [this.#find(listOf(handle, "approved")), this.#find(listOf(handle, "rejected"))];
-    const postings = (): Iterable<string> =>
-      interleaved(this.#postings(approved, before), this.#postings(rejected, before));
+    const postings = (bound: string): Iterable<string> =>
+      interleaved(this.#postings(approved, bound), this.#postings(rejected, bound));
     return listing(approved.total + rejected.total, postings, positionOf);
   }
 
-  history(subject: Subject, before?: Position): Listing<HistoryPosition> {
-    return this.#listing(listOf(handleOf(subject), "history"), before, (posting) => ({
+  history(subject: Subject): Listing<HistoryPosition> {
+    return this.#listing(listOf(handleOf(subject), "history"), (posting) => ({
       ...positionOf(posting),
       read: (eventBytes) => this.#entry(subject, posting, eventBytes),
     }));
@@ -164,13 +166,12 @@ export class StoredIndexes implements IndexReader {
     return { list, heads, total: heads.reduce((sum, [, { total }]) => sum + total, 0) };
   }
 
-  #listing<P>(list: Key, before: Position | undefined, place: (posting: string) => P): Listing<P> {
+  #listing<P>(list: Key, place: (posting: string) => P): Listing<P> {
     const found = this.#find(list);
-    return listing(found.total, () => this.#postings(found, before), place);
+    return listing(found.total, (bound) => this.#postings(found, bound), place);
   }
 
-  *#postings({ list, heads }: Found, before: Position | undefined): Generator<string, undefined> {
-    const bound = before === undefined ? "" : boundAfter(before);
+  *#postings({ list, heads }: Found, bound: string): Generator<string, undefined> {
     for (const [run, head] of heads) {
       let group = head.postings.slice(0, POSTING_BYTES) >= bound ? head : this.#groupAt(run, list, bound);
       while (group !== undefined) {

@@ -103,13 +103,13 @@ function historyOf<Id extends Subject>({ backend, limits }: Context, kind: Kind<
     answer: (call) =>
       withSnapshot(backend, ({ chain, index }) => {
         const subject = call.params.id;
-        const { total, positions } = index.history(subject);
+        const { total, olderThan } = index.history(subject);
         if (total === 0) throw notFound(`No ${kind.noun} has ever had the id ${quote(subject)}`);
         let bytesRead = 0;
         return page(call, {
           total,
           cursor: Place,
-          rows: (before) => (before === undefined ? positions : index.history(subject, before).positions),
+          rows: olderThan,
           place: (position) => position,
           item(position) {
             const entry = position.read(SEARCHED_PER_SHOWN * limits.reportedEventBytes);

@@ -1,5 +1,5 @@
 import { AccountId, scale, TransactionView } from "../../../../data-model/index.js";
-import type { Position, Snapshot } from "../../../ledger/storage.js";
+import type { Listing, Position, Snapshot, TransactionFilter } from "../../../ledger/storage.js";
 import { type Context, withSnapshot } from "../../context.js";
 import { PAGING, page, pageOf, shown } from "../page.js";
 import { notFound } from "../problems.js";
@@ -10,27 +10,14 @@ import { committedView, pendingView } from "./transaction-view.js";
 
 const Place = scale.struct("Place", { height: scale.compactU32, index: scale.compactU32 });
 
-type Filter = Parameters<Snapshot["index"]["transactions"]>[0];
-
-interface Matches {
-  readonly total: number;
-  olderThan(before: Position | undefined): Iterable<Position>;
-}
-
-function inChain({ index }: Snapshot, filter: Filter): Matches {
-  return {
-    total: index.transactions(filter).total,
-    olderThan: (before) => index.transactions(filter, before).positions,
-  };
-}
-
 /** Counting costs at most one block's entries of the index, whatever the length of the chain. */
-function inBlock(snapshot: Snapshot, filter: Filter, height: number | undefined): Matches {
+function inBlock(snapshot: Snapshot, filter: TransactionFilter, height: number | undefined): Listing {
   if (height === undefined) return { total: 0, olderThan: () => [] };
+  const inChain = snapshot.index.transactions(filter);
   function* olderThan(before?: Position): Generator<Position, void> {
     const start =
       before !== undefined && before.height === height ? before : { height: (height as number) + 1, index: 0 };
-    for (const position of snapshot.index.transactions(filter, start).positions) {
+    for (const position of inChain.olderThan(start)) {
       if (position.height !== height) return;
       yield position;
     }
@@ -68,7 +55,7 @@ export function transactionRoutes({ backend, limits }: Context): ApiRoute[] {
           const filter = { authority, status };
           const { total, olderThan } =
             block === undefined
-              ? inChain(snapshot, filter)
+              ? snapshot.index.transactions(filter)
               : inBlock(snapshot, filter, findBlock(snapshot.chain, block));
           let lastWeight = 0;
           return page(call, {
