@@ -27,7 +27,7 @@ const limits = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { t
 const OWN_SCRIPT = {
   conformance: "tests/conformance/**/*.test.ts",
   processes:
-    "tests/{processes/{membership,disks,refusals,idle,subscriber,wasm},kagami/localnet,plugins/processes,proofs/network,testing/network}.test.ts",
+    "tests/{processes/{membership,disks,refusals,idle,subscriber,wasm},contract/*,kagami/localnet,plugins/processes,proofs/network,testing/network}.test.ts",
   browser: "tests/browser/**/*.test.ts",
   package: "tests/package/**/*.test.ts",
   limits: "tests/limits/**/*.test.ts",
