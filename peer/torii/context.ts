@@ -3,11 +3,15 @@ import type { Snapshot } from "../ledger/storage.js";
 import type { Log } from "../log.js";
 import type { Backend, LogControl } from "./backend.js";
 import type { Limits } from "./limits.js";
+import type { Modules } from "./modules.js";
+import type { Plugins } from "./plugins.js";
 
 /** What every part of Torii is given. */
 export interface Context {
   readonly config: PeerConfig;
   readonly backend: Backend;
+  readonly modules?: Modules | undefined;
+  readonly plugins?: Plugins | undefined;
   readonly logControl: LogControl;
   readonly log: Log;
   readonly limits: Limits;

@@ -9,7 +9,7 @@ import { bytePool } from "./byte-pool.js";
 import type { Context } from "./context.js";
 import { SMALL_MESSAGE_BYTES } from "./http/buffers.js";
 import { router } from "./http/router.js";
-import { httpServer, pathOf } from "./http/server.js";
+import { httpServer, pathOf, RPC_SOCKET_PATH } from "./http/server.js";
 import { serveSigned } from "./http/signed-routes.js";
 import { Turns } from "./http/turns.js";
 import { LIMITS, type Limits } from "./limits.js";
@@ -22,7 +22,8 @@ import { isApiPath, lazyApi, orJson, serveApi } from "./v1/index.js";
 /** Connections that may wait to be accepted. Clients open hundreds at once. */
 const LISTEN_BACKLOG = 4096;
 
-export interface ToriiOptions extends Pick<Context, "config" | "backend" | "logControl" | "log"> {
+export interface ToriiOptions
+  extends Pick<Context, "config" | "backend" | "modules" | "plugins" | "logControl" | "log"> {
   /** Lets a test reach a limit with little work. */
   readonly limits?: Partial<Limits>;
 }
@@ -53,7 +54,10 @@ async function listen(context: Context): Promise<Server> {
     else others(request, response);
   };
   const server = httpServer(context, withCors(context.config.torii.allowedOrigins, serve));
-  server.on("upgrade", webSockets(context, readers, turns));
+  const streams = webSockets(context, readers, turns);
+  server.on("upgrade", (request, connection, head) =>
+    (pathOf(request) === RPC_SOCKET_PATH ? api.upgrade : streams)(request, connection, head),
+  );
 
   const { host, port } = hostAndPort(context.config.torii.address);
   // `localhost` may resolve to `::1` first, which clients that dial 127.0.0.1 would not reach.

@@ -31,6 +31,13 @@ export const LIMITS = {
   cursorBytes: 4 * KIB,
   keptCursorBytes: 16 * MIB,
 
+  /** Calls in a JSON-RPC batch. Once its results take `rpcBatchBytes`, its further calls are refused. */
+  rpcBatchCalls: 100,
+  rpcBatchBytes: 8 * MIB,
+  rpcSockets: 1024,
+  /** On one socket. Each is one of `eventStreams` too. */
+  rpcSubscriptions: 32,
+
   /** Streams of `/v1/events`. */
   eventStreams: 1024,
   /** Dry runs that wait for their turn, and for how long. */

@@ -224,7 +224,7 @@ describe("bad input is a 400 that names the parameter", () => {
     ["nfts?domain=%ff", "domain", "not UTF-8"],
     ["domains/a%20b", "id", "White space"],
     ["domains/100%", "id", "%25"],
-    ["domains/garden?limit=1", "limit", "no query parameters"],
+    ["domains/garden?limit=1", "limit", "no other parameters"],
     ["asset-definitions/tea", "id", "write # as %23"],
     ["nfts/badge", "id", "single quotes"],
     ["blocks/0", "block", "height from 1"],
@@ -237,6 +237,10 @@ describe("bad input is a 400 that names the parameter", () => {
     expect(body.detail).toContain(`\`${parameter}\``);
     expect(body.detail).toContain(words);
     expect(text).not.toContain(secret);
+  });
+
+  test("a URL that is too long is a problem too", async () => {
+    expect((await api.request(`/v1/domains/${"a".repeat(17_000)}`)).body).toMatchObject({ status: 414 });
   });
 
   test("a cursor serves its own list and filters only", async () => {
@@ -344,7 +348,15 @@ describe("large things", () => {
 test("the other routes answer as the document says, so that every operation has", async () => {
   const { alice, bob, paid } = sample;
   const histories = [`accounts/${bob}`, "asset-definitions/tulip%23garden", "nfts/crown$garden"];
-  const others = ["blocks/3/diff", `transactions/${paid}/proof`, "blocks/3/diff/0/proof", "peer-changes", "genesis"];
+  const others = [
+    "blocks/3/diff",
+    `transactions/${paid}/proof`,
+    "blocks/3/diff/0/proof",
+    "peer-changes",
+    "genesis",
+    "node",
+    "modules",
+  ];
   for (const path of [...histories.map((subject) => `${subject}/history`), ...others]) await api.request(`/v1/${path}`);
   const instructions = [{ ExecuteTrigger: { trigger: "water", args: null } }];
   await post("/v1/dry-run", JSON.stringify({ authority: alice, instructions }));

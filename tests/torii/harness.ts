@@ -18,8 +18,7 @@ import { onTestFinished } from "vitest";
 import { type ClientOptions, WebSocket } from "ws";
 import type { PeerConfig } from "../../peer/config/peer-config.js";
 import type { Backend, CommitNotice, LogSettings, Readiness, Refusal } from "../../peer/torii/backend.js";
-import { startTorii } from "../../peer/torii/index.js";
-import type { Limits } from "../../peer/torii/limits.js";
+import { startTorii, type ToriiOptions } from "../../peer/torii/index.js";
 import { FakeLedger, type Outcome, person } from "../query/fake-ledger.js";
 
 export const peerKey = person("peer").keyPair;
@@ -159,7 +158,9 @@ async function openRaw(port: number, sent: string | Uint8Array) {
 }
 
 /** Torii on a free loopback port, until the test ends. */
-export async function start(options: { torii?: Partial<PeerConfig["torii"]>; limits?: Partial<Limits> } = {}) {
+export async function start(
+  options: { torii?: Partial<PeerConfig["torii"]> } & Pick<ToriiOptions, "limits" | "modules" | "plugins"> = {},
+) {
   const backend = new FakeBackend();
   let settings: LogSettings = { level: "INFO", filter: null };
   const logControl = {
@@ -173,11 +174,11 @@ export async function start(options: { torii?: Partial<PeerConfig["torii"]>; lim
   const ignore = () => undefined;
   const log = { trace: ignore, debug: ignore, info: ignore, warn: ignore, error: ({ err }) => errors.push(err) };
   const torii = await startTorii({
+    ...options,
     config: configWith(options.torii),
     backend,
     logControl,
     log,
-    limits: options.limits,
   });
   onTestFinished(torii.close);
   const request = (path: string, init?: RequestInit) => fetch(`http://127.0.0.1:${torii.port}${path}`, init);

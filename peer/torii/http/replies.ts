@@ -50,7 +50,7 @@ export function problem(status: number, detail: string, extra?: HeaderValues, me
 
 /** An error in the form that clients of this URL expect. */
 export function errorAt(url: string, status: number, message: string, extra?: HeaderValues): Reply {
-  return (/^\/v1(?:[/?]|$)/.test(url) ? problem : text)(status, message, extra);
+  return (/^\/(?:v1|rpc|rpc-ws)(?:[/?]|$)/.test(url) ? problem : text)(status, message, extra);
 }
 
 export function busy(cause: string, url = ""): Reply {

@@ -13,12 +13,14 @@ import type { TlsIdentity } from "../../config/peer-config.js";
 import { type Context, onClosing } from "../context.js";
 import type { Limits } from "../limits.js";
 import { boundPipelining } from "./pipelining.js";
-import { busy, type Reply, text } from "./replies.js";
+import { busy, errorAt, type Reply } from "./replies.js";
 
 /** How long a refused client may go on sending, so that it reads the refusal instead of a reset. */
 const LINGER_MS = 1000;
 
 export const STREAM_PATHS = ["/events", "/block/stream"] as const;
+
+export const RPC_SOCKET_PATH = "/rpc-ws";
 
 export function pathOf({ url = "" }: IncomingMessage): string {
   const end = url.indexOf("?");
@@ -32,7 +34,7 @@ class Request extends IncomingMessage {
 
   get upgrade(): boolean {
     if (!this.offersUpgrade || this.headers.upgrade?.toLowerCase() !== "websocket") return false;
-    return STREAM_PATHS.some((path) => path === pathOf(this));
+    return [...STREAM_PATHS, RPC_SOCKET_PATH].some((path) => path === pathOf(this));
   }
 
   set upgrade(offered: boolean) {
@@ -56,11 +58,13 @@ interface ParseError extends Error {
 }
 
 function malformed({ code, rawPacket }: ParseError, limits: Limits): Reply {
-  if (code === "ERR_HTTP_REQUEST_TIMEOUT") return text(408, "The request took too long to arrive");
-  if (code !== "HPE_HEADER_OVERFLOW") return text(400, "The request is not valid HTTP/1.1");
+  // Empty unless the request began in the packet that spoilt it.
+  const url = /^[A-Z]+ (\S*)/.exec(rawPacket?.toString("latin1", 0, 32) ?? "")?.[1] ?? "";
+  if (code === "ERR_HTTP_REQUEST_TIMEOUT") return errorAt(url, 408, "The request took too long to arrive");
+  if (code !== "HPE_HEADER_OVERFLOW") return errorAt(url, 400, "The request is not valid HTTP/1.1");
   // Node does not say which part overflowed. It was the URL unless a header line shows in time.
   const lineEnd = rawPacket?.subarray(0, limits.headBytes).indexOf("\n") ?? -1;
-  return text(lineEnd < 0 ? 414 : 431, `The URL and the headers may take ${limits.headBytes} bytes together`);
+  return errorAt(url, lineEnd < 0 ? 414 : 431, `The URL and the headers may take ${limits.headBytes} bytes together`);
 }
 
 function tlsServer({ limits, log }: Context, { certificates, key }: TlsIdentity, options: ServerOptions): Server {

@@ -13,6 +13,7 @@ import { WebSocketServer } from "../libraries.js";
 import { pacer } from "../pacer.js";
 import { blockFeeds } from "./blocks.js";
 import { eventFeeds } from "./event-hub.js";
+import { answerPings } from "./pings.js";
 import { CLOSE, type Feed, Stream } from "./stream.js";
 import { endWithAccounts } from "./tenure.js";
 
@@ -45,29 +46,6 @@ function meterInput(socket: WebSocket, connection: Duplex, lease: Lease, overdra
     if (!lease.resize((subscription ?? 0) + arriving)) overdrawn();
   });
   socket.once("close", () => lease.resize(0));
-}
-
-/**
- * Answers pings, but not while `hold` is on or the connection is full. Then only the latest is kept, as RFC 6455
- * allows, so a client that pings and never reads costs nothing.
- */
-function answerPings(socket: WebSocket, connection: Duplex): (hold: boolean) => void {
-  let held = false;
-  let owed: Buffer | undefined;
-  const answer = (): void => {
-    if (owed === undefined || held || connection.writableNeedDrain) return;
-    if (socket.readyState === socket.OPEN) socket.pong(owed);
-    owed = undefined;
-  };
-  socket.on("ping", (payload) => {
-    owed = Buffer.from(payload);
-    answer();
-  });
-  connection.on("drain", answer);
-  return (hold) => {
-    held = hold;
-    answer();
-  };
 }
 
 function awaitSubscription(

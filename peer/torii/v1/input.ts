@@ -30,7 +30,7 @@ function takesMany(schema: z.ZodType): boolean {
   return schema instanceof z.ZodArray;
 }
 
-function checked(shape: Shape, occurrences: (name: string) => readonly string[]): Values {
+export function checked(shape: Shape, occurrences: (name: string) => readonly string[]): Values {
   const values: Values = {};
   for (const [name, schema] of Object.entries(shape)) {
     const given = occurrences(name);
@@ -41,6 +41,16 @@ function checked(shape: Shape, occurrences: (name: string) => readonly string[])
     values[name] = result.data;
   }
   return values;
+}
+
+function shownName(name: string): string {
+  return quote(name, 60).slice(1, -1);
+}
+
+export function unknownParameter(name: string, known: readonly string[]): Refused {
+  const likely = suggest(name, known);
+  const takes = `This route takes ${known.join(", ") || "no other parameters"}`;
+  return badParameter(shownName(name), likely === undefined ? takes : `${takes}. Did you mean ${likely}?`);
 }
 
 function unescaped(name: string, text: string): string {
@@ -58,15 +68,9 @@ function queryIn(url: string, shape: Shape): Values {
   for (const pair of start < 0 ? [] : url.slice(start + 1).split("&")) {
     if (pair === "") continue;
     const [key = "", ...value] = pair.replaceAll("+", " ").split("=");
-    const shown = quote(key, 60).slice(1, -1);
-    const name = unescaped(shown, key);
+    const name = unescaped(shownName(key), key);
     const values = given.get(name);
-    if (values === undefined) {
-      const known = [...given.keys()];
-      const likely = suggest(name, known);
-      const takes = `This route takes ${known.join(", ") || "no query parameters"}`;
-      throw badParameter(shown, likely === undefined ? takes : `${takes}. Did you mean ${likely}?`);
-    }
+    if (values === undefined) throw unknownParameter(name, [...given.keys()]);
     values.push(unescaped(name, value.join("=")));
   }
   return checked(shape, (name) => given.get(name) ?? []);
@@ -82,7 +86,6 @@ export function parametersOf(match: Match, request: IncomingMessage): Pick<Call,
 }
 
 function documentIn(bytes: Uint8Array): JsonValue {
-  if (bytes.length === 0) throw badBody("It is empty");
   try {
     return parseJson(decodeTextFile(bytes));
   } catch (error) {
@@ -90,13 +93,19 @@ function documentIn(bytes: Uint8Array): JsonValue {
   }
 }
 
+export function checkedBody({ json, absent }: BodyDeclaration<unknown>, given: JsonValue | undefined): unknown {
+  const document = given ?? absent ?? given;
+  if (document === undefined) throw badBody("It is empty");
+  const result = json.safeParse(document);
+  if (!result.success) throw badBody(describe(result.error.issues));
+  return result.data;
+}
+
 /** The bytes tell JSON from SCALE, since curl labels whatever it posts as a form. */
-export function bodyOf({ json, scale }: BodyDeclaration<unknown>, bytes: Uint8Array, jsonLimit: number): unknown {
-  if (scale !== undefined && bytes.length > 0 && !isJson(bytes)) return bytes;
+export function bodyOf(declaration: BodyDeclaration<unknown>, bytes: Uint8Array, jsonLimit: number): unknown {
+  if (declaration.scale !== undefined && bytes.length > 0 && !isJson(bytes)) return bytes;
   if (bytes.length > jsonLimit) {
     throw new Refused(problem(413, `A JSON body may take ${jsonLimit} bytes. Send what is larger as SCALE`));
   }
-  const result = json.safeParse(documentIn(bytes));
-  if (!result.success) throw badBody(describe(result.error.issues));
-  return result.data;
+  return checkedBody(declaration, bytes.length === 0 ? undefined : documentIn(bytes));
 }

@@ -1,6 +1,7 @@
 // A route is declared once. The declaration checks requests, and is the route's entry in `/openapi.json`.
-import type { IncomingMessage, ServerResponse } from "node:http";
+import type { IncomingMessage } from "node:http";
 import type { z } from "zod";
+import type { AccountId, JsonValue } from "../../../data-model/index.js";
 import type { Audience, Readers } from "../access/readers.js";
 import type { BytePool } from "../byte-pool.js";
 import type { Context } from "../context.js";
@@ -28,15 +29,35 @@ export interface Call<P extends Shape = Shape, Q extends Shape = Shape, H extend
   readonly headers: Parsed<H>;
   /** Parsed when it is first read, which may throw the 400. So a route can choose when to spend that time. */
   readonly body: B;
+  /** For a call over JSON-RPC, the request or the WebSocket's handshake that brought it. */
   readonly request: IncomingMessage;
+  /** Whom it reads for, or `null` if reading is open. */
+  account(): Promise<AccountId | null>;
   /** Runs long work a step at a time, between the peer's other work. Its `finally` blocks run however it ends. */
   paced<T>(work: Generator<unknown, T>): Promise<T>;
+}
+
+/** What a stream needs of its response. A subscription over JSON-RPC stands in for one. */
+export interface Sink {
+  readonly writableNeedDrain: boolean;
+  readonly req: {
+    readonly socket: {
+      readonly destroyed: boolean;
+      destroy(): void;
+      once(event: "close", listener: () => void): void;
+      off(event: "close", listener: () => void): void;
+    };
+  };
+  /** Takes whole messages. */
+  write(bytes: Uint8Array): boolean;
+  end(last: Uint8Array): void;
+  on(event: "drain", listener: () => void): void;
 }
 
 /** A 200 whose body is written bit by bit. `start` gets the response with its head sent, and must not throw. */
 export interface Streamed {
   readonly headers: Readonly<Record<string, string>>;
-  start(response: ServerResponse): void;
+  start(response: Sink): void;
 }
 
 export interface BodyDeclaration<J> {
@@ -44,6 +65,10 @@ export interface BodyDeclaration<J> {
   /** Describes the SCALE form, if the route takes one. It arrives as bytes, and may fill `torii.max_content_len`. */
   readonly scale?: string;
   readonly example?: unknown;
+  /** Whether it may be an array, which JSON-RPC must then not take for parameters by position. */
+  readonly takesList?: boolean;
+  /** What an empty body stands for, if it may be empty. */
+  readonly absent?: JsonValue;
 }
 
 type BodyOf<D> =
@@ -52,6 +77,8 @@ type BodyOf<D> =
 export interface Documentation {
   /** The method's name in generated clients, such as `listDomains`. */
   readonly operation: string;
+  /** Its name in JSON-RPC, if that is not `chain_` and the operation. */
+  readonly rpc?: string;
   readonly tag: string;
   readonly summary: string;
   readonly description?: string;
@@ -82,6 +109,8 @@ interface Declaration<P extends Shape, Q extends Shape, H extends Shape, D> {
 }
 
 export type ApiRoute = Declaration<Shape, Shape, Shape, BodyDeclaration<unknown>>;
+
+export type DescribedRoute = Omit<ApiRoute, "answer">;
 
 type None = Record<never, never>;
 

@@ -30,6 +30,14 @@ export function wire<T, R = T>(codec: Codec<T>, read?: (json: JsonValue) => R): 
   return describedBy(readWith(read ?? (codec.fromJSON as (json: JsonValue) => never)), codec as Codec<unknown>);
 }
 
+/** The key under which a JSON Schema holds another's, with a name for it, as text. */
+export const FOREIGN_KEY = "x-foreign";
+
+/** Describes, and checks nothing: the JSON Schema is a module's or a plugin's, which does its own checking. */
+export function foreign(name: string, schema: object): z.ZodType {
+  return z.unknown().meta({ [FOREIGN_KEY]: JSON.stringify([name, schema]) });
+}
+
 /** Gives a schema a name of its own among the document's components, and so a class in generated clients. */
 export function named<S extends z.ZodType>(name: string, schema: S, description?: string): S {
   return schema.meta({ id: name, ...(description && { description }) });

@@ -39,6 +39,7 @@ export function submitRoutes(services: Services): ApiRoute[] {
       audience: "anyone",
       body: {
         json: z.union([z.array(transactionBytes), transactionBytes.transform((one) => ({ one }))]),
+        takesList: true,
         scale: "A `Vec<SignedTransaction>`",
       },
       docs: {

@@ -1,11 +1,10 @@
-import type { ServerResponse } from "node:http";
 import { z } from "zod";
 import { bytePool } from "../../byte-pool.js";
 import { type Context, onClosing, withSnapshot } from "../../context.js";
 import { busy, problem, Refused, type Reply } from "../../http/replies.js";
 import { rationed } from "../../ration.js";
 import { badParameter } from "../problems.js";
-import { type ApiRoute, route, type Services } from "../route.js";
+import { type ApiRoute, route, type Services, type Sink } from "../route.js";
 import { endFrame } from "./frames.js";
 import { Pages } from "./pages.js";
 import { HEADERS, HEARTBEAT_MS, QUERY } from "./parameters.js";
@@ -50,14 +49,14 @@ function refusal({ context: { limits, closing }, streams }: Shared): Reply | und
   return busy(`it serves ${limits.eventStreams} event streams`, PATH);
 }
 
-function open(shared: Shared, request: StreamRequest, response: ServerResponse): void {
+function open(shared: Shared, request: StreamRequest, response: Sink): void {
   // Others may have been admitted in the same turn.
   const late = refusal(shared);
   if (late !== undefined) response.end(endFrame(late));
   else if (!response.req.socket.destroyed) new EventStream(shared, request, response);
 }
 
-export function eventRoutes({ context, readers }: Services): ApiRoute[] {
+export function eventRoutes({ context }: Services): ApiRoute[] {
   const shared = share(context);
   return [
     route({
@@ -67,20 +66,21 @@ export function eventRoutes({ context, readers }: Services): ApiRoute[] {
       headers: HEADERS,
       docs: {
         operation: "streamEvents",
+        rpc: "chain_subscribe",
         tag: "Events",
         summary: "Follow committed events, from now or from any point in the chain",
         description: DESCRIPTION,
         reply: z.string(),
         replyType: "text/event-stream",
       },
-      async answer({ query: { from_height, to_height, after, heartbeat_ms, ...criteria }, headers, request }) {
+      async answer({ query: { from_height, to_height, after, heartbeat_ms, ...criteria }, headers, ...call }) {
         if (from_height !== undefined && after !== undefined) {
           throw badParameter("after", "Give either it or `from_height`");
         }
         if (from_height !== undefined && to_height !== undefined && to_height < from_height) {
           throw badParameter("to_height", "It is below `from_height`");
         }
-        const account = context.config.torii.readAccess === "open" ? null : await readers.accountOf(request);
+        const account = await call.account();
         const refused = refusal(shared);
         if (refused !== undefined) throw new Refused(refused);
         const height = withSnapshot(context.backend, ({ chain }) => chain.height);

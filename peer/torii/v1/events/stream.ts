@@ -1,4 +1,3 @@
-import type { ServerResponse } from "node:http";
 import type { AccountId } from "../../../../data-model/index.js";
 import type { PartReader, Snapshot } from "../../../ledger/storage.js";
 import { isRegistered, notRegistered } from "../../access/readers.js";
@@ -6,6 +5,7 @@ import type { BytePool, Lease } from "../../byte-pool.js";
 import { type Context, withSnapshot } from "../../context.js";
 import { failure, problem, Refused, type Reply } from "../../http/replies.js";
 import type { Pacer } from "../../pacer.js";
+import type { Sink } from "../route.js";
 import { endFrame, eventFrame, heartbeatFrame } from "./frames.js";
 import { type Cursor, PAGE_EVENTS, type Pages, startOf } from "./pages.js";
 import { endOf, follows, isEnd, type Position } from "./position.js";
@@ -37,7 +37,7 @@ export interface StreamRequest {
 export class EventStream {
   readonly #shared: Shared;
   readonly #request: StreamRequest;
-  readonly #response: ServerResponse;
+  readonly #response: Sink;
   readonly #lease: Lease;
   readonly #heartbeat: NodeJS.Timeout;
   /** Runs while the connection is full, or while a large message waits for memory. */
@@ -52,7 +52,7 @@ export class EventStream {
   /** The height at which its account was last seen to exist. */
   #admittedAt = 0;
 
-  constructor(shared: Shared, request: StreamRequest, response: ServerResponse) {
+  constructor(shared: Shared, request: StreamRequest, response: Sink) {
     const { after, heartbeatMs } = request;
     this.#shared = shared;
     this.#request = request;

@@ -2,8 +2,8 @@
 import { z } from "zod";
 import type { Described } from "../../../../data-model/index.js";
 import { READ_PROOF_HEADER } from "../../access/readers.js";
-import type { ApiRoute, Documentation, Shape } from "../route.js";
-import { CODEC_KEY, CODECS, named } from "../schemas.js";
+import type { DescribedRoute, Documentation, Shape } from "../route.js";
+import { CODEC_KEY, CODECS, FOREIGN_KEY, named } from "../schemas.js";
 import { JsonSchemas, reference } from "./json-schema.js";
 import type { JsonSchema } from "./own-forms.js";
 
@@ -37,6 +37,8 @@ const ANY_ROUTE = {
   408: "The request, or its reply, took too long.",
   503: "The peer is busy. Try again after `Retry-After`.",
 };
+// These come before routing, and are plain text if the URL arrived in an earlier packet.
+const OVERSIZED = { 414: "The URL is too long.", 431: "The headers are too large." };
 const WITH_BODY = { 400: "The body or a parameter is not valid.", 413: "The body is too large." };
 const GUARDED = {
   401: "This peer lets only accounts read, and the read proof is missing or not valid.",
@@ -63,9 +65,23 @@ class Components extends JsonSchemas {
     this.components[name] = rest;
   }
 
+  /** Its references start from its own root, and must now start from the document's. */
+  #adopt(text: string): JsonSchema {
+    const [name] = JSON.parse(text) as [string];
+    const moved = (key: string, value: unknown): unknown =>
+      key === "$ref" && typeof value === "string"
+        ? value.replace(/^#(\/\$defs\/)?/, (_, defs) => `#/components/schemas/${name}${defs ? "." : ""}`)
+        : value;
+    const [, { $schema: _, $defs = {}, ...root }] = JSON.parse(text, moved);
+    for (const [part, schema] of Object.entries($defs)) this.components[`${name}.${part}`] = schema as JsonSchema;
+    this.components[name] = root;
+    return reference(name);
+  }
+
   #resolved(node: unknown): unknown {
     if (Array.isArray(node)) return node.map((item) => this.#resolved(item));
     if (typeof node !== "object" || node === null) return node;
+    if (FOREIGN_KEY in node) return this.#adopt(node[FOREIGN_KEY] as string);
     const { [CODEC_KEY]: codec, ...rest } = node as Record<string, unknown>;
     const members = Object.entries(rest).map(([key, value]) => [
       key,
@@ -88,17 +104,23 @@ function parameters(components: Components, place: string, shape: Shape = {}): o
   });
 }
 
-function requestBody(components: Components, { body }: ApiRoute): object | undefined {
+function requestBody(components: Components, { body }: DescribedRoute): object | undefined {
   if (body === undefined) return undefined;
   return {
-    required: true,
+    required: body.absent === undefined,
     // In words only: a second media type breaks generated clients, and those have no use for SCALE.
     description: body.scale && `JSON, or the SCALE bytes of: ${body.scale}`,
     content: { "application/json": { schema: components.describe(body.json), example: body.example } },
   };
 }
 
-function operation(components: Components, route: ApiRoute, docs: Documentation): object {
+function responses(statuses: object, content: object): object {
+  return Object.fromEntries(
+    Object.entries(statuses).map(([status, description]) => [status, { description, content }]),
+  );
+}
+
+function operation(components: Components, route: DescribedRoute, docs: Documentation): object {
   const isGuarded = route.audience !== "anyone";
   const statuses = { ...ANY_ROUTE, ...(route.body && WITH_BODY), ...(isGuarded && GUARDED), ...docs.problems };
   const problem = { "application/problem+json": { schema: components.describe(Problem) } };
@@ -120,14 +142,13 @@ function operation(components: Components, route: ApiRoute, docs: Documentation)
     requestBody: requestBody(components, route),
     responses: {
       200: { description: "OK", content: reply },
-      ...Object.fromEntries(
-        Object.entries(statuses).map(([status, description]) => [status, { description, content: problem }]),
-      ),
+      ...responses(statuses, problem),
+      ...responses(OVERSIZED, { ...problem, "text/plain": { schema: { type: "string" } } }),
     },
   };
 }
 
-export function openApiDocument(routes: readonly ApiRoute[], version: string): object {
+export function openApiDocument(routes: readonly DescribedRoute[], version: string): object {
   const components = new Components();
   const paths: Record<string, object> = {};
   for (const route of routes) {

@@ -1,16 +1,13 @@
 // `/openapi.json`, and Swagger UI at `/docs`.
-import { createRequire } from "node:module";
-import { pathToFileURL } from "node:url";
 import { z } from "zod";
 import { quote } from "../../../../data-model/index.js";
 import { content, type Reply, text } from "../../http/replies.js";
 import { pathOf } from "../../http/server.js";
+import { allEndpoints, describedRoute, type Endpoint } from "../endpoints.js";
 import { staticFiles } from "../files.js";
-import { type ApiRoute, route } from "../route.js";
+import { PACKAGE_ROOT, VERSION } from "../package.js";
+import { type ApiRoute, route, type Services } from "../route.js";
 import { openApiDocument } from "./document.js";
-
-const load = createRequire(import.meta.url);
-const MANIFEST = "hifumi/package.json";
 
 // Swagger UI draws its icons from `data:` URLs, and offers a reply for download as a `blob:`.
 const POLICY = [
@@ -58,18 +55,30 @@ function pageFrom(folder: string): Reply {
   return content(200, "text/html; charset=utf-8", Buffer.from(html), { "content-security-policy": POLICY });
 }
 
-export function openApiRoutes(described: readonly ApiRoute[]): ApiRoute[] {
-  const files = staticFiles(new URL("dist/swagger-ui/", pathToFileURL(load.resolve(MANIFEST))));
+export function openApiRoutes({ context, readers }: Services, described: readonly ApiRoute[]): ApiRoute[] {
+  const files = staticFiles(new URL("dist/swagger-ui/", PACKAGE_ROOT));
   const open = { method: "GET", audience: "anyone", query: "ignored", docs: null } as const;
-  let document: Reply | undefined;
+  const documents = new Map<boolean, { readonly key: string; readonly reply: Reply }>();
+  const documentWith = (endpoints: readonly Endpoint[]): Reply => {
+    const key = JSON.stringify(endpoints);
+    const known = documents.get(endpoints.length > 0);
+    if (known?.key === key) return known.reply;
+    const document = openApiDocument([...described, ...endpoints.map(describedRoute)], VERSION);
+    const reply = content(200, "application/json", Buffer.from(JSON.stringify(document)));
+    documents.set(endpoints.length > 0, { key, reply });
+    return reply;
+  };
   return [
     route({
       ...open,
       path: "/openapi.json",
-      answer() {
-        const written = (): string => JSON.stringify(openApiDocument(described, load(MANIFEST).version));
-        document ??= content(200, "application/json", Buffer.from(written()));
-        return document;
+      async answer({ request }) {
+        // What a chain has installed is for those who may read it.
+        const mayRead = await readers.admit(request, "operators").then(
+          () => !context.closing.aborted,
+          () => false,
+        );
+        return documentWith(mayRead ? allEndpoints(context) : []);
       },
     }),
     route({ ...open, path: "/docs", answer: ({ request }) => pageFrom(pathOf(request).endsWith("/") ? "" : "docs/") }),
