@@ -18,12 +18,24 @@ import {
   TransactionPayload,
   transfer,
   unregister,
+  upgrade,
 } from "hifumi/client";
 import { InstructionBox, parseJson, sealTransaction, signTransaction, stringifyJson } from "hifumi/data-model";
 import { startNetwork, type TestNetwork } from "hifumi/testing";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { checkedApi } from "../api/spec.js";
 import { withPrefix } from "../cli/run.js";
+import {
+  contractModule,
+  deny,
+  executor,
+  FOREVER,
+  must,
+  send,
+  TAG,
+  triggerModule,
+  when,
+} from "../ledger/wasm/modules.js";
 
 const ROSE = "rose#wonderland";
 const rabbitKeys = KeyPair.fromSeed("rabbit");
@@ -217,6 +229,17 @@ test("iroha --dry-run prints the result of any write, and fails as the write wou
   expect((await client.status()).blocks).toBe(blocks);
 });
 
+test("a contract, and a trigger that is one, are tried as they run", async () => {
+  const gift = must(send(mint.asset(ROSE, { amount: 1, to: rabbit })));
+  await client.submit(register.trigger("compiled", { authority: me, run: triggerModule(gift) }));
+  const module = contractModule([must(send(pay(1))), must(send(executeTrigger("compiled")))]);
+  const tried = await client.dryRun(module);
+  const { hash, block_height } = await client.submit(module);
+  expect(tried).toMatchObject({ status: "approved", triggers: [{ id: "compiled", status: "approved" }] });
+  expect([tried.events, tried.diff]).toEqual([(await client.report(hash)).events, await diffOf(block_height)]);
+  expect(await client.dryRun(contractModule(FOREVER))).toMatchObject({ reason_text: expect.stringMatching(/fuel/i) });
+});
+
 test("triggers that are due anyway are not the transaction's doing", async () => {
   const drip = { authority: me, run: mint.asset(ROSE, { amount: 1, to: me }) };
   await client.submit([
@@ -225,4 +248,14 @@ test("triggers that are due anyway are not the transaction's doing", async () =>
   ]);
   const tried = await client.dryRun(setMetadata.account(me, "mood", "calm"));
   expect([tried.triggers, tried.diff.map(({ id }) => id)]).toEqual([[], [me]]);
+});
+
+test("a custom executor judges a dry run, and an upgrade that is only tried changes no rule", async () => {
+  const strict = upgrade(executor({ instruction: when(TAG.Mint, deny("No minting")) }));
+  const minting = mint.asset(ROSE, { amount: 1, to: me });
+  expect((await client.dryRun(strict)).diff).toContainEqual(expect.objectContaining({ kind: "executor" }));
+  expect(await client.dryRun(minting)).toMatchObject({ status: "approved" });
+  await client.submit(strict);
+  expect(await client.dryRun(minting)).toMatchObject({ reason_text: expect.stringContaining("No minting") });
+  expect(await client.dryRun(pay(1))).toMatchObject({ status: "approved" });
 });
