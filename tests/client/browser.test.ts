@@ -17,7 +17,7 @@ test("the browser bundle is under 60 kB, and signs and submits with web globals 
   const { code, inputs, bundled } = await bundle(PAGE);
   expect(inputs).toContain("primitives-portable");
   expect(inputs).not.toMatch(/sodium|undici|node_modules\/(ws|toml)\//);
-  expect(bundled).not.toMatch(/argon2|key-file|locked-key|@noble\/curves|client\/light/);
+  expect(bundled).not.toMatch(/argon2|key-file|locked-key|@noble\/curves|client\/(light|read)/);
   console.log(`Signing and submitting a transfer: ${gzipSync(code).length} bytes gzipped`);
   expect(gzipSync(code).length).toBeLessThan(60_000);
 

@@ -15,6 +15,8 @@ declare global {
   const hatter: sdk.AccountId, rabbit: sdk.AccountId;
   const chain: string, privateKey: string, signer: sdk.KeyPair;
   const payment: sdk.InstructionBox, signal: AbortSignal, error: unknown;
+  const reader: sdk.LedgerReader, light: sdk.LightClient;
+  const url: string, genesisHash: string, hash: string, file: Uint8Array;
 }`;
 
 async function examples(): Promise<string[]> {

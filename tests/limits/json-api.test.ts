@@ -104,3 +104,30 @@ test.each<[string, () => unknown[]]>([
     peer.commits,
   );
 });
+
+const call = (method: string, params: unknown) => ({ jsonrpc: "2.0", id: 1, method, params });
+
+test.each([
+  ["dense parameters", () => call("chain_listBlocks", { limit: times(MIB - 100, () => 0) })],
+  ["a batch of long pages", () => times(LIMITS.rpcBatchCalls, () => call("chain_listTransactions", { limit: 1000 }))],
+])("JSON-RPC with %s", async (name, message) => {
+  const peer = await rig();
+  await peer.statuses("/transaction", peer.sign(1000, [log("a")])).then(peer.commits);
+  const bodies = times(8, () => Buffer.from(JSON.stringify(message())));
+  const counts = await peer.many(`JSON-RPC: 8 times ${name}`, () => peer.statuses("/rpc", bodies), peer.commits);
+  expect(counts[200]).toBeGreaterThan(0);
+});
+
+test("JSON-RPC from WebSockets that send and never read", async () => {
+  const peer = await rig();
+  const message = JSON.stringify(call("chain_listTransactions", {}));
+  const flood = async () => {
+    const { socket } = await peer.subscribe("/rpc-ws", Buffer.from(message), false);
+    for (let left = 2000; left > 0; left--) socket.send(message);
+  };
+  await peer.many(
+    "JSON-RPC: 32 WebSockets that send and never read",
+    () => Promise.all(times(32, flood)),
+    peer.commits,
+  );
+});
