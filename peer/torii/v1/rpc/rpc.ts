@@ -6,7 +6,7 @@ import type { Audience } from "../../access/readers.js";
 import type { Lease } from "../../byte-pool.js";
 import type { Context } from "../../context.js";
 import { SMALL_MESSAGE_BYTES } from "../../http/buffers.js";
-import { failure, type Reply } from "../../http/replies.js";
+import { failure, Refused, type Reply, SHUTTING_DOWN } from "../../http/replies.js";
 import { type EndpointRoutes, installedModules } from "../endpoints.js";
 import { checkedBody } from "../input.js";
 import type { ApiRoute, Streamed } from "../route.js";
@@ -146,6 +146,7 @@ export class Rpc {
       );
     }
     await caller.admit("accounts");
+    if (this.#context.closing.aborted) throw new Refused(SHUTTING_DOWN);
     const isModule = installedModules(this.#context).some((module) => module.name === name);
     const isPlugin = !isModule && this.#context.plugins?.describe().some((plugin) => plugin.name === name);
     const route = isPlugin ? this.#endpoints.plugin : this.#endpoints.module;
