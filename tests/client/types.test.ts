@@ -16,7 +16,7 @@ declare global {
   const chain: string, privateKey: string, signer: sdk.KeyPair;
   const payment: sdk.InstructionBox, signal: AbortSignal, error: unknown;
   const reader: sdk.LedgerReader, light: sdk.LightClient;
-  const url: string, genesisHash: string, hash: string, file: Uint8Array;
+  const url: string, genesisHash: string, hash: string, file: File;
 }`;
 
 async function examples(): Promise<string[]> {
