@@ -1,5 +1,5 @@
 // The names of the lists and counters, the postings in the lists, and the other keys of the table `index`.
-import { digest, scale, toUtf8 } from "../../../data-model/index.js";
+import { digest, scale } from "../../../data-model/index.js";
 import type { Key, Position } from "../../ledger/storage.js";
 import { heightKey, numberAt, numberKey, toBytes, toKey } from "../records.js";
 
@@ -33,12 +33,14 @@ function hashed(bytes: Uint8Array): Handle {
 const handles = new Map<string, Handle>();
 
 export function handleOf(id: string): Handle {
-  if (id.length > LONGEST_REMEMBERED_ID) return hashed(toUtf8(id));
+  if (id.length > LONGEST_REMEMBERED_ID) return hashed(Buffer.from(id));
   const known = handles.get(id);
   if (known !== undefined) return known;
   if (handles.size >= REMEMBERED_IDS) handles.clear();
-  const handle = hashed(toUtf8(id));
-  handles.set(id, handle);
+  const bytes = Buffer.from(id);
+  const handle = hashed(bytes);
+  // Spelled afresh: an account that is a slice of an asset's id would keep all of that alive, however long.
+  handles.set(bytes.toString(), handle);
   return handle;
 }
 
