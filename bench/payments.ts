@@ -11,12 +11,13 @@ const LEAST_FOR_THREADS = 20_000;
 interface Order {
   readonly chain: string;
   readonly accounts: number;
+  readonly contract: Bank["contract"];
   readonly first: number;
   readonly count: number;
 }
 
 /** In one buffer, as every payment has the same size. */
-function signOrder({ chain, accounts, first, count }: Order): Uint8Array {
+function signOrder({ chain, accounts, contract, first, count }: Order): Uint8Array {
   const signed = Array.from({ length: count }, (_, i) => {
     const n = first + i;
     const payer = scattered(n, accounts);
@@ -25,7 +26,7 @@ function signOrder({ chain, accounts, first, count }: Order): Uint8Array {
       chain,
       authority: from.id,
       creation_time_ms: BigInt(Date.now()),
-      instructions: Executable.Instructions([payment(from, to)]),
+      instructions: contract ? Executable.Wasm(contract) : Executable.Instructions([payment(from, to)]),
       time_to_live_ms: null,
       nonce: n + 1,
       metadata: new Map(),
@@ -43,11 +44,14 @@ async function signOnThread(order: Order): Promise<Uint8Array> {
 let signedSoFar = 0;
 
 /** Each holder in turn pays another one, and signs for it. */
-export async function signPayments({ network: { chain }, accounts }: Bank, total: number): Promise<Uint8Array[]> {
+export async function signPayments(
+  { network: { chain }, accounts, contract }: Bank,
+  total: number,
+): Promise<Uint8Array[]> {
   const threads = total < LEAST_FOR_THREADS ? 1 : availableParallelism();
   const shares = Array.from({ length: threads }, async (_, thread) => {
     const count = Math.floor((total + thread) / threads);
-    const order = { chain, accounts, first: signedSoFar, count };
+    const order = { chain, accounts, contract, first: signedSoFar, count };
     signedSoFar += count;
     const bytes = threads === 1 ? signOrder(order) : await signOnThread(order);
     const size = bytes.length / count;

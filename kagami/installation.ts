@@ -7,9 +7,14 @@ const manifest = require.resolve("hifumi/package.json");
 
 export const VERSION: string = require(manifest).version;
 
+/** The path of a file in the package, such as `contract/index.ts`. */
+export function packageFile(path: string): string {
+  return join(dirname(manifest), path);
+}
+
 /** The path of a compiled file, such as `peer/irohad.js`. */
 export function builtFile(path: string): string {
-  return join(dirname(manifest), "dist", path);
+  return packageFile(join("dist", path));
 }
 
 /** A command as it can be pasted into a POSIX shell. */

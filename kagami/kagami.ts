@@ -7,6 +7,7 @@ import { addKura } from "./commands/kura.js";
 import { addLocalnet } from "./commands/localnet.js";
 import { addStore } from "./commands/store.js";
 import { addSwarm } from "./commands/swarm.js";
+import { addWasm } from "./commands/wasm.js";
 import { fitToPrint, runProgram } from "./failure.js";
 import { VERSION } from "./installation.js";
 import { addMarkdownHelp } from "./markdown-help.js";
@@ -14,19 +15,14 @@ import { addMarkdownHelp } from "./markdown-help.js";
 const BAD_ARGUMENTS = 2;
 
 const program = new Command("kagami")
-  .description("Keys, genesis blocks, networks, stores and the wire format")
+  .description("Keys, genesis blocks, networks, stores, contracts and the wire format")
   // Iroha's version comes first, for scripts that check it.
   .version(`kagami 2.0.0-rc.2.1 (hifumi ${VERSION})`)
   .configureOutput({ outputError: (message, write) => write(fitToPrint(message)) })
   .showHelpAfterError("Add --help to see the usage.")
   .exitOverride();
-for (const add of [addLocalnet, addCrypto, addGenesis, addCodec, addStore, addKura, addSwarm, addMarkdownHelp])
+for (const add of [addLocalnet, addCrypto, addGenesis, addCodec, addStore, addKura, addSwarm, addWasm, addMarkdownHelp])
   add(program);
-// Iroha has this command, so "Did you mean swarm?" would mislead.
-program
-  .command("wasm [words...]", { hidden: true })
-  .allowUnknownOption()
-  .action(() => program.error("error: there is no `kagami wasm`, since Hifumi runs no WebAssembly"));
 
 await runProgram(async () => {
   try {

@@ -47,10 +47,6 @@ test("neither raw bytes nor control characters are sent to a terminal", () => {
   expect(write.mock.calls).toEqual([['"\\u009b\\u202e"\n']]);
 });
 
-test("Iroha's `wasm` command is said to be missing", async () => {
-  expectFailure(await kagami(["wasm", "build", "dir", "--out-file", "x"]), "runs no WebAssembly", 2);
-});
-
 test.concurrent.each([
   [["json-to-scale", "-t", "newdomain"], "", "Unknown type: `newdomain`\nDid you mean `NewDomain`?"],
   [["json-to-scale", "-t", "NewDomain"], '{"id": "a b", "metadata": {}}', "White space not allowed"],

@@ -99,8 +99,12 @@ export class Reader {
 }
 
 export class Writer {
-  #buffer = new Uint8Array(64);
+  #buffer: Uint8Array<ArrayBuffer>;
   length = 0;
+
+  constructor(capacity = 64) {
+    this.#buffer = new Uint8Array(capacity);
+  }
 
   /** A view, good until the next write. */
   get written(): Uint8Array<ArrayBuffer> {
@@ -115,7 +119,7 @@ export class Writer {
   }
 
   byte(byte: number): this {
-    this.#reserve(1);
+    if (this.length === this.#buffer.length) this.#reserve(1);
     this.#buffer[this.length++] = byte;
     return this;
   }

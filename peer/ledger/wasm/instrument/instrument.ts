@@ -4,7 +4,7 @@ import { COUNTERS, RESERVED } from "./counters.js";
 import { FUEL, MAX, PAGE_BYTES } from "./limits.js";
 import { planFunction } from "./plan.js";
 import { atMost, ModuleRefused, quoted } from "./refused.js";
-import { rewriteFunction } from "./rewrite.js";
+import { Rewriter } from "./rewrite.js";
 import { isBinary, type Module, readModule } from "./sections.js";
 import { assemble } from "./text/assemble.js";
 import { I32, I64, KIND, SECTION, type Signature, signatureText } from "./types.js";
@@ -28,13 +28,6 @@ export interface ModuleFacts {
 export interface Metered extends ModuleFacts {
   readonly bytes: Uint8Array<ArrayBuffer>;
 }
-
-/**
- * From Node 24, V8 copies a function of up to 500 bytes into its callers, whose frames then outgrow their count. So a
- * shorter one is filled up with `nop`, before its `end`.
- */
-const NEVER_INLINED_BYTES = 512;
-const PADDING = new Uint8Array(NEVER_INLINED_BYTES).fill(0x01).fill(0x0b, -1);
 
 /** What to charge for compiling, whether or not this peer has the result already. It is known before any work is done. */
 export function compileFuel(source: Uint8Array): number {
@@ -66,7 +59,10 @@ export function instrument(source: Uint8Array): Metered {
     const { type, initial, maximum } = module.table;
     sections.set(SECTION.table, new Writer().raw([1, type, 1]).u32(initial).u32(maximum).written);
   }
-  const out = new Writer().raw(MAGIC).raw(VERSION);
+  // Room for all at once: a section starts with at most six bytes.
+  const out = new Writer([...sections.values()].reduce((sum, { length }) => sum + 6 + length, 8))
+    .raw(MAGIC)
+    .raw(VERSION);
   for (const id of Object.values(SECTION)) {
     const content = sections.get(id);
     if (content) out.byte(id).sized(content);
@@ -78,7 +74,8 @@ export function instrument(source: Uint8Array): Metered {
 
 /** The code section, and the work of compiling all of it. */
 function meteredCode(module: Module, original: Uint8Array): { code: Uint8Array; fuel: number } {
-  const code = new Writer().u32(module.bodies.length);
+  const code = new Writer(2 * original.length).u32(module.bodies.length);
+  const rewriter = new Rewriter(module, original);
   const room = MAX.growth * original.length + MAX.spareBytes;
   let bytes = 0;
   let fuel = 0;
@@ -86,13 +83,9 @@ function meteredCode(module: Module, original: Uint8Array): { code: Uint8Array; 
     const index = module.imports.length + at;
     try {
       const plan = planFunction(module, index, reader);
-      const body = rewriteFunction(module, original, plan);
-      const padding = Math.max(0, NEVER_INLINED_BYTES - body.length);
-      code.u32(body.length + padding).raw(body, 0, body.length - 1);
-      code.raw(PADDING, PADDING.length - 1 - padding);
-      // Padding is quick to write and to read.
-      bytes += body.length + (padding >> 3);
-      fuel += FUEL.compileFunction + body.length * FUEL.compileMeteredByte + plan.compileFuel;
+      const length = rewriter.write(plan, code);
+      bytes += length;
+      fuel += FUEL.compileFunction + length * FUEL.compileMeteredByte + plan.compileFuel;
     } catch (error) {
       throw error instanceof ModuleRefused ? new ModuleRefused(`${error.message} (in function ${index})`) : error;
     }

@@ -24,43 +24,57 @@ const CANONICAL: Record<FloatShape, readonly number[]> = {
 const COUNTER_NAMES = Object.keys(COUNTERS);
 const LOCALS = { fuel: I64, stack: I32, amount: I32, fits: I32, f32: F32, f64: F64, v128: V128 };
 
-/** The body of the function that `plan` describes. */
-export function rewriteFunction(module: Module, original: Uint8Array, plan: Plan): Uint8Array {
-  return new Rewriter(module, original, plan).write();
-}
+/**
+ * From Node 24, V8 copies a function of up to 500 bytes into its callers, whose frames then outgrow their count. So a
+ * shorter one is filled up with `nop`.
+ */
+const NEVER_INLINED_BYTES = 512;
+const PADDING = new Uint8Array(NEVER_INLINED_BYTES).fill(0x01);
 
-class Rewriter {
+export class Rewriter {
   readonly #module: Module;
   readonly #original: Uint8Array;
-  readonly #plan: Plan;
-  readonly #out = new Writer();
   readonly #named = operators().named;
+  // The rest is of the function that is being written.
+  readonly #declarations = new Writer();
+  readonly #out = new Writer();
   /** Ours, in the order of first use. */
-  readonly #locals: (keyof typeof LOCALS)[] = [];
+  #locals: (keyof typeof LOCALS)[] = [];
+  #plan!: Plan;
 
-  constructor(module: Module, original: Uint8Array, plan: Plan) {
+  constructor(module: Module, original: Uint8Array) {
     this.#module = module;
     this.#original = original;
-    this.#plan = plan;
   }
 
-  write(): Uint8Array {
-    const { start, code, end, sites } = this.#plan;
+  /** Adds a function to a code section, and returns its length, in which padding counts for little. */
+  write(plan: Plan, section: Writer): number {
+    const [original, declarations, out] = [this.#original, this.#declarations, this.#out];
+    this.#plan = plan;
+    this.#locals = [];
+    declarations.length = out.length = 0;
+
     this.#enter();
-    let copied = code;
-    for (const site of sites) {
-      this.#out.raw(this.#original, copied, site.from);
+    let copied = plan.code;
+    for (const site of plan.sites) {
+      out.raw(original, copied, site.from);
       this.#site(site);
       copied = site.to;
-      atMost(this.#out.length, MAX.meteredFunctionBytes, "bytes of code once it is metered");
+      atMost(out.length, MAX.meteredFunctionBytes, "bytes of code once it is metered");
     }
-    this.#out.raw(this.#original, copied, end);
+    out.raw(original, copied, plan.end);
 
-    const declarations = new Reader(this.#original, start);
-    const body = new Writer().u32(declarations.u32() + this.#locals.length);
-    body.raw(this.#original, declarations.at, code);
-    for (const name of this.#locals) body.byte(1).byte(LOCALS[name]);
-    return body.raw(this.#out.written).written;
+    const own = new Reader(original, plan.start);
+    declarations.u32(own.u32() + this.#locals.length).raw(original, own.at, plan.code);
+    for (const name of this.#locals) declarations.byte(1).byte(LOCALS[name]);
+    const length = declarations.length + out.length;
+    const padding = Math.max(0, NEVER_INLINED_BYTES - length);
+    section
+      .u32(length + padding)
+      .raw(declarations.written)
+      .raw(PADDING, 0, padding)
+      .raw(out.written);
+    return length + (padding >> 3);
   }
 
   #site(site: Site): void {
@@ -187,7 +201,8 @@ class Rewriter {
   }
 
   #op(name: string): this {
-    return this.#raw((this.#named.get(name) as Operator).encoding);
+    for (const byte of (this.#named.get(name) as Operator).encoding) this.#out.byte(byte);
+    return this;
   }
 
   #raw(bytes: ArrayLike<number>): this {
