@@ -26,7 +26,7 @@ export class Event {
   value: Json = Json.fromText("null");
   /** `*.OwnerChanged`. */
   new_owner: string = "";
-  /** `Account.RoleGranted` and `.RoleRevoked`. */
+  /** `Account.RoleGranted`, `Account.RoleRevoked` and `Role.Permission*`. */
   role: string = "";
   /** `*.PermissionAdded` and `*.PermissionRemoved`. */
   permission: Permission = new Permission();
@@ -94,6 +94,7 @@ function readChange(reader: Reader, event: Event, subject: string, kind: string)
   else if (subject == "AssetDefinition") event.id = readDefinitionId(reader);
   else event.id = subject == "Nft" ? readNftId(reader) : reader.text();
 
+  if (subject == "Role" && kind.startsWith("Permission")) event.role = event.id;
   if (kind.startsWith("Metadata")) {
     event.key = reader.text();
     event.value = readJson(reader);
