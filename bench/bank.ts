@@ -30,8 +30,6 @@ export interface Holder {
 export interface Bank<N extends Network = Network> {
   readonly network: N;
   readonly accounts: number;
-  /** A module that each transaction carries and runs, in place of its transfer. */
-  readonly contract?: Uint8Array | undefined;
 }
 
 const firstHolders: Holder[] = [];

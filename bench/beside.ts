@@ -1,6 +1,7 @@
 // The rate of another way to pay, beside that of plain transfers on the same network.
 import { assertBalanced, type Bank } from "./bank.js";
 import { type Burst, burst, type Load, rateOf, warmUp } from "./burst.js";
+import type { Payers } from "./payments.js";
 import { percent, report, whole } from "./report.js";
 
 const WARM_UP_SECONDS = 6;
@@ -10,7 +11,7 @@ const PART_SECONDS = 4;
 /** The two take turns, since a shared machine's speed drifts. Returns the other's share of the rate of transfers. */
 export async function measureBeside(
   plain: Bank,
-  other: Bank,
+  other: Payers,
   name: string,
   load: Load,
   scale: number,

@@ -8,10 +8,16 @@ import { type Bank, holder, payment, scattered } from "./bank.js";
 /** Fewer are signed sooner than a thread starts. */
 const LEAST_FOR_THREADS = 20_000;
 
+/** A bank whose holders may pay in another way than by a transfer. */
+export interface Payers extends Bank {
+  /** A module that each transaction carries and runs. */
+  readonly contract?: Uint8Array | undefined;
+}
+
 interface Order {
   readonly chain: string;
   readonly accounts: number;
-  readonly contract: Bank["contract"];
+  readonly contract: Payers["contract"];
   readonly first: number;
   readonly count: number;
 }
@@ -45,7 +51,7 @@ let signedSoFar = 0;
 
 /** Each holder in turn pays another one, and signs for it. */
 export async function signPayments(
-  { network: { chain }, accounts, contract }: Bank,
+  { network: { chain }, accounts, contract }: Payers,
   total: number,
 ): Promise<Uint8Array[]> {
   const threads = total < LEAST_FOR_THREADS ? 1 : availableParallelism();

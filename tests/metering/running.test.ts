@@ -237,6 +237,19 @@ test("recursion ends at the same depth in each of the engine's compilers", () =>
   expect(second).toBe(first);
 });
 
+test("a frame counts the heaviest way through its function, not all ways", () => {
+  const work = (count) => `i32.const 0 ${repeat(count, "i32.clz")} drop`;
+  const depthOf = (body) => {
+    const guest = guestOf(`(memory 1) (func $f (export "f") (param i32)
+      (i32.store (i32.const 0) (local.get 0)) ${body} (call $f (i32.add (local.get 0) (i32.const 1))))`);
+    ending(() => guest.call("f", 1));
+    return new DataView(guest.memory.buffer).getInt32(0, true);
+  };
+  const either = `(if (local.get 0) (then ${work(1000)}) (else ${work(1000)}))`;
+  const skipped = `(block (block (br_if 0 (local.get 0)) ${work(1000)} (br 1)) ${work(10)})`;
+  expect([work(1000), either, skipped, `${either} ${skipped}`].map(depthOf)).toEqual([57, 57, 57, 28]);
+});
+
 test("compiling is priced by length, and a module that is hard for its length pays to be run", () => {
   expect([compileFuel(wat("(module)")), compileFuel(Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0))]).toEqual([
     1_003_200, 1_000_800,

@@ -13,6 +13,8 @@ export interface Block {
   unreachable: boolean;
   /** The branches to its label. */
   entries: number;
+  /** The largest `path` at any of them. */
+  longest: number;
 }
 
 export class Operands {
@@ -21,6 +23,8 @@ export class Operands {
   /** The most operands there have been at once. */
   deepest = 0;
   heldVector = false;
+  /** The weight of the heaviest way from the function's start to here. `Weigher` keeps it, and branches carry it. */
+  path = 0;
 
   get height(): number {
     return this.#types.length;
@@ -71,8 +75,15 @@ export class Operands {
 
   open(kind: string, type: Signature): void {
     atMost(this.blocks.length, MAX.nesting, "blocks within one another");
-    this.blocks.push({ kind, type, height: this.#types.length, unreachable: false, entries: 0 });
+    this.blocks.push({ kind, type, height: this.#types.length, unreachable: false, entries: 0, longest: 0 });
     this.pushAll(type.params);
+  }
+
+  /** Turns the innermost block, an `if`, to its second arm. */
+  otherwise(): void {
+    const { type, entries, longest } = this.close();
+    this.open("else", type);
+    Object.assign(this.innermost, { entries, longest });
   }
 
   close(): Block {
@@ -87,6 +98,7 @@ export class Operands {
   branch(depth: number): readonly number[] {
     const block = this.blocks[this.blocks.length - 1 - depth] as Block;
     block.entries++;
+    block.longest = Math.max(block.longest, this.path);
     return block.kind === "loop" ? block.type.params : block.type.results;
   }
 

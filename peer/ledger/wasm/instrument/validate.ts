@@ -121,7 +121,7 @@ export class Validator {
       }
       case "else":
         if (stack.innermost.kind !== "if") throw new ModuleRefused("an else has no if");
-        stack.open(name, stack.close().type);
+        stack.otherwise();
         return true;
       case "end": {
         const { kind, type } = stack.close();
