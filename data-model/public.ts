@@ -37,6 +37,7 @@ export { parseJson } from "./json/parse.js";
 export { type StringifyOptions, stringifyJson } from "./json/stringify.js";
 export * from "./json/value.js";
 export { merkleRoot } from "./merkle.js";
+export * from "./modules.js";
 export * from "./multisig.js";
 export * from "./name.js";
 export * from "./numeric.js";
