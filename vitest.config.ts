@@ -13,6 +13,7 @@ const resolve = {
     "#wasm-host": source("peer/ledger/wasm/index.ts"),
     "hifumi/client": source("client/node.ts"),
     "hifumi/data-model": source("data-model/index.ts"),
+    "hifumi/modules": source("modules"),
     "hifumi/module": source("module/index.ts"),
     "hifumi/peer": source("peer/index.ts"),
     "hifumi/plugin": source("plugin/index.ts"),
