@@ -41,7 +41,7 @@ const SearchBox = defineComponent(() => {
           class="input"
           aria-label="Search for an id, a hash or a height"
           aria-keyshortcuts="/"
-          placeholder="Search id, hash or height"
+          placeholder="Id, hash or height"
           spellcheck={false}
           autocomplete="off"
           autocapitalize="off"

@@ -91,7 +91,7 @@ test("a bad key is refused with the cause, and a pasted one of another algorithm
   await button(page, "Cancel").click();
   await paste(koblitz);
   await sees(heading(page), "Overview");
-  await sees(page, "Registered domain wonderland");
+  await sees(card(page, "Latest changes"), `Registered account ${short(`${koblitz.publicKey}@wonderland`)}you`);
 });
 
 test("a key is made, saved under a passphrase, registered, used, and loaded again from its file", async () => {

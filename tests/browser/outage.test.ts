@@ -41,9 +41,10 @@ test("a payment whose outcome is unknown blocks the next, also after a reload, a
   await sees(page, "is final, in block");
   await sees(page, "2 of 2 peers answer");
   expect(`${await client.find.balance("rose#wonderland", rabbit)}`).toBe("3");
-  expect(
-    (await client.find.transactions().all()).filter(({ value }) => value.payload.authority === client.account),
-  ).toHaveLength(1);
+  const signed = (await client.find.transactions().all()).filter(
+    ({ value }) => value.payload.authority === client.account,
+  );
+  expect(signed.map(({ value }) => value.payload.instructions.value[0].kind)).toEqual(["Transfer", "Register"]);
 });
 
 test("when its own peer goes away the page says so, and goes on by itself when it is back", async () => {
