@@ -130,8 +130,13 @@ export async function startPeer(
 
     await bind("network.address", config.network.address, () => network.listen());
     const backend = toriiBackend(replica, env, network, meter);
+    const served = { config, backend, logControl: logging.control };
+    const plugins = config.plugins?.length
+      ? await (await import("./plugins/index.js")).startPlugins({ ...served, log: logging.log("plugins") })
+      : undefined;
+    undo.push(() => plugins?.close());
     const torii = await bind("torii.address", config.torii.address, () =>
-      startTorii({ config, backend, logControl: logging.control, log: logging.log("torii") }),
+      startTorii({ ...served, plugins, log: logging.log("torii") }),
     );
     undo.push(
       () => torii.close(),

@@ -4,29 +4,17 @@ import { EventBox, Hash, type Infer, quote, scale, TriggerId, toUtf8 } from "../
 import { aborted, backoff, parseTimeout, pause } from "../deadline.js";
 import { ClientError } from "../errors.js";
 import { invalid, optionalId, parseInteger } from "../input.js";
+import { plainJson } from "../modules/endpoints.js";
 import { misunderstood, readJson, type Torii, unreachable } from "../transport/torii.js";
+import type { CommittedEvent, EmittedEvent } from "./committed.js";
 import { messagesFrom, refusalOf, Setback } from "./connection.js";
 import { flattenEvent, type LedgerEvent } from "./event.js";
 import { openSubscription, type Subscription } from "./lifetime.js";
 import { type Followed, queryOf, type Selector, selectorFor, type Wanted } from "./match.js";
 
-/** An event with its place in the chain. */
-export interface CommittedEvent<E = LedgerEvent> {
-  /** The same on every peer. Store it with the event's effects, and give it as `after` to go on from there. */
-  readonly id: string;
-  readonly block_height: bigint;
-  /** The block's time. */
-  readonly time_ms: bigint;
-  /** The transaction that caused it, if one did. */
-  readonly transaction: Hash | null;
-  /** The trigger whose run caused it, if one did. */
-  readonly trigger: TriggerId | null;
-  readonly event: E;
-  /** The same in Iroha's own nested form. */
-  readonly raw: EventBox;
-}
+export type { CommittedEvent };
 
-export interface Following<E = LedgerEvent> extends Subscription<CommittedEvent<E>> {
+export interface Following<E = LedgerEvent, M = EmittedEvent | null> extends Subscription<CommittedEvent<E, M>> {
   /** The id up to which all has been given out. While a loop waits, it advances past events that do not match. */
   readonly position: string;
   /** Tells this network from another with the same chain id. */
@@ -68,6 +56,7 @@ const Message = scale.struct("event", {
   time_ms: scale.u64,
   transaction: scale.option(Hash),
   trigger: scale.option(TriggerId),
+  module_event: scale.option(scale.struct("emitted", { module: scale.text, name: scale.text, data: plainJson })),
   event: EventBox,
 });
 

@@ -13,7 +13,7 @@ type OneOrMany<T> = T | readonly T[] | undefined;
 export interface EventMatch {
   /** Such as `"Asset.Added"`, or `"Asset"` for all that begin so. */
   readonly type?: OneOrMany<CommittedType | FamilyOf<CommittedType>>;
-  /** Changes to the account and its balances, what it comes to own, and its calls of triggers. */
+  /** Changes to the account and its balances, what it comes to own, its calls of triggers, and modules' events that name it. */
   readonly account?: OneOrMany<string>;
   /** Changes to the domain and to all in it. A balance is in its holder's domain and in its definition's. */
   readonly domain?: OneOrMany<string>;
@@ -26,6 +26,8 @@ export interface EventMatch {
   /** Changes to the trigger, calls of it, and all that its runs do. */
   readonly trigger?: OneOrMany<string>;
   readonly peer?: OneOrMany<string>;
+  /** What a module emits: all, as `hello`, or one kind, as `hello/created`. */
+  readonly module?: OneOrMany<string>;
   /** The events and the outcome of the transaction with this hash. */
   readonly transaction?: OneOrMany<string>;
 }

@@ -8,9 +8,13 @@ export interface Contents {
   readonly block: Uint8Array | null;
   readonly tls: TlsIdentity | null;
   readonly adminToken: string | null;
+  readonly plugins: PeerConfig["plugins"];
 }
 
-export function assemble(settings: Settings, { self, block, tls, adminToken }: Contents): Omit<PeerConfig, "keyPair"> {
+export function assemble(
+  settings: Settings,
+  { self, block, tls, adminToken, plugins }: Contents,
+): Omit<PeerConfig, "keyPair"> {
   return {
     chain: settings.chain,
     trustedPeers: settings.trusted_peers.filter(({ id }) => id !== self),
@@ -41,6 +45,7 @@ export function assemble(settings: Settings, { self, block, tls, adminToken }: C
       capacityPerUser: settings["queue.capacity_per_user"],
       transactionTimeToLiveMs: settings["queue.transaction_time_to_live_ms"],
     },
+    plugins,
     storeDir: settings["kura.store_dir"],
     logger: { level: settings["logger.level"], filter: settings["logger.filter"], format: settings["logger.format"] },
   };

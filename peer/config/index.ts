@@ -6,6 +6,7 @@ import { ConfigError } from "./faults.js";
 import { readGenesis } from "./genesis.js";
 import { type Merged, merge } from "./merge.js";
 import type { PeerConfig } from "./peer-config.js";
+import { readPlugins } from "./plugins.js";
 import { KEYS, type Key, type Settings, traitsOf } from "./schema.js";
 import { lockedFault, readAdminToken, readKey, unlockAsConfigured } from "./secrets.js";
 import { readSources } from "./sources.js";
@@ -66,6 +67,7 @@ export function review({ file, env, trace }: ConfigSources, unlocking: "never" |
     self,
     adminToken: readAdminToken(merged, faults),
     tls: readTls(merged, faults),
+    plugins: readPlugins(merged, faults),
     block: readGenesis(merged, self, faults),
   };
   return {

@@ -1,5 +1,6 @@
 import type { KeyObject, X509Certificate } from "node:crypto";
 import type { ChainId, KeyPair, Level, Peer, PublicKey, SocketAddr } from "../../data-model/index.js";
+import type { PluginConfig } from "./plugins.js";
 
 /** What Torii shows to clients over TLS. */
 export interface TlsIdentity {
@@ -48,6 +49,7 @@ export interface PeerConfig {
     readonly capacityPerUser: number;
     readonly transactionTimeToLiveMs: number;
   };
+  readonly plugins?: readonly PluginConfig[] | undefined;
   readonly storeDir: string;
   readonly logger: {
     readonly level: Level;

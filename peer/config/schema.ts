@@ -127,6 +127,11 @@ export const Settings = z.object({
     env: "KURA_STORE_DIR",
     path: true,
   }),
+  plugins: setting(
+    z.record(z.string(), z.unknown(), "expected tables such as [plugins.shop]").optional(),
+    "A table for each [plugin](plugins.md), such as `[plugins.shop]`",
+    { secret: true },
+  ),
   "logger.level": setting(
     oneOf("TRACE", "DEBUG", "INFO", "WARN", "ERROR").default("INFO"),
     "`TRACE`, `DEBUG`, `INFO`, `WARN` or `ERROR`",
