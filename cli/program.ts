@@ -6,6 +6,7 @@ import { addMarkdownHelp } from "../kagami/markdown-help.js";
 import { account } from "./commands/account.js";
 import { asset } from "./commands/asset.js";
 import { domain } from "./commands/domain.js";
+import { module, plugin } from "./commands/module.js";
 import { multisig } from "./commands/multisig.js";
 import { executor, parameter, peer } from "./commands/network.js";
 import { nft } from "./commands/nft.js";
@@ -34,6 +35,8 @@ const GROUPS: readonly Declaration[] = [
   peer,
   parameter,
   executor,
+  module,
+  plugin,
 ];
 
 const TOP_LEVEL: readonly Declaration[] = [

@@ -11,6 +11,7 @@ export type {
   InstructionBox,
   KeyInput,
   Metadata,
+  ModuleDescription,
   Nft,
   Parameters as LedgerParameters,
   Permission,
@@ -49,6 +50,7 @@ export type { LogSettings } from "./admin.js";
 export type { BlocksOptions, Client } from "./client.js";
 export type { RequestOptions } from "./deadline.js";
 export { ClientError, type ErrorCode, type Outcome, QueryError, TransactionError } from "./errors.js";
+export { committedEventJson, type EmittedEvent } from "./events/committed.js";
 export { type ChangeEvent, flattenEvent, type LedgerEvent } from "./events/event.js";
 export { type EventFilter, type EventOf, on } from "./events/filters.js";
 export type { CommittedEvent, Following, FollowOptions, FollowState } from "./events/follow.js";
@@ -69,6 +71,8 @@ export {
   setParameter,
   upgrade,
 } from "./instructions/system.js";
+export type { PluginDescription } from "./modules/endpoints.js";
+export type { EventOfModule, ModuleClient } from "./modules/module-client.js";
 export { and, not, or } from "./query/fields.js";
 export type { Query } from "./query/query.js";
 export type { ClientOptions, Identity } from "./session.js";

@@ -10,6 +10,7 @@ import {
   Status,
   type TransactionReport,
 } from "../data-model/index.js";
+import type { Module } from "../module/define.js";
 import { type LogSettings, readLogSettings, writeLogSettings } from "./admin.js";
 import type { RequestOptions } from "./deadline.js";
 import { flattenEvent } from "./events/event.js";
@@ -24,6 +25,7 @@ import {
 } from "./events/subscription.js";
 import type { HashText } from "./id-text.js";
 import { type Instructions, parseId, parseInteger } from "./input.js";
+import { type ModuleClient, moduleClient } from "./modules/module-client.js";
 import { createFind, type Find } from "./query/find.js";
 import { batches } from "./query/request.js";
 import { type Identity, identify, type Session } from "./session.js";
@@ -161,6 +163,16 @@ export interface Client {
   follow<const W extends Wanted>(wanted: W, options?: FollowOptions): Promise<Following<Followed<W>>>;
 
   /**
+   * A module's instructions, endpoints and events. Give its definition, or its name and the definition's type.
+   *
+   * @example
+   * const { instructions, endpoints } = client.module(hello);
+   * await client.submit(instructions.create({ message: "hi" }));
+   * const { counter } = await endpoints.getCounter();
+   */
+  module<M extends Module = Module>(module: M | M["name"]): ModuleClient<M>;
+
+  /**
    * Subscribes to blocks, in order and without gaps, old ones first.
    *
    * @example
@@ -231,6 +243,7 @@ export function clientFor(session: Session): Client {
     events: (filters, options = {}) =>
       subscribeToEvents(torii, filters, options, flattenEvent) as Promise<Subscription<never>>,
     follow: (wanted, options = {}) => follow(torii, wanted, options),
+    module: (module) => moduleClient(torii, module),
     rawEvents: (filters, options = {}) => subscribeToEvents(torii, filters, options, (event) => event),
     rawQuery: (query, options = {}) => batches(session, query, options),
     async blocks({ from, ...options } = {}) {

@@ -1,5 +1,5 @@
-import type { CommittedEvent, EventMatch, FollowState, Subscription } from "../../client/node.js";
-import { EventBox, Hash, type JsonValue } from "../../data-model/index.js";
+import type { EventMatch, FollowState, Subscription } from "../../client/node.js";
+import type { JsonValue } from "../../data-model/index.js";
 import { warn } from "../../kagami/failure.js";
 import { printAndWait } from "../../kagami/io.js";
 import type { FOLLOW_FLAGS } from "../commands/streams.js";
@@ -34,12 +34,6 @@ export async function follow<T>(
   }
 }
 
-/** As the peer sends it. */
-function committedJson({ id, block_height, time_ms, transaction, trigger, event, raw }: CommittedEvent): JsonValue {
-  const cause = { transaction: transaction && Hash.toJSON(transaction), trigger };
-  return { id, type: event.type, block_height, time_ms, ...cause, event: EventBox.toJSON(raw) };
-}
-
 /** Tells of an outage once, however many attempts it takes. */
 function outageReporter(): (state: FollowState) => void {
   let isDown = false;
@@ -54,5 +48,5 @@ export async function followCommitted(values: ValuesOf<typeof FOLLOW_FLAGS>, { s
   const { from, to, after, fallbackUrls, timeout, ...match } = values;
   const client = sdk.createClient({ ...(await config()).options, fallbackUrls });
   const events = await client.follow(match as EventMatch, { from, to, after, onState: outageReporter() });
-  await follow(events, committedJson, `committed events after ${events.position}`, timeout, 0);
+  await follow(events, sdk.committedEventJson, `committed events after ${events.position}`, timeout, 0);
 }

@@ -25,7 +25,7 @@ function listener(name: string, what: string, filter: (on: Context["sdk"]["on"])
   });
 }
 
-const TOPICS = ["account", "domain", "definition", "asset", "nft", "role", "trigger", "transaction"] as const;
+const TOPICS = ["account", "domain", "definition", "asset", "nft", "role", "trigger", "module", "transaction"] as const;
 
 export const FOLLOW_FLAGS = {
   from: optional("--from-height <height>", "the first block; genesis is 1 (default: the next)", integer(1n)),

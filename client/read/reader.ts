@@ -5,20 +5,25 @@ import {
   BlockView,
   type Codec,
   Domain,
+  type ModuleDescription,
   Nft,
   PeerView,
   Permission,
+  type PlainJson,
   Role,
   type SignedTransaction,
   Status,
   TransactionView,
   Trigger,
 } from "../../data-model/index.js";
+import type { Module } from "../../module/define.js";
 import type { RequestOptions } from "../deadline.js";
 import { type Following, type FollowOptions, follow } from "../events/follow.js";
 import type { Followed, Wanted } from "../events/match.js";
 import type { AccountText, DefinitionText, DomainText, HashText, IdKind, IdText, RoleText } from "../id-text.js";
 import { invalid, optionalId, parseId, parseInteger } from "../input.js";
+import { callEndpoint, extensionsOf, type PluginDescription } from "../modules/endpoints.js";
+import { type ModuleClient, moduleClient } from "../modules/module-client.js";
 import { type DryRunRequest, type DryRunResult, dryRun } from "../transactions/dry-run.js";
 import { call, readJson, type Torii, unexpected } from "../transport/torii.js";
 import { BlockChange, HistoryEntry, Readiness } from "./items.js";
@@ -98,6 +103,14 @@ export interface LedgerReader {
   /** Says what a transaction would do now, and changes nothing. A rejection is a result, not an error. */
   dryRun(request: DryRunRequest | SignedTransaction, options?: RequestOptions): Promise<DryRunResult>;
 
+  /** As a client's `module`. */
+  module<M extends Module = Module>(module: M | M["name"]): ModuleClient<M>;
+  /** The installed modules, with the JSON Schema of all that they declare. */
+  modules(options?: RequestOptions): Promise<readonly ModuleDescription[]>;
+  /** This peer's plugins. */
+  plugins(options?: RequestOptions): Promise<readonly PluginDescription[]>;
+  callPlugin(plugin: string, endpoint: string, params?: unknown, options?: RequestOptions): Promise<PlainJson>;
+
   /** The peer's counts of blocks, transactions and connected peers. */
   status(options?: RequestOptions): Promise<Status>;
   readiness(options?: RequestOptions): Promise<Readiness>;
@@ -149,6 +162,11 @@ export function readerFor(torii: Torii): LedgerReader {
       get(torii, `v1/${route}/${segment(parseId(kind, id))}`, codec, options).catch(orNull);
   return {
     url: torii.url,
+    module: (module) => moduleClient(torii, module),
+    modules: async (options = {}) => (await extensionsOf(torii, options)).modules,
+    plugins: async (options = {}) => (await extensionsOf(torii, options)).plugins,
+    callPlugin: (plugin, endpoint, params, options) =>
+      callEndpoint(torii, "plugins", plugin, endpoint, params, options),
     follow: (wanted, options = {}) => follow(torii, wanted, options),
     dryRun: (request, options = {}) => dryRun(torii, request, options),
     domains: many("domains", Domain),

@@ -11,6 +11,7 @@ const compile = (project: string) => runNode("node_modules/typescript/bin/tsc", 
 const GIVEN = `
 import type * as sdk from "hifumi/client";
 declare global {
+  const hello: typeof import("./hello.js").default;
   const client: sdk.Client, asHatter: sdk.Client, asRabbit: sdk.Client;
   const hatter: sdk.AccountId, rabbit: sdk.AccountId;
   const chain: string, privateKey: string, signer: sdk.KeyPair;
@@ -52,9 +53,12 @@ test("every example in the manual and in the doc comments compiles against the b
     typeRoots: [join(ROOT, "node_modules/@types")],
     paths: {
       "hifumi/client": [join(ROOT, "dist/client/node.d.ts")],
+      "hifumi/module": [join(ROOT, "dist/module/index.d.ts")],
       "hifumi/data-model": [join(ROOT, "dist/data-model/public.d.ts")],
     },
   };
+  await writeFile(join(folder, "package.json"), '{ "type": "module" }');
+  await writeFile(join(folder, "hello.ts"), await readFile(join(ROOT, "tests/modules/hello.ts")));
   await writeFile(join(folder, "given.mts"), GIVEN);
   await writeFile(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions }));
   expect(await compile(folder)).toMatchObject({ stdout: "", code: 0 });

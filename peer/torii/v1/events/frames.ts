@@ -14,7 +14,7 @@ function frame(fields: string, json: string): Uint8Array {
   return Buffer.from(`${fields}\ndata: ${line}\n\n`);
 }
 
-function eventJson({ position, timeMs, cause, type, event }: Entry): JsonObject {
+function eventJson({ position, timeMs, cause, type, emitted, event }: Entry): JsonObject {
   return {
     id: idOf(position),
     type,
@@ -22,6 +22,7 @@ function eventJson({ position, timeMs, cause, type, event }: Entry): JsonObject 
     time_ms: timeMs,
     transaction: cause.kind === "Transaction" ? Hash.toJSON(cause.value) : null,
     trigger: cause.kind === "Trigger" ? cause.value : null,
+    module_event: emitted ? { module: emitted.module, name: emitted.name, data: emitted.data } : null,
     event: EventBox.toJSON(event),
   };
 }

@@ -53,7 +53,7 @@ export const FILTERS = {
   ),
   account: any(
     ids(AccountId),
-    "Changes to the account and its balances, what it comes to own, and its calls of triggers.",
+    "Changes to the account and its balances, what it comes to own, its calls of triggers, and modules' events that name it.",
   ),
   domain: any(
     ids(DomainId),
@@ -65,6 +65,10 @@ export const FILTERS = {
   role: any(ids(RoleId), "Changes to the role, and to who has it."),
   trigger: any(ids(TriggerId), "Changes to the trigger, calls of it, and all that its runs do."),
   peer: any(ids(PeerId), "The peer's joining and leaving."),
+  module: any(
+    z.string().regex(/^[\w-]+(\/\w+)?$/, "Expected a module, such as hello, or its event, such as hello/created"),
+    "What a module emits: all, as `hello`, or one kind, as `hello/created`.",
+  ),
   transaction: any(hash, "The transaction's events and its outcome."),
   filter: any(
     readWith(committedFilter).meta({ type: "string" }),

@@ -26,7 +26,7 @@ const STREAM_HEADERS = {
 const DESCRIPTION = [
   "Server-Sent Events, without end unless `to_height` is given. An event must pass every filter given, by any of its values.",
   "Each has an id that is the same on every peer, and as data the JSON object",
-  "`{id, type, block_height, time_ms, transaction, trigger, event}`, where `event` is an `EventBox`.",
+  "`{id, type, block_height, time_ms, transaction, trigger, module_event, event}`, where `event` is an `EventBox`.",
   "A message named `heartbeat` comes first, and then at intervals. Its id is as good to resume from as an event's.",
 ].join(" ");
 

@@ -7,6 +7,8 @@ import {
   type EventLevel,
   EventSets,
   eventLevels,
+  type ModuleEvent,
+  moduleEventOf,
   type ReceiptSubject,
   splitAssetId,
 } from "../../../../data-model/index.js";
@@ -23,7 +25,7 @@ const ID_FILTERS = {
   Peer: "peer",
 } as const;
 
-export type Topic = (typeof ID_FILTERS)[keyof typeof ID_FILTERS] | "transaction" | "type";
+export type Topic = (typeof ID_FILTERS)[keyof typeof ID_FILTERS] | "transaction" | "module" | "type";
 
 /** A filter, and a value of it that lets the event through. */
 export type Mention = readonly [Topic, string];
@@ -55,6 +57,7 @@ interface Tagged {
 export interface Subjects {
   readonly type: string;
   readonly mentions: readonly Mention[];
+  readonly emitted?: ModuleEvent | undefined;
 }
 
 function changeSubjects(event: DataEvent): Subjects {
@@ -100,5 +103,10 @@ export function subjectsOf(event: EventBox, cause: ReceiptSubject): Subjects {
   const { type, mentions } = ownSubjects(event);
   const all: Mention[] = [["type", type], ["type", familyOf(type)], ...mentions];
   if (cause.kind !== "Block") all.push([cause.kind === "Trigger" ? "trigger" : "transaction", cause.value]);
-  return { type, mentions: all };
+  const emitted = moduleEventOf(event);
+  if (emitted !== undefined) {
+    all.push(["module", emitted.module], ["module", `${emitted.module}/${emitted.name}`]);
+    for (const account of emitted.accounts) all.push(["account", account]);
+  }
+  return { type, mentions: all, emitted };
 }
