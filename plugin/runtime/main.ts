@@ -9,10 +9,9 @@ import { Endpoints } from "./endpoints.js";
 import { Fault, firstIssue, textOf } from "./faults.js";
 import { Follower } from "./follower.js";
 import { readerOf } from "./layer.js";
-import { type FromPlugin, PULSE_MS, type Setup, type ToPlugin } from "./protocol.js";
+import { type FromPlugin, LOG_LINES_PER_SECOND, PULSE_MS, type Setup, type ToPlugin } from "./protocol.js";
 import { Storage } from "./storage.js";
 
-export const LOG_LINES_PER_SECOND = 100;
 const LOG_LINE_LENGTH = 4096;
 
 // On a thread of its own, so that a plugin in a busy loop does not outlive a peer that was killed.

@@ -4,6 +4,7 @@ import type { JsonObject } from "../../data-model/index.js";
 /** How often a process shows that its thread is free. */
 export const PULSE_MS = 250;
 export const MAX_RESULT_BYTES = 1 << 20;
+export const LOG_LINES_PER_SECOND = 100;
 
 export interface Setup {
   /** `null` is the shipped webhooks. */
