@@ -52,13 +52,22 @@ export function replyText({ body }: HttpReply): string {
   return new TextDecoder().decode(body.subarray(0, 4096));
 }
 
-/** The `detail` of a reply from under `/v1`, or else the reply's text. */
-export function problemDetail(reply: HttpReply): string {
+/** Replies from under `/v1` are problem details. */
+function detailOf(reply: HttpReply): string | undefined {
   try {
     return JSON.parse(replyText(reply)).detail.toString();
   } catch {
-    return `HTTP ${reply.status} ${quote(replyText(reply).trim(), 300)}`;
+    return undefined;
   }
+}
+
+function statusAndText(reply: HttpReply): string {
+  return `HTTP ${reply.status} ${quote(detailOf(reply) ?? replyText(reply).trim(), 300)}`;
+}
+
+/** What a reply says is wrong. */
+export function problemDetail(reply: HttpReply): string {
+  return detailOf(reply) ?? statusAndText(reply);
 }
 
 function wantsProof({ status, challenge }: ReplyHead): boolean {
@@ -73,7 +82,7 @@ function accessHint(reply: HttpReply): string {
 
 /** For a reply that the route does not give when all is well. */
 export function unexpected({ url }: Torii, reply: HttpReply): ClientError {
-  const message = `${url} answered HTTP ${reply.status} ${quote(replyText(reply).trim(), 300)}`;
+  const message = `${url} answered ${statusAndText(reply)}`;
   if (reply.status === 401 || reply.status === 403) {
     return new ClientError("UNAUTHORIZED", message, { hint: accessHint(reply) });
   }

@@ -19,24 +19,28 @@ export class Lane {
 
   /** Rejects with a 503 if there is no room, or if a turn is too long in coming. */
   async admit<T>(request: IncomingMessage, serve: (inTurn: InTurn) => Promise<T>): Promise<T> {
-    const { dryRuns } = this.#context.limits;
+    const { dryRuns, dryRunWaitMs } = this.#context.limits;
     if (this.#underWay >= dryRuns) throw new Refused(busy(`${dryRuns} dry runs are waiting`, request.url));
     this.#underWay++;
+    const deadline = performance.now() + dryRunWaitMs;
     try {
-      return await serve((work) => this.#inTurn(request, work));
+      return await serve((work) => this.#inTurn(request, deadline, work));
     } finally {
       this.#underWay--;
     }
   }
 
-  #inTurn<T>({ socket, url }: IncomingMessage, work: () => T | Promise<T>): Promise<T> {
-    const { limits, closing } = this.#context;
+  #inTurn<T>({ socket, url }: IncomingMessage, deadline: number, work: () => T | Promise<T>): Promise<T> {
+    const { closing } = this.#context;
     return new Promise((resolve, reject) => {
       let waiting: typeof work | undefined = work;
-      const timer = setTimeout(() => {
-        waiting = undefined;
-        reject(new Refused(busy("dry runs have used up their share of its time", url)));
-      }, limits.dryRunWaitMs).unref();
+      const timer = setTimeout(
+        () => {
+          waiting = undefined;
+          reject(new Refused(busy("dry runs have used up their share of its time", url)));
+        },
+        Math.max(deadline - performance.now(), 0),
+      ).unref();
       this.#pace(() => {
         clearTimeout(timer);
         try {

@@ -193,7 +193,10 @@ export class EventStream {
 
   /** Returns whether the stream can go on at once. */
   #flush(): boolean {
-    const isFull = this.#unsentBytes > 0 && !this.#response.write(Buffer.concat(this.#unsent));
+    // Only the last message can be large. Streams share it, so it is not copied.
+    const large = (this.#unsent.at(-1)?.length ?? 0) > STEP_BYTES ? this.#unsent.pop() : undefined;
+    let isFull = this.#unsent.length > 0 && !this.#response.write(Buffer.concat(this.#unsent));
+    if (large !== undefined) isFull = !this.#response.write(large);
     this.#unsent = [];
     this.#unsentBytes = 0;
     const { socket } = this.#response.req;
