@@ -27,7 +27,8 @@ const limits = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { t
 // The tests that have a script of their own, and are left out of `npm test`.
 const OWN_SCRIPT = {
   conformance: "tests/conformance/**/*.test.ts",
-  processes: "tests/{processes/*,contract/*,kagami/localnet,plugins/processes,proofs/network,testing/network}.test.ts",
+  processes:
+    "tests/{processes/*,contract/*,kagami/localnet,modules/kagami,plugins/processes,proofs/network,testing/network}.test.ts",
   browser: "tests/browser/**/*.test.ts",
   package: "tests/package/**/*.test.ts",
   limits: "tests/limits/**/*.test.ts",
