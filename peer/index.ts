@@ -17,7 +17,7 @@ export { readStoredBlocks, type StoredBlocks } from "./audit/read-blocks.js";
 export { type VerifyOptions, verifyStore } from "./audit/verify.js";
 export { ConfigError, loadConfig, loadPublicConfig, type PublicConfig } from "./config/index.js";
 export type { PeerConfig } from "./config/peer-config.js";
-export { checkModule, type ModuleFacts } from "./ledger/modules.js";
+export { checkModule, type ModuleFacts } from "./ledger/wasm-checks.js";
 export type { Log } from "./log.js";
 export { PeerError } from "./node/environment.js";
 export { type Logging, type RunningPeer, startPeer } from "./start.js";

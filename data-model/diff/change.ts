@@ -1,4 +1,4 @@
-// What the entries of a block's diff mean. The tags and row types are those of `peer/ledger/world/tables.ts`.
+// What the entries of a block's diff mean. The tags and row types are those of `peer/ledger/world/`.
 import { toHex } from "../bytes.js";
 import type { Codec } from "../codec/codec.js";
 import { vec } from "../codec/collections.js";
@@ -7,7 +7,9 @@ import { Account, Asset, AssetDefinition, Domain, Nft, Permission, Role } from "
 import type { DiffEntry } from "../finality.js";
 import { AccountId, assetId, PeerId, RoleId } from "../ids.js";
 import { Trigger, WasmSmartContract } from "../instructions.js";
+import { Json } from "../json/json.js";
 import type { JsonValue } from "../json/value.js";
+import { DomainLaw, ModulePin } from "../modules.js";
 import { ExecutorDataModel, Parameters } from "../parameters.js";
 import { KeyReader } from "./key-reader.js";
 
@@ -26,6 +28,9 @@ export const CHANGE_KINDS = [
   "peers",
   "executor",
   "executor_data_model",
+  "module",
+  "module_entry",
+  "law",
   "internal",
 ] as const;
 export type ChangeKind = (typeof CHANGE_KINDS)[number];
@@ -36,7 +41,9 @@ export type Change = {
   readonly kind: ChangeKind;
   /**
    * The thing's id, or `null` for the kinds of which a ledger has one. A grant has the account's id, a space, and the
-   * role's id or the token's name, another space and its payload. An internal row has its key in hex.
+   * role's id or the token's name, another space and its payload. An entry of a module's store has
+   * `module/store` and, if it has a key, a space and that as JSON. A law has its domain, a space and `module/law`.
+   * An internal row has its key in hex.
    */
   readonly id: string | null;
   /** The JSON form of the thing as the block left it, or `null` if it was removed. An internal row's bytes in hex. */
@@ -52,6 +59,12 @@ interface Form {
 function form<Row>(kind: ChangeKind, codec: Codec<Row>, id: Form["id"] = () => null): Form {
   // A quorum has checked the keys in it.
   return { kind, id, value: (bytes) => codec.toJSON(codec.decode(bytes, { trusted: true })) };
+}
+
+function entryId(key: KeyReader): string {
+  const store = `${key.text()}/${key.text()}`;
+  const parts = key.parts();
+  return parts.length === 0 ? store : `${store} ${JSON.stringify(parts.length === 1 ? parts[0] : parts)}`;
 }
 
 const FORMS: Readonly<Record<string, Form>> = {
@@ -79,6 +92,9 @@ const FORMS: Readonly<Record<string, Form>> = {
   V: form("peers", vec(PeerId)),
   X: form("executor", WasmSmartContract),
   M: form("executor_data_model", ExecutorDataModel),
+  m: form("module", ModulePin, (key) => key.text()),
+  k: form("module_entry", Json, entryId),
+  j: form("law", DomainLaw, (key) => `${key.text()} ${key.text()}/${key.text()}`),
 };
 
 function formOf(tag: number | undefined): Form | undefined {

@@ -1,6 +1,7 @@
 // Reads the ids in a key of the world. `peer/ledger/world/keys.ts` writes them, and docs/store.md gives the rules.
 
 import { decodeUtf8 } from "#primitives";
+import { toHex } from "../bytes.js";
 import { DecodeError } from "../codec/errors.js";
 import { Reader } from "../codec/reader.js";
 import { ALGORITHMS, SCHEMES } from "../crypto/algorithm.js";
@@ -47,6 +48,18 @@ export class KeyReader {
     return `${this.text()}$${domain}`;
   }
 
+  /** The rest of the key of a store's entry. */
+  parts(): (string | number)[] {
+    const parts: (string | number)[] = [];
+    while (this.#reader.offset < this.#reader.source.length) {
+      const kind = String.fromCharCode(this.#reader.u8());
+      if (kind === "s") parts.push(this.text());
+      else if (kind === "n") parts.push(Number(BigInt(`0x${toHex(this.#reader.bytes(8))}`) - (1n << 63n)));
+      else throw new DecodeError("A part of a key is neither text nor a number");
+    }
+    return parts;
+  }
+
   end(): void {
     this.#reader.end();
   }
@@ -55,8 +68,9 @@ export class KeyReader {
 function unescaped(written: Uint8Array): Uint8Array {
   const bytes: number[] = [];
   for (let at = 0; at < written.length; at++) {
-    const byte = written[at] === ESCAPE ? (written[++at] ?? 0) - 1 : (written[at] as number);
-    if (byte < 0) throw new DecodeError("A name in a key ends in an escape");
+    const escaped = written[at] === ESCAPE;
+    const byte = escaped ? (written[++at] ?? 0) - 1 : (written[at] as number);
+    if (escaped && byte !== 0 && byte !== 1) throw new DecodeError("A name in a key has a bad escape");
     bytes.push(byte);
   }
   return Uint8Array.from(bytes);

@@ -4,6 +4,7 @@ import {
   domainOf,
   EventBox,
   FindError,
+  type Receipt,
   ReceiptSubject,
   type SignedTransaction,
   TransactionRejectionReason,
@@ -19,6 +20,9 @@ import {
   SCHEDULE_GRACE_MS,
   TRANSACTION_BUDGET,
 } from "./limits.js";
+import { MissingModule, type ModuleCode } from "./modules/code.js";
+import { hookedModules, runBlockHooks, runTasks } from "./modules/hooks.js";
+import { enforceLaws, sweepLawStates } from "./modules/laws.js";
 import { Refusal } from "./refusal.js";
 import { sweepCauses } from "./triggers/causes.js";
 import { queueLeftovers, runTriggers, sweepSpent } from "./triggers/runs.js";
@@ -64,6 +68,8 @@ function runTransaction(
     }
     const call = draft.call(workspace, authority, isGenesis, earliestStart(block, creation_time_ms));
     guests = call.guests;
+    const hooked = hookedModules(call, transaction);
+    for (const code of hooked) code.hook(call, "beforeTransaction");
     const isCustom = guests.executor !== undefined;
     // A custom executor applies a list of instructions itself, and only allows or denies a contract.
     if (isCustom) wasmHost().executeTransaction(call, transaction);
@@ -74,24 +80,36 @@ function runTransaction(
         call.perform(call, instruction);
       }
     }
+    running = undefined;
+    for (const code of hooked) code.hook(call, "afterTransaction");
+    enforceLaws(call);
   });
   if (guests?.steps) wasmSteps.set(authority, (wasmSteps.get(authority) ?? 0) + guests.steps);
   return kept ? undefined : running;
 }
 
-function finish(draft: Draft, { header, previousTimeMs, withoutDueRuns }: BlockInput, total: Meter): void {
+/** `early` are the receipts from before the transactions, which follow theirs so that each has its transaction's position. */
+function finish(draft: Draft, block: BlockInput, total: Meter, early: readonly Receipt[]): void {
+  const { header, previousTimeMs, withoutDueRuns } = block;
+  const hasModules = header.height > 1n && draft.modules.installed.length > 0;
   const interval = { since_ms: previousTimeMs, length_ms: header.creation_time_ms - previousTimeMs };
   draft.addReceipt({ subject: ReceiptSubject.Block, rejection: null, events: [EventBox.Time({ interval })] });
   const timed = draft.effects(draft.world());
   if (!withoutDueRuns) matchTime(timed, header.creation_time_ms);
   timed.matches.record(draft.receipts.length - 1);
   timed.matches.keep();
+  if (hasModules && !withoutDueRuns) {
+    for (const receipt of early) draft.addReceipt(receipt);
+    runTasks(draft, header.creation_time_ms);
+  }
   // Only a genesis can leave less room than a trigger run may need. Its matches then wait for block 2.
   if (total.bytes <= BLOCK_TRANSACTIONS_BUDGET.bytes + TRANSACTION_BUDGET.bytes) runTriggers(draft);
+  if (hasModules && !withoutDueRuns) runBlockHooks(draft, "afterBlock");
   // These effects are dropped: as in Iroha, a spent trigger goes without an event.
   const sweeping = draft.effects(draft.world());
   sweepSpent(sweeping);
   sweepCauses(sweeping.world);
+  if (hasModules) sweepLawStates(sweeping.world);
 }
 
 /** A block's results, and the rows that the cache may keep if it is committed. */
@@ -100,8 +118,8 @@ export interface Executed {
   readonly entries: readonly Entry[];
 }
 
-export function executeBlock(cache: Cache, block: BlockInput): Executed {
-  const draft = new Draft(cache, block);
+export function executeBlock(cache: Cache, block: BlockInput, held: readonly ModuleCode[]): Executed {
+  const draft = new Draft(cache, block, held);
   const isGenesis = block.header.height === 1n;
   const [first] = block.transactions;
   if (isGenesis && first !== undefined) createGenesisAccount(draft.world(), first.payload.authority);
@@ -110,17 +128,26 @@ export function executeBlock(cache: Cache, block: BlockInput): Executed {
   const failedInstructions = new Map<number, number>();
   const wasmSteps = new Map<AccountId, number>();
   let taken = 0;
-  for (const transaction of block.transactions) {
-    if (!isGenesis && !total.isWithin(BLOCK_TRANSACTIONS_BUDGET)) break;
-    const failed = runTransaction(draft, block, transaction, total, wasmSteps);
-    if (failed !== undefined) failedInstructions.set(taken, failed);
-    taken++;
+  runBlockHooks(draft, "beforeBlock");
+  const early = draft.takeReceipts(draft.receipts.length);
+  draft.modules.inTransaction = true;
+  try {
+    for (const transaction of block.transactions) {
+      if (!isGenesis && !total.isWithin(BLOCK_TRANSACTIONS_BUDGET)) break;
+      const failed = runTransaction(draft, block, transaction, total, wasmSteps);
+      if (failed !== undefined) failedInstructions.set(taken, failed);
+      taken++;
+    }
+  } catch (error) {
+    if (error instanceof MissingModule) error.transaction = block.transactions[taken]?.hash;
+    throw error;
   }
+  draft.modules.inTransaction = false;
   const isFull = !total.isWithin(BLOCK_TRANSACTIONS_BUDGET);
   const heavyAuthorities = [...wasmSteps].flatMap(([id, steps]) =>
     isFull && steps >= HEAVY_AUTHORITY_STEPS ? [id] : [],
   );
-  finish(draft, block, total);
+  finish(draft, block, total, early);
   const { receipts, receiptBytes, logs, headerSeenAfter } = draft;
   const { diff, entries } = draft.layer.changes();
   const nextPeers = draft.world().get(peers, null) ?? [];

@@ -11,6 +11,7 @@ import {
   type NftEvent,
 } from "../../data-model/index.js";
 import type { Guests } from "./guests.js";
+import type { Modules } from "./modules/code.js";
 import type { Matches } from "./triggers/matches.js";
 import type { World } from "./world/world.js";
 
@@ -39,6 +40,7 @@ export interface Call extends Workspace {
   /** True for the transactions of block 1, and false for the triggers that they set off. */
   readonly isGenesis: boolean;
   readonly timeMs: bigint;
+  readonly modules: Modules;
   /** A schedule may not start before this. */
   readonly earliestStartMs: bigint;
   /** How many multisig approvals it runs within. */

@@ -13,6 +13,7 @@ import type { BlockInput } from "./execution.js";
 import { Guests, NO_BLOCKS, type Stage } from "./guests.js";
 import { perform, performUnchecked } from "./instructions/index.js";
 import type { AttemptBudget } from "./limits.js";
+import { type ModuleCode, Modules } from "./modules/code.js";
 import { reasonFor } from "./refusal.js";
 import { Matches, RunOrder } from "./triggers/matches.js";
 import type { Cache } from "./world/cache.js";
@@ -40,12 +41,13 @@ export class Draft {
   readonly receiptBytes: Uint8Array[] = [];
   readonly logs: LogEntry[] = [];
   readonly stage: Stage;
+  readonly modules: Modules;
   /** How many receipts there were when a module was first shown the header. */
   headerSeenAfter: number | undefined;
   readonly #block: BlockInput;
   readonly #unmetered: World;
 
-  constructor(cache: Cache, block: BlockInput) {
+  constructor(cache: Cache, block: BlockInput, held: readonly ModuleCode[]) {
     this.layer = new Layer(new Base(cache));
     this.order = new RunOrder(block.header.height);
     this.#block = block;
@@ -55,6 +57,8 @@ export class Draft {
       return { prev_block_hash: null, transactions_hash: null, view_change_index: 0, ...block.header };
     };
     this.stage = { chain: block.chain ?? NO_BLOCKS, paid: new Map(), logs: this.logs, header };
+    this.modules = new Modules(held, Number(block.header.height), this.logs);
+    this.modules.refresh(this.#unmetered);
   }
 
   /** The block's own layer, for work that cannot fail. */
@@ -79,6 +83,7 @@ export class Draft {
       caller,
       isGenesis,
       timeMs,
+      modules: this.modules,
       earliestStartMs,
       depth: 0,
       perform: guests.executor === undefined ? perform : wasmHost().executeInstruction,
@@ -91,6 +96,12 @@ export class Draft {
     this.receipts.push(receipt);
     this.receiptBytes.push(bytes);
     return bytes.length;
+  }
+
+  /** Removes the last receipts. No waiting run may point at one of them. */
+  takeReceipts(count: number): Receipt[] {
+    this.receiptBytes.length -= count;
+    return this.receipts.splice(this.receipts.length - count);
   }
 
   /** Does `work` in a layer of its own, keeps all of it or none, and adds its receipt. Returns whether it was kept. */
@@ -116,6 +127,7 @@ export class Draft {
       return false;
     }
     layer.mergeDown();
+    if (this.modules.isStale) this.modules.refresh(this.#unmetered);
     matches.keep();
     for (const entry of logs) this.logs.push(entry);
     total.add(ATTEMPT_STEPS + meter.steps + matching.steps + guests.steps, meter.bytes);

@@ -2,6 +2,7 @@ import type {
   AccountId,
   BlockHeader,
   Level,
+  ModulePin,
   Parameters,
   PeerId,
   Receipt,
@@ -18,7 +19,7 @@ export interface BlockInput {
   readonly previousTimeMs: bigint;
   /** Already admitted: signed, for this chain, within the on-chain limits, and new. */
   readonly transactions: readonly SignedTransaction[];
-  /** For a dry run: leaves out the runs of time triggers, and those that earlier blocks left. */
+  /** For a dry run: leaves out the runs of time triggers, those that earlier blocks left, tasks and `afterBlock`. */
   readonly withoutDueRuns?: boolean;
 }
 
@@ -53,14 +54,17 @@ export interface Ledger {
   readonly parameters: Parameters;
   /** In registration order; empty before genesis. */
   readonly peers: readonly PeerId[];
+  /** The installed modules, by name. */
+  readonly modules: readonly ModulePin[];
   /** Whether the committed world has this account. It is cheap, and for admission only. */
   hasAccount(id: AccountId): boolean;
+  /** Throws a `MissingModule` if the block needs code that the ledger was not given. */
   execute(block: BlockInput): Execution;
   /**
    * Tells the ledger that its `StateReader` now holds one more block. That block's
    * `Execution` lets it keep its cache; one that was caught up on has only a diff.
    */
   advance(block: Execution | { readonly diff: Diff }): void;
-  /** The earliest block time at which a trigger would run after a block made at `lastBlockTimeMs`, if any. */
+  /** The earliest block time at which a trigger or a task would run after a block made at `lastBlockTimeMs`, if any. */
   nextTriggerTime(lastBlockTimeMs: bigint): bigint | undefined;
 }

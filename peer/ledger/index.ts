@@ -2,28 +2,35 @@ import { DEFAULT_PARAMETERS } from "../../data-model/index.js";
 import { executeBlock } from "./block.js";
 import type { Ledger } from "./execution.js";
 import { CACHE_BYTES } from "./limits.js";
+import type { ModuleCode } from "./modules/code.js";
+import { pinsOf } from "./modules/serve.js";
 import type { Diff, StateReader } from "./storage.js";
 import { Cache, type Entry, handleOf } from "./world/cache.js";
+import { pins, tasks } from "./world/module-tables.js";
 import { lookUp, storedRows } from "./world/reader.js";
 import { accounts, parameters, peers } from "./world/tables.js";
 import { agenda, runsOverdue } from "./world/trigger-tables.js";
 
-interface Summary extends Pick<Ledger, "parameters" | "peers"> {
-  /** The earliest instant of any schedule that no block has dealt with. */
+interface Summary extends Pick<Ledger, "parameters" | "peers" | "modules"> {
+  /** The earliest instant of any schedule or task that no block has dealt with. */
   readonly nextInstantMs: bigint | undefined;
   readonly hasOverdueRuns: boolean;
 }
 
 /** The tags of the tables that a `Summary` is read from. */
-const SUMMARISED = [parameters.tag, peers.tag, agenda.tag, runsOverdue.tag];
+const SUMMARISED = [parameters.tag, peers.tag, agenda.tag, runsOverdue.tag, pins.tag, tasks.tag];
 
 function summarise(state: StateReader): Summary {
   const stored = storedRows(state);
   const [first] = stored.rows(agenda, "");
+  const [task] = stored.rows(tasks, "");
+  // A task runs in a block of its own time, and a schedule in one that is later.
+  const instants = [first?.[1].at_ms, task && task[1].at_ms - 1n].filter((instant) => instant !== undefined);
   return {
+    modules: pinsOf(state),
     parameters: lookUp(stored, parameters, null) ?? DEFAULT_PARAMETERS,
     peers: lookUp(stored, peers, null) ?? [],
-    nextInstantMs: first?.[1].at_ms,
+    nextInstantMs: instants.sort((a, b) => Number(a - b))[0],
     hasOverdueRuns: lookUp(stored, runsOverdue, null) === true,
   };
 }
@@ -38,8 +45,17 @@ function nextInstant(
   return nextInstantMs !== undefined && nextInstantMs < resumeMs ? nextInstantMs : resumeMs;
 }
 
+export interface LedgerOptions {
+  /** All the code that the chain may pin. */
+  readonly modules?: readonly ModuleCode[] | undefined;
+  readonly cacheBytes?: number;
+}
+
 /** A ledger over a committed world. It keeps the bytes that `state` returns, so they must not change afterwards. */
-export function createLedger(state: StateReader, cacheBytes: number = CACHE_BYTES): Ledger {
+export function createLedger(
+  state: StateReader,
+  { modules = [], cacheBytes = CACHE_BYTES }: LedgerOptions = {},
+): Ledger {
   const cache = new Cache(state, cacheBytes);
   const decoded = new WeakMap<Diff, readonly Entry[]>();
   let summary = summarise(state);
@@ -50,9 +66,12 @@ export function createLedger(state: StateReader, cacheBytes: number = CACHE_BYTE
     get peers() {
       return summary.peers;
     },
+    get modules() {
+      return summary.modules;
+    },
     hasAccount: (id) => cache.has(accounts.storedKey(id)),
     execute(block) {
-      const result = executeBlock(cache, block);
+      const result = executeBlock(cache, block, modules);
       decoded.set(result.execution.diff, result.entries);
       return result.execution;
     },

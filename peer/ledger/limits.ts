@@ -116,3 +116,28 @@ export const SPARE_INSTANCES = { count: 8, memoryBytes: 4 * MIB };
  * more, on a large ledger, than it saves in reads.
  */
 export const CACHE_BYTES = 16 * MIB;
+
+/** The modules that a chain may have installed. */
+export const MAX_MODULES = 64;
+/** Calls of modules' code that run within one another. */
+export const MAX_MODULE_NESTING = 16;
+/** The JSON of one instruction's parameters, of one value in a store, and of one event. */
+export const MAX_MODULE_VALUE_BYTES = MIB;
+/** The key of one entry, and the parameters of one task or one token. */
+export const MAX_MODULE_KEY_BYTES = 4096;
+/** What a module gives as its reason for a rejection. The rest is left out. */
+export const MAX_REASON_CHARACTERS = 1024;
+export const MAX_LAWS_PER_DOMAIN = 16;
+export const MAX_TASKS_PER_BLOCK = 1024;
+export const TASK_BUDGET: AttemptBudget = { ...TRIGGER_RUN_BUDGET, bytes: 2 * MIB };
+/** For each `beforeBlock` and each `afterBlock`. */
+export const BLOCK_HOOK_BUDGET: AttemptBudget = {
+  steps: 20_000,
+  matchingSteps: 20_000,
+  wasmSteps: 100_000,
+  bytes: MIB / 16,
+};
+/** As the other parts of a block. */
+export const BLOCK_TASKS_BUDGET: Budget = { steps: 100_000, bytes: MIB };
+/** One call of an endpoint. Its `bytes` are those of the result. It does not affect results. */
+export const ENDPOINT_BUDGET: Budget = { steps: 50_000, bytes: 4 * MIB };

@@ -113,7 +113,7 @@ test("any blocks keep the world consistent, and give every ledger the same resul
       const onAnyChange = { filter: on.data("Domain", ["AnyAccount", "AnyNft", "OwnerChanged"]), repeats: 20 };
       chain.must(ALICE, register.trigger("t2", BOB, [pay(roses(BOB), 1, DINAH)], onAnyChange));
       // It has a small cache, and learns of blocks by their diffs alone, as a peer that catches up does.
-      const follower = createLedger(chain.state, 40_000);
+      const follower = createLedger(chain.state, { cacheBytes: 40_000 });
       for (const transactions of blocks) {
         const before = snapshot(chain);
         const input = chain.input(transactions);

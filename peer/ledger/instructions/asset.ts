@@ -16,6 +16,7 @@ import {
 } from "../../../data-model/index.js";
 import { type Call, type Effects, emitAsset, emitDefinition, type Instruction } from "../call.js";
 import { findAccount, findDefinition } from "../find.js";
+import { requireModuleConsent } from "../modules/accounts.js";
 import { holds, needs, ownsAccount, ownsDefinition } from "../permissions/rights.js";
 import { failed, missing, overflow } from "../refusal.js";
 import { assets, definitions } from "../world/tables.js";
@@ -102,6 +103,7 @@ export const burnAsset: Instruction<Directed<Numeric, AssetId>> = {
   ),
   apply(call, { object: amount, destination: asset }) {
     const definition = definitionFor(call.world, asset, amount);
+    requireModuleConsent(call, splitAssetId(asset).account);
     debit(call.world, asset, amount);
     lowerTotal(call, definition, amount);
     emitAsset(call, AssetEvent.Removed({ asset, amount }));
@@ -115,6 +117,7 @@ export const transferAsset: Instruction<Transfer<AssetId, Numeric>> = {
   ),
   apply(call, { source, object: amount, destination }) {
     const target = assetId(definitionFor(call.world, source, amount).id, destination);
+    requireModuleConsent(call, splitAssetId(source).account);
     debit(call.world, source, amount);
     credit(call, target, amount);
     emitAsset(call, AssetEvent.Removed({ asset: source, amount }));

@@ -15,8 +15,9 @@ import { type Call, emit, type Instruction, type LogEntry } from "../call.js";
 import { revokeTokensUnder } from "../permissions/holdings.js";
 import { holds, needs } from "../permissions/rights.js";
 import { bulkSteps } from "../world/meter.js";
+import { pins } from "../world/module-tables.js";
 import { executorDataModel, executorHash, executorModule } from "../world/tables.js";
-import { FOREIGN_TOKENS } from "../world/token-subjects.js";
+import { FOREIGN_TOKENS, moduleTokenName } from "../world/token-subjects.js";
 import { textSize } from "../world/world.js";
 import { NO_DATA_MODEL, setDataModel } from "./data-model.js";
 
@@ -29,7 +30,9 @@ const BUILTIN_DATA_MODEL: ExecutorDataModel = {
 
 /** Tokens that only a custom executor knows would otherwise stay for good, since nobody could revoke them. */
 function returnToBuiltin(call: Call): void {
-  revokeTokensUnder(call, FOREIGN_TOKENS);
+  revokeTokensUnder(call, FOREIGN_TOKENS, (permission) =>
+    call.world.has(pins, moduleTokenName(permission)?.module ?? ""),
+  );
   setDataModel(call.world, BUILTIN_DATA_MODEL);
   call.world.delete(executorHash, null);
 }

@@ -14,6 +14,8 @@ import type {
 } from "../../../data-model/index.js";
 import { InstructionEvaluationError, InstructionExecutionError } from "../../../data-model/index.js";
 import type { Call, Instruction } from "../call.js";
+import { parseMetered } from "../json-cost.js";
+import { isForModule, performModuleInstruction } from "../modules/instructions.js";
 import { approveMultisig, proposeMultisig, readMultisig, registerMultisig } from "../multisig/instructions.js";
 import { failed } from "../refusal.js";
 import { accountMetadata, registerAccount } from "./account.js";
@@ -115,10 +117,11 @@ const HANDLERS: { readonly [K in InstructionBox["kind"]]: Handler<Payload<Instru
   Upgrade: checked(upgrade),
   Log: checked(log),
   Custom(call, { payload }) {
-    // These belong to the executor, so a custom one has nobody to pass them to.
-    if (call.isUnchecked)
-      throw failed(InstructionExecutionError.Evaluate(InstructionEvaluationError.Unsupported("Custom")));
-    multisig(call, readMultisig(call, payload));
+    const json = parseMetered(call.world.meter, payload.text);
+    if (isForModule(json)) performModuleInstruction(call, payload, json);
+    else if (!call.isUnchecked) multisig(call, readMultisig(call, json));
+    // The others belong to the executor, so a custom one has nobody to pass them to.
+    else throw failed(InstructionExecutionError.Evaluate(InstructionEvaluationError.Unsupported("Custom")));
   },
 };
 

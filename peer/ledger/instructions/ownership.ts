@@ -1,7 +1,8 @@
 // Domains, asset definitions and NFTs change hands in the same way.
 import { AccountId, type DataEvent, type Transfer } from "../../../data-model/index.js";
-import { type Effects, emit } from "../call.js";
+import { type Call, type Effects, emit } from "../call.js";
 import { type Finder, findAccount } from "../find.js";
+import { requireModuleConsent } from "../modules/accounts.js";
 import type { Refusal } from "../refusal.js";
 import type { Table } from "../world/table.js";
 import { growthOf } from "../world/world.js";
@@ -14,7 +15,7 @@ interface Owned<Id> {
 export interface Ownership<Id> {
   /** Gives a thing to an account, whoever has it now. */
   assign(effects: Effects, id: Id, owner: AccountId): void;
-  transfer(effects: Effects, instruction: Transfer<AccountId, Id>): void;
+  transfer(call: Call, instruction: Transfer<AccountId, Id>): void;
 }
 
 export function ownership<Id, Row extends Owned<Id>>(subject: {
@@ -30,11 +31,12 @@ export function ownership<Id, Row extends Owned<Id>>(subject: {
   };
   return {
     assign,
-    transfer(effects, { source, object, destination }) {
-      findAccount(effects.world, source);
-      findAccount(effects.world, destination);
-      if (subject.find(effects.world, object).owned_by !== source) throw subject.notOwner(object, source);
-      assign(effects, object, destination);
+    transfer(call, { source, object, destination }) {
+      findAccount(call.world, source);
+      findAccount(call.world, destination);
+      if (subject.find(call.world, object).owned_by !== source) throw subject.notOwner(object, source);
+      requireModuleConsent(call, source);
+      assign(call, object, destination);
     },
   };
 }

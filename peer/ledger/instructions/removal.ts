@@ -14,6 +14,7 @@ import {
 } from "../../../data-model/index.js";
 import { type Effects, emitAccount, emitAsset, emitDomain, type Instruction } from "../call.js";
 import { findAccount, findDefinition, findDomain, findTrigger } from "../find.js";
+import { repealAll } from "../modules/laws.js";
 import { revokeTokensOf, revokeTokensUnder } from "../permissions/holdings.js";
 import { holds, needs, ownsAccount, ownsDomain } from "../permissions/rights.js";
 import { violation } from "../refusal.js";
@@ -112,6 +113,7 @@ export const unregisterDomain: Instruction<Registration<DomainId>> = {
     const { owned_by } = findDomain(world, id);
     if (id === GENESIS_DOMAIN) throw violation("Not allowed to unregister genesis domain");
     revokeTokensUnder(call, withinDomain(id));
+    repealAll(call, id);
     removeDefinitions(call, id);
     for (const nft of listAll(world, tables.nfts, textKey(id))) world.delete(tables.nfts, nft.id);
     world.delete(tables.domains, id);

@@ -19,6 +19,7 @@ import {
 import { type Call, emit, type Instruction } from "../call.js";
 import { findTrigger } from "../find.js";
 import { MAX_TRIGGER_BYTES, MAX_TRIGGER_ID_BYTES, MAX_WAITING_RUNS } from "../limits.js";
+import { requireOrdinaryExecution, requireOrdinaryTrigger } from "../modules/accounts.js";
 import { holds, needs, ownsDomain, ownsTrigger, type Rule } from "../permissions/rights.js";
 import { failed, overflow, repeated, requireAtMost, violation } from "../refusal.js";
 import { addTrigger, removeTrigger, requireNonOwnerShare, scheduleOf, setRepeats } from "../triggers/registry.js";
@@ -46,6 +47,7 @@ export const registerTrigger: Instruction<Registration<Trigger>> = {
     }
     if (world.has(triggers, id)) throw repeated("Register", IdBox.TriggerId(id));
     requireAtMost(toUtf8(id).length, MAX_TRIGGER_ID_BYTES, "bytes in a trigger's id");
+    requireOrdinaryTrigger(call, id, action.authority);
     requireTriggerSize(addTrigger(world, trigger));
     requireShortKeys(action.metadata.keys());
     if (action.executable.kind === "Wasm") {
@@ -106,7 +108,9 @@ export const executeTrigger: Instruction<Payload<InstructionBox, "ExecuteTrigger
     "Can't execute trigger owned by another account",
     (call, { trigger }) => ownsTrigger(call, trigger) || holds(call, "CanExecuteTrigger", { trigger }),
   ),
-  apply({ world, caller, events, matches }, { trigger: id, args }) {
+  apply(call, { trigger: id, args }) {
+    const { world, caller, events, matches } = call;
+    requireOrdinaryExecution(call, id);
     const { filter, authority } = findTrigger(world, id).action;
     const event = EventBox.ExecuteTrigger({ trigger_id: id, authority: caller, args });
     const isMatch = matchesFilter(filter, event);

@@ -3,6 +3,7 @@ import {
   InstructionBox,
   instructionsHash,
   Json,
+  type JsonValue,
   MULTISIG_SPEC_KEY,
   MultisigInstructionBox,
   MultisigSpec,
@@ -16,7 +17,7 @@ import { findDomain } from "../find.js";
 import { mayRegisterAccount, registerAccount } from "../instructions/account.js";
 import { log } from "../instructions/executor.js";
 import { createRole, linkRole, unlinkRole } from "../instructions/role.js";
-import { parseMetered, payForKeys } from "../json-cost.js";
+import { payForKeys } from "../json-cost.js";
 import { MAX_APPROVAL_DEPTH } from "../limits.js";
 import { alwaysNeeds, hasRole } from "../permissions/rights.js";
 import { denied, tooComplex, violation } from "../refusal.js";
@@ -25,9 +26,8 @@ import { deployRelays, prune, pruneExpired, requireRelayable } from "./relays.js
 
 const LATEST_TIME_MS = (1n << 64n) - 1n;
 
-/** The multisig instruction in a `Custom` payload. The built-in executor knows no other. */
-export function readMultisig({ world: { meter } }: Call, payload: Json): MultisigInstructionBox {
-  const json = parseMetered(meter, payload.text);
+/** The multisig instruction in a `Custom` payload that is not for a module. */
+export function readMultisig({ world: { meter } }: Call, json: JsonValue): MultisigInstructionBox {
   payForKeys(meter, json);
   try {
     return MultisigInstructionBox.fromJSON(json);

@@ -59,8 +59,8 @@ export function revokeHolding(effects: Effects, { holder, permission }: Holding)
   else revokeFromRole(effects, holder.value, permission);
 }
 
-/** Revokes every token that names something whose subject key starts with `prefix`. */
-export function revokeTokensUnder(effects: Effects, prefix: Key): void {
+/** Revokes every token that names something whose subject key starts with `prefix`, but for those that are `kept`. */
+export function revokeTokensUnder(effects: Effects, prefix: Key, kept?: (permission: Permission) => boolean): void {
   const found = listAll(effects.world, holdingsBySubject, prefix).map((holding) => ({
     key: holdingKey(holding),
     holding,
@@ -68,7 +68,7 @@ export function revokeTokensUnder(effects: Effects, prefix: Key): void {
   found.sort((a, b) => compareKeys(a.key, b.key));
   for (const [position, { key, holding }] of found.entries()) {
     // A token for a balance is listed twice when its account and its definition share a domain.
-    if (key !== found[position - 1]?.key) revokeHolding(effects, holding);
+    if (key !== found[position - 1]?.key && !kept?.(holding.permission)) revokeHolding(effects, holding);
   }
 }
 

@@ -57,7 +57,11 @@ function holdsThroughRole(actor: Actor, permission: Permission): boolean {
 
 /** Whether the caller has a token, directly or through a role. */
 export function holds<N extends TokenName>(actor: Actor, name: N, payload: TokenPayload<N>): boolean {
-  const permission = tokenToPermission({ name, payload } as Token);
+  return holdsPermission(actor, tokenToPermission({ name, payload } as Token));
+}
+
+/** The same, for a token in its stored form. */
+export function holdsPermission(actor: Actor, permission: Permission): boolean {
   return actor.world.has(accountPermissions, [actor.caller, permission]) || holdsThroughRole(actor, permission);
 }
 

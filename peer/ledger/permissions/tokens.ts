@@ -1,4 +1,4 @@
-// Who may grant and revoke each of the 28 tokens.
+// Who may grant and revoke each of the 28 tokens, and those of modules.
 import {
   type AccountId,
   type AssetDefinitionId,
@@ -18,8 +18,10 @@ import {
 } from "../../../data-model/index.js";
 import type { Call } from "../call.js";
 import { parseMetered, payForKeys } from "../json-cost.js";
+import type { ModuleCode } from "../modules/code.js";
 import { denied } from "../refusal.js";
 import { domains } from "../world/tables.js";
+import { moduleTokenName } from "../world/token-subjects.js";
 import { type Actor, holds, ownsAccount, ownsDefinition, ownsDomain, ownsNft, ownsTrigger } from "./rights.js";
 
 /** `to` is the account that would get the token, unless a role would. */
@@ -112,24 +114,49 @@ const GRANT_RULES: { readonly [N in TokenName]: GrantRule<TokenPayload<N>> } = {
 
 const QUOTED_PAYLOAD_LENGTH = 1024;
 
+interface ModuleToken {
+  readonly code: ModuleCode;
+  readonly token: string;
+  readonly payload: Permission["payload"];
+}
+
+function moduleToken(call: Call, permission: Permission): ModuleToken | undefined {
+  const name = moduleTokenName(permission);
+  const code = name && call.modules.find(call.world, name.module);
+  const payload = name && code?.tokenPayload(call, name.token, permission.payload);
+  return name && code && payload && { code, token: name.token, payload };
+}
+
+function moduleDenial(call: Call, { code, token, payload }: ModuleToken, { verb }: Change): string | undefined {
+  const isAllowed = call.caller === code.account || code.mayGrant(call, token, payload);
+  return isAllowed ? undefined : `Can't ${verb} ${code.pin.name}/${token}`;
+}
+
 /** The token that a permission stands for. Any other permission is denied, even in genesis. */
-export function knownToken({ world: { meter } }: Call, permission: Permission): Token {
+export function knownToken(call: Call, permission: Permission): Token | ModuleToken {
+  const { meter } = call.world;
   const { name, payload } = permission;
   payForKeys(meter, parseMetered(meter, payload.text));
-  const token = permissionToToken(permission);
+  const token = permissionToToken(permission) ?? moduleToken(call, permission);
   if (token !== undefined) return token;
   const shown = `name: ${quote(name)}, payload: Json(${quote(payload.text, QUOTED_PAYLOAD_LENGTH)})`;
   throw denied(`Permission { ${shown} }: Unknown permission`);
 }
 
 /** Refuses unless the caller may make this change to who holds a token. */
-export function authorizeToken(call: Call, { name, payload }: Token, change: Change): void {
-  const denial = call.isGenesis ? undefined : (GRANT_RULES[name] as GrantRule<unknown>)(call, payload, change);
+export function authorizeToken(call: Call, token: Token | ModuleToken, change: Change): void {
+  if (call.isGenesis) return;
+  const denial =
+    "code" in token
+      ? moduleDenial(call, token, change)
+      : (GRANT_RULES[token.name] as GrantRule<unknown>)(call, token.payload, change);
   if (denial !== undefined) throw denied(denial);
 }
 
 /** A permission in the one spelling that the ledger stores and compares. A custom executor chooses its own. */
-export function storedForm({ isUnchecked }: Call, permission: Permission): Permission {
-  const token = isUnchecked ? undefined : permissionToToken(permission);
-  return token === undefined ? permission : tokenToPermission(token);
+export function storedForm(call: Call, permission: Permission): Permission {
+  if (call.isUnchecked) return permission;
+  const token = permissionToToken(permission);
+  if (token !== undefined) return tokenToPermission(token);
+  return { name: permission.name, payload: moduleToken(call, permission)?.payload ?? permission.payload };
 }

@@ -12,10 +12,17 @@ import {
   type TriggerId,
   validationFailCauses,
 } from "../../../data-model/index.js";
-import type { Effects } from "../call.js";
+import type { Call, Effects, Workspace } from "../call.js";
 import type { Draft } from "../draft.js";
 import { findTrigger } from "../find.js";
-import { BLOCK_SWEEP_BUDGET, BLOCK_TRIGGERS_BUDGET, MAX_WAITING_RUNS, TRIGGER_RUN_BUDGET } from "../limits.js";
+import {
+  type AttemptBudget,
+  BLOCK_SWEEP_BUDGET,
+  BLOCK_TRIGGERS_BUDGET,
+  MAX_WAITING_RUNS,
+  TRIGGER_RUN_BUDGET,
+} from "../limits.js";
+import { enforceLaws } from "../modules/laws.js";
 import { revokeHolding } from "../permissions/holdings.js";
 import { violation } from "../refusal.js";
 import { Meter } from "../world/meter.js";
@@ -66,12 +73,25 @@ function headline(reason: TransactionRejectionReason): string {
   )[0] as string;
 }
 
-function runTrigger(draft: Draft, id: TriggerId, total: Meter, run: ModuleRun | undefined): void {
+/** A run of a trigger, or of a module's task or hook, under the laws. `work` returns its call. Returns whether it was kept. */
+export function attemptRun(
+  draft: Draft,
+  id: TriggerId,
+  budget: AttemptBudget,
+  total: Meter,
+  work: (workspace: Workspace) => Call,
+): boolean {
   const completed = (rejection: TransactionRejectionReason | null): EventBox => {
     const outcome = rejection ? TriggerCompletedOutcome.Failure(headline(rejection)) : TriggerCompletedOutcome.Success;
     return EventBox.TriggerCompleted({ trigger_id: id, outcome });
   };
-  draft.attempt({ subject: ReceiptSubject.Trigger(id), budget: TRIGGER_RUN_BUDGET, total, completed }, (effects) => {
+  return draft.attempt({ subject: ReceiptSubject.Trigger(id), budget, total, completed }, (workspace) =>
+    enforceLaws(work(workspace)),
+  );
+}
+
+function runTrigger(draft: Draft, id: TriggerId, total: Meter, run: ModuleRun | undefined): void {
+  attemptRun(draft, id, TRIGGER_RUN_BUDGET, total, (effects) => {
     const { authority, executable } = findTrigger(effects.world, id).action;
     const call = draft.call(effects, authority);
     if (executable.kind === "Instructions") for (const instruction of executable.value) call.perform(call, instruction);
@@ -82,6 +102,7 @@ function runTrigger(draft: Draft, id: TriggerId, total: Meter, run: ModuleRun | 
     if (after?.action.executable === executable && after.action.repeats.kind === "Exactly") {
       setRepeats(effects.world, after, Math.max(0, after.action.repeats.value - 1));
     }
+    return call;
   });
 }
 

@@ -47,11 +47,27 @@ function fieldsOf({ name, payload: { text } }: Permission): Fields | undefined {
   return Object.keys(fields).length === 1 && typeof fields[field] === "string" ? fields : undefined;
 }
 
+const MODULE_TOKEN = /^([a-z][a-zA-Z0-9-]{0,63})\/(\w{1,64})$/;
+
+/** The parts of a permission's name, if that has the form of a module's token. */
+export function moduleTokenName({ name }: Permission): { module: string; token: string } | undefined {
+  const [, module, token] = MODULE_TOKEN.exec(name) ?? [];
+  return module === undefined || token === undefined ? undefined : { module, token };
+}
+
+/** A module's token names what its fields do, if they are called as those of the built-in tokens are. */
+function moduleTokenSubjects(permission: Permission): Subject[] {
+  if (moduleTokenName(permission) === undefined) return [];
+  const members = permission.payload.text.startsWith("{") ? Object.entries(JSON.parse(permission.payload.text)) : [];
+  return subjectsIn(Object.fromEntries(members.filter(([, value]) => typeof value === "string")));
+}
+
 /** The keys of what a permission names, whatever it holds. */
 export function subjectKeysOf(permission: Permission): Key[] {
   const fields = fieldsOf(permission);
   try {
-    return fields === undefined ? [FOREIGN_TOKENS] : subjectsIn(fields).map(subjectKey);
+    if (fields !== undefined) return subjectsIn(fields).map(subjectKey);
+    return [FOREIGN_TOKENS, ...moduleTokenSubjects(permission).map(subjectKey)];
   } catch (error) {
     if (error instanceof ValueError) return [FOREIGN_TOKENS];
     throw error;

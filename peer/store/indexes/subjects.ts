@@ -7,6 +7,7 @@ import {
   type DomainEvent,
   domainOf,
   type EventBox,
+  moduleEventOf,
   type NftEvent,
   splitAssetId,
 } from "../../../data-model/index.js";
@@ -56,7 +57,7 @@ function ofOwned({ kind, value }: AssetDefinitionEvent | NftEvent): Subject[] {
 
 /** The subjects that an event names. */
 export function namedBy(event: EventBox): Subject[] {
-  if (event.kind === "ExecuteTrigger") return [event.value.authority];
+  if (event.kind === "ExecuteTrigger") return [event.value.authority, ...(moduleEventOf(event)?.accounts ?? [])];
   const inner = domainEventOf(event);
   switch (inner?.kind) {
     case "Account":

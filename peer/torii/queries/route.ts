@@ -7,7 +7,6 @@ import {
   ValidationFail,
 } from "../../../data-model/index.js";
 import type { LogEntry } from "../../ledger/call.js";
-import { validateQuery } from "../../ledger/modules.js";
 import {
   answerSingular,
   continueQuery,
@@ -17,6 +16,7 @@ import {
   type Work,
 } from "../../ledger/query/index.js";
 import type { Snapshot } from "../../ledger/storage.js";
+import { validateQuery } from "../../ledger/wasm-checks.js";
 import { storedRows } from "../../ledger/world/reader.js";
 import { isRegistered, notRegistered } from "../access/readers.js";
 import type { Backend } from "../backend.js";

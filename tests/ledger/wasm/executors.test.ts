@@ -10,7 +10,7 @@ import {
   QueryRequest,
 } from "hifumi/data-model";
 import { describe, expect, test } from "vitest";
-import { validateQuery } from "../../../peer/ledger/modules.js";
+import { validateQuery } from "../../../peer/ledger/wasm-checks.js";
 import {
   execute,
   grant,

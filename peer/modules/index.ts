@@ -1,0 +1,28 @@
+// The way into this folder, which is otherwise loaded only by a peer that has modules.
+import type { Module } from "../../module/define.js";
+import type { ModuleCode } from "../ledger/modules/code.js";
+
+/** The path of a bundle, the name of a module that comes with this package, or a definition. */
+export type ModuleSource = string | Module;
+
+/** A module cannot be used. The message says why, and is fit to print. */
+export class ModuleError extends Error {
+  override readonly name = "ModuleError";
+}
+
+/** A path has a dot or a slash. */
+export function isShippedName(source: string): boolean {
+  return !/[./\\]/.test(source);
+}
+
+/**
+ * Loads modules, and so runs their code. The name of one that comes with this package gives all its versions, the
+ * latest first. Rejects with a `ModuleError`.
+ */
+export async function loadModules(sources: readonly ModuleSource[]): Promise<ModuleCode[]> {
+  if (sources.length === 0) return [];
+  const { loadModule } = await import("./load.js");
+  const loaded: ModuleCode[] = [];
+  for (const source of sources) loaded.push(...(await loadModule(source)));
+  return loaded;
+}
