@@ -19,6 +19,8 @@ export { ConfigError, loadConfig, loadPublicConfig, type PublicConfig } from "./
 export type { PeerConfig } from "./config/peer-config.js";
 export { checkModule, type ModuleFacts } from "./ledger/wasm-checks.js";
 export type { Log } from "./log.js";
+export type { ModuleCode } from "./ledger/modules/code.js";
+export { loadModules, ModuleError, type ModuleSource, SHIPPED_MODULES } from "./modules/index.js";
 export { PeerError } from "./node/environment.js";
 export { type Logging, type RunningPeer, startPeer } from "./start.js";
 export { StoreError } from "./store/engine.js";

@@ -1,14 +1,17 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { SignedBlock, SocketAddr } from "../data-model/index.js";
 import type { PeerConfig } from "./config/peer-config.js";
+import type { ModuleCode } from "./ledger/modules/code.js";
 import type { Log } from "./log.js";
 import { createLogging } from "./logging/index.js";
+import { loadModules, ModuleError } from "./modules/index.js";
 import { Network } from "./network/network.js";
 import { toriiBackend } from "./node/backend.js";
 import { fromSignedBlock, toBody } from "./node/block.js";
 import { systemClock } from "./node/clock.js";
 import { type Environment, PeerError } from "./node/environment.js";
 import { Meter } from "./node/meter.js";
+import { servedModules } from "./node/modules.js";
 import { Replica } from "./node/replica.js";
 import { openLmdb } from "./store/lmdb.js";
 import { Store } from "./store/store.js";
@@ -46,6 +49,14 @@ async function bind<T>(key: string, address: SocketAddr, listen: () => Promise<T
     if (syscall === undefined) throw cause;
     const reason = code === "EADDRINUSE" ? "the port is in use: stop what holds it, or choose another" : message;
     throw new PeerError(`Cannot listen on \`${key}\` ${SocketAddr.format(address)}: ${reason}`, { cause });
+  }
+}
+
+async function modulesOf(config: PeerConfig): Promise<ModuleCode[]> {
+  try {
+    return await loadModules(config.modules ?? []);
+  } catch (cause) {
+    throw cause instanceof ModuleError ? new PeerError(cause.message, { cause }) : cause;
   }
 }
 
@@ -108,6 +119,7 @@ export async function startPeer(
   };
 
   try {
+    const modules = await modulesOf(config);
     const engine = openLmdb(storeDir, Math.min(config.torii.queryStoreCapacity + SPARE_VIEWS, MAX_VIEWS), halt);
     undo.push(() => engine.close());
     const meter = new Meter(storeDir);
@@ -118,7 +130,7 @@ export async function startPeer(
     const network = new Network({ ...settings, trustedPeers, log: logging.log("network") });
     const fastLane = new BatchPool();
     const verifier = new Verifier(workers, { fastLane, isRegistered: (id) => replica?.chain.hasAccount(id) === true });
-    const env: Environment = { settings, clock, links: network, store, verifier, log: logging.log, halt };
+    const env: Environment = { settings, clock, links: network, store, verifier, modules, log: logging.log, halt };
     undo.push(
       () => store.release(),
       () => workers.close(),
@@ -130,7 +142,7 @@ export async function startPeer(
 
     await bind("network.address", config.network.address, () => network.listen());
     const backend = toriiBackend(replica, env, network, meter);
-    const served = { config, backend, logControl: logging.control };
+    const served = { config, backend, logControl: logging.control, modules: servedModules(env) };
     const plugins = config.plugins?.length
       ? await (await import("./plugins/index.js")).startPlugins({ ...served, log: logging.log("plugins") })
       : undefined;

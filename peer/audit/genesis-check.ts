@@ -2,13 +2,16 @@ import {
   type ChainId,
   genesisHash,
   type Hash,
+  type ModulePin,
   type PeerId,
   type PublicKey,
   type SignedBlock,
   splitAccountId,
 } from "../../data-model/index.js";
+import type { Execution } from "../ledger/execution.js";
 import { createLedger } from "../ledger/index.js";
 import { memoryState } from "../ledger/memory-state.js";
+import { MissingModule, type ModuleCode } from "../ledger/modules/code.js";
 import { fromSignedBlock, settle, toBody } from "../node/block.js";
 import type { Chain } from "../node/chain.js";
 import { admitGenesis, executionFault, type GenesisFault } from "../node/genesis.js";
@@ -18,6 +21,8 @@ export interface GenesisCheckOptions {
   readonly genesisKey?: PublicKey | undefined;
   /** Only executes the transactions, for a block that is yet to be signed. */
   readonly unsigned?: boolean | undefined;
+  /** The code of the modules that it installs, from `loadModules`. */
+  readonly modules?: readonly ModuleCode[] | undefined;
 }
 
 export type GenesisVerdict =
@@ -29,11 +34,14 @@ export type GenesisVerdict =
       /** What light clients start from. With `unsigned` it means nothing, since signing changes it. */
       readonly genesisHash: Hash;
     }
-  | ({ readonly valid: false } & GenesisFault);
+  | (GenesisFault & {
+ readonly valid: false;
+ /** Set if it installs a module whose code was not given, and so could not be judged. */
+ readonly missingModule?: ModulePin });
 
 /** Executes a first block in memory. */
-export function emptyChain(): Pick<Chain, "execute"> {
-  const ledger = createLedger(memoryState());
+export function emptyChain(modules?: readonly ModuleCode[]): Pick<Chain, "execute"> {
+  const ledger = createLedger(memoryState(), { modules });
   return { execute: (block) => ledger.execute({ ...block, previousTimeMs: block.header.creation_time_ms }) };
 }
 
@@ -45,7 +53,15 @@ export function checkGenesis(signed: SignedBlock, options: GenesisCheckOptions =
   const identity = { chain: first.chain, genesisKey: options.genesisKey ?? splitAccountId(first.authority).signatory };
   const block = options.unsigned ? given : admitGenesis(identity, toBody(given));
   if (typeof block === "string") return { valid: false, message: block };
-  const execution = emptyChain().execute(block);
+  let execution: Execution;
+  try {
+    execution = emptyChain(options.modules).execute(block);
+  } catch (error) {
+    if (!(error instanceof MissingModule)) throw error;
+    const { name, version, hash } = error.pin;
+    const message = `it installs module \`${name}\` ${version} with hash ${hash}, whose code was not given`;
+    return { valid: false, message, missingModule: error.pin };
+  }
   const fault = executionFault(block, execution);
   if (fault !== undefined) return { valid: false, ...fault };
   const { commitment } = settle(block, execution, undefined);

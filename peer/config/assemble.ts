@@ -18,6 +18,7 @@ export function assemble(
   return {
     chain: settings.chain,
     trustedPeers: settings.trusted_peers.filter(({ id }) => id !== self),
+    modules: settings.modules,
     genesis: { publicKey: settings["genesis.public_key"], block },
     network: {
       address: settings["network.address"],

@@ -1,5 +1,6 @@
 import { dirname, resolve } from "node:path";
 import { showValue } from "../../files/show-value.js";
+import { isShippedName } from "../modules/index.js";
 import { describeOrigin, type Origin } from "./faults.js";
 import { KEYS, type Key, Settings, traitsOf } from "./schema.js";
 import type { Entry } from "./sources.js";
@@ -35,8 +36,9 @@ function check({ key, value, origin, itemOrigins }: Entry, faults: string[]): un
     const found = secret ? "" : describeFound(faulty, message, code === "invalid_type");
     faults.push(`Failed to parse parameter \`${key}\` ${place}: ${message}${found}`);
   }
-  if (!isPath || typeof result.data !== "string") return result.data;
-  return resolve(origin.kind === "file" ? dirname(origin.path) : ".", result.data);
+  const absolute = (path: string): string => resolve(origin.kind === "file" ? dirname(origin.path) : ".", path);
+  if (key === "modules") return (result.data as string[] | undefined)?.map((one) => (isShippedName(one) ? one : absolute(one)));
+  return isPath && typeof result.data === "string" ? absolute(result.data) : result.data;
 }
 
 function layerOf({ origin }: Entry): string {

@@ -1,5 +1,6 @@
 import type { KeyObject, X509Certificate } from "node:crypto";
 import type { ChainId, KeyPair, Level, Peer, PublicKey, SocketAddr } from "../../data-model/index.js";
+import type { ModuleSource } from "../modules/index.js";
 import type { PluginConfig } from "./plugins.js";
 
 /** What Torii shows to clients over TLS. */
@@ -15,6 +16,8 @@ export interface PeerConfig {
   readonly keyPair: KeyPair;
   /** Where to find other peers. Never this peer itself. */
   readonly trustedPeers: readonly Peer[];
+  /** The code that this peer holds. The chain decides which of it runs. */
+  readonly modules?: readonly ModuleSource[] | undefined;
   readonly genesis: {
     readonly publicKey: PublicKey;
     /** The encoded `SignedBlock`, known to decode, if this peer was given the file. */

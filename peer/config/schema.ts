@@ -72,6 +72,11 @@ export const Settings = z.object({
     "Where to find other peers, each as `key@address`. It may list this peer. Who votes is decided on the chain",
     { env: "TRUSTED_PEERS", literal: true },
   ),
+  modules: setting(
+    z.array(filled, 'expected an array such as ["names", "./hello.mjs"]').default([]),
+    "The [modules](modules.md#installing) that this peer can run: paths of bundles, and names of those that come with Hifumi",
+    { env: "MODULES", literal: true },
+  ),
   "genesis.public_key": setting(publicKey, "The key that signed the first block", { env: "GENESIS_PUBLIC_KEY" }),
   "genesis.file": file("That block, from `kagami genesis sign`. Without it the peer gets it from a trusted peer", {
     env: "GENESIS",

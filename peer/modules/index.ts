@@ -1,9 +1,13 @@
 // The way into this folder, which is otherwise loaded only by a peer that has modules.
 import type { Module } from "../../module/define.js";
 import type { ModuleCode } from "../ledger/modules/code.js";
+import { SHIPPED } from "./shipped.js";
 
-/** The path of a bundle, the name of a module that comes with this package, or a definition. */
-export type ModuleSource = string | Module;
+/** The names of the modules that come with this package. */
+export const SHIPPED_MODULES: readonly string[] = Object.keys(SHIPPED);
+
+/** The path of a bundle, the name of a module that comes with this package, a bundle's bytes, or a definition. */
+export type ModuleSource = string | { readonly name: string; readonly bytes: Uint8Array } | Module;
 
 /** A module cannot be used. The message says why, and is fit to print. */
 export class ModuleError extends Error {

@@ -43,8 +43,7 @@ async function readBundle(path: string): Promise<Buffer> {
   }
 }
 
-async function loadBundle(path: string): Promise<ModuleCode> {
-  const bytes = await readBundle(path);
+async function loadBundle(path: string, bytes: Uint8Array): Promise<ModuleCode> {
   if (bytes.includes(0)) throw new ModuleError("It is not UTF-8 text");
   const source = new TextDecoder().decode(bytes);
   const imports: Record<string, object> = {};
@@ -55,13 +54,13 @@ async function loadBundle(path: string): Promise<ModuleCode> {
 /** Latest version first. */
 export async function loadModule(source: ModuleSource): Promise<ModuleCode[]> {
   try {
-    if (typeof source !== "string") return [compileModule(source)];
-    if (!isShippedName(source)) return [await loadBundle(source)];
+    if (typeof source !== "string") return ["bytes" in source ? await loadBundle(source.name, source.bytes) : compileModule(source)];
+    if (!isShippedName(source)) return [await loadBundle(source, await readBundle(source))];
     return (await versionsOf(source)).map((version) => compileModule(version.default)).reverse();
   } catch (cause) {
     if (!(cause instanceof ModuleError)) throw cause;
     throw new ModuleError(
-      `Cannot load module ${typeof source === "string" ? source : source?.name}: ${cause.message}`,
+      `Cannot load module ${typeof source === "string" ? source : source.name}: ${cause.message}`,
       { cause },
     );
   }

@@ -12,6 +12,7 @@ import {
 import { leaderOf } from "../consensus/schedule.js";
 import type { Execution } from "../ledger/execution.js";
 import { MAX_TRANSACTION_ITEMS } from "../ledger/limits.js";
+import { MissingModule } from "../ledger/modules/code.js";
 import { acceptanceFault, MAX_TRANSACTION_BYTES, ownDeadline } from "../queue/admission.js";
 import { type Block, type Settled, settle } from "./block.js";
 import type { Chain } from "./chain.js";
@@ -62,7 +63,13 @@ export function executeProposed(chain: Chain, settings: Settings, block: Block, 
     const fault = timeMs > ownDeadline(transaction) ? "it has expired" : acceptanceFault(transaction, rules)?.at(-1);
     if (fault !== undefined) return `transaction ${transaction.hash} may not be in it: ${fault}`;
   }
-  const execution = chain.execute(block);
+  let execution: Execution;
+  try {
+    execution = chain.execute(block);
+  } catch (error) {
+    if (error instanceof MissingModule) return `it installs ${error.message}`;
+    throw error;
+  }
   if (execution.taken < block.transactions.length) return "it does more work than a block may";
   const settled = settle(block, execution, chain.last?.commitment);
   if (commitmentHash(settled.commitment) === commitmentHash(claimed)) return settled;

@@ -10,11 +10,13 @@ import {
 } from "../../data-model/index.js";
 import type { Execution, Ledger } from "../ledger/execution.js";
 import { createLedger } from "../ledger/index.js";
+import { findCode, isLater, MissingModule, type ModuleCode } from "../ledger/modules/code.js";
 import type { Summary } from "../store/records.js";
 import type { BlockRecord, Store } from "../store/store.js";
 import { type Block, type Decided, fromSignedBlock, toBody, toSignedBlock } from "./block.js";
 import { PeerError } from "./environment.js";
 import type { CertifiedBlock } from "./messages.js";
+import { MODULE_ADVICE } from "./modules.js";
 
 /** What is stored of a block beside its bytes. */
 export function summaryOf(
@@ -39,16 +41,20 @@ export function summaryOf(
 export class Chain {
   readonly #store: Store;
   readonly #ledger: Ledger;
+  readonly #modules: readonly ModuleCode[];
+  #lacking: PeerError | undefined;
   #first: Summary | undefined;
   #last: Summary | undefined;
 
-  constructor(store: Store) {
+  constructor(store: Store, modules: readonly ModuleCode[] = []) {
     this.#store = store;
-    this.#ledger = createLedger(store.state);
+    this.#modules = modules;
+    this.#ledger = createLedger(store.state, { modules });
     if (this.height === 0) return;
     this.#first = store.chain.summary(1);
     this.#last = store.chain.summary(this.height);
     this.#checkPeers(this.#last);
+    this.#checkModules();
   }
 
   get height(): number {
@@ -75,6 +81,14 @@ export class Chain {
 
   get parameters(): Parameters {
     return this.#ledger.parameters;
+  }
+
+  /**
+   * Set while this peer holds only a later version of an installed module. It can then catch up, in case the upgrade
+   * lies ahead, but cannot execute a block.
+   */
+  get lacking(): PeerError | undefined {
+    return this.#lacking;
   }
 
   contains(transaction: Hash): boolean {
@@ -110,6 +124,7 @@ export class Chain {
     this.#first ??= records[0]?.summary;
     this.#last = last;
     if (last !== undefined) this.#checkPeers(last);
+    this.#checkModules();
     onVisible();
   }
 
@@ -125,6 +140,17 @@ export class Chain {
       receipts: chain.encodedLeaves(height, "receipts"),
       diff: chain.encodedLeaves(height, "diff"),
     };
+  }
+
+  #checkModules(): void {
+    this.#lacking = undefined;
+    for (const pin of this.#ledger.modules) {
+      if (findCode(this.#modules, pin) !== undefined) continue;
+      const { message } = new MissingModule(pin, this.#modules);
+      this.#lacking = new PeerError(`The chain needs ${message}. ${MODULE_ADVICE}`);
+      const isAhead = this.#modules.some((code) => code.pin.name === pin.name && isLater(code.pin.version, pin.version));
+      if (!isAhead) throw this.#lacking;
+    }
   }
 
   #checkPeers({ commitment, header }: Summary): void {

@@ -1,5 +1,6 @@
 // All that a replica knows of the world outside it. A simulation gives it fakes of these and of the store's engine.
 import type { ChainId, KeyPair, PeerId, PublicKey } from "../../data-model/index.js";
+import type { ModuleCode } from "../ledger/modules/code.js";
 import type { Log } from "../log.js";
 import type { QueueLimits } from "../queue/queue.js";
 import type { Store } from "../store/store.js";
@@ -39,6 +40,8 @@ export interface Environment {
   readonly links: Links;
   readonly store: Store;
   readonly verifier: Verifier;
+  /** The code that this peer holds. The chain decides which of it runs. */
+  readonly modules?: readonly ModuleCode[];
   log(target: string): Log;
   /** The peer cannot go on: its disk failed, it disagrees with a quorum, or it has a bug. */
   halt(error: unknown): void;

@@ -16,10 +16,13 @@ import {
   verifySignature,
 } from "../../data-model/index.js";
 import type { Execution } from "../ledger/execution.js";
+import { MissingModule } from "../ledger/modules/code.js";
 import type { Identity } from "../store/records.js";
 import { type Block, type Settled, settle, toSignedBlock } from "./block.js";
 import type { Chain } from "./chain.js";
+import { PeerError } from "./environment.js";
 import type { Body } from "./messages.js";
+import { MODULE_ADVICE } from "./modules.js";
 
 /** Genesis is signed by the genesis key and needs no vote. */
 export const GENESIS_CERTIFICATE: Certificate = { round: 0, votes: [] };
@@ -135,10 +138,15 @@ export function admitGenesis(settings: Identity, body: Body): Block | string {
   return typeof block === "string" ? block : (contentFault(block, settings) ?? block);
 }
 
-/** Checks and executes block 1. A string is a fault. */
+/** Checks and executes block 1. A string is a fault. Throws a `PeerError` if it needs code that this peer lacks. */
 export function executeGenesis(chain: Executor, settings: Identity, body: Body): Settled | string {
   const block = admitGenesis(settings, body);
   if (typeof block === "string") return block;
-  const execution = chain.execute(block);
-  return executionFault(block, execution)?.message ?? settle(block, execution, undefined);
+  try {
+    const execution = chain.execute(block);
+    return executionFault(block, execution)?.message ?? settle(block, execution, undefined);
+  } catch (cause) {
+    if (!(cause instanceof MissingModule)) throw cause;
+    throw new PeerError(`The genesis block installs ${cause.message}. ${MODULE_ADVICE}`, { cause });
+  }
 }

@@ -152,7 +152,7 @@ export class Height {
     if (typeof fault !== "string") return;
     throw new PeerError(
       `A quorum committed block ${this.#height}, but this peer finds it invalid: ${fault}. ` +
-        "Check that it runs the same version as the others, and that its store is sound.",
+        "Check that it runs the same version and modules as the others, and that its store is sound.",
     );
   }
 
@@ -291,7 +291,7 @@ export class Height {
     const nowMs = env.clock.now();
     const block = polka
       ? (this.#candidates.verdict(polka.commitment) as Settled)
-      : buildBlock(chain, env.settings, pool.select(marginMs).map(decodedOf), { round, nowMs });
+      : pool.installs.without(() => buildBlock(chain, env.settings, pool.select(marginMs).map(decodedOf), { round, nowMs }));
     const held = this.#proposals.sign(round, block, polka?.certificate ?? null);
     this.#candidates.hold(held);
     this.#candidates.judge(held.id, block);

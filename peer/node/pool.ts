@@ -13,6 +13,7 @@ import { blockCapacity, MAX_BLOCK_BYTES, MAX_BLOCK_ITEMS } from "./block-rules.j
 import type { Chain } from "./chain.js";
 import { Alarm } from "./clock.js";
 import type { Environment } from "./environment.js";
+import { Installs } from "./modules.js";
 import { RecentTransactions } from "./recent-transactions.js";
 
 const SWEEP_MS = 250;
@@ -46,6 +47,7 @@ function statusEvent(hash: Hash, status: TransactionStatus): EventBox {
 /** The queue with its rules: what enters it, what goes into a block, and what expires. */
 export class Pool {
   readonly queue: Queue;
+  readonly installs: Installs;
   readonly #env: Environment;
   readonly #chain: Chain;
   readonly #host: PoolHost;
@@ -56,6 +58,7 @@ export class Pool {
 
   constructor(env: Environment, chain: Chain, host: PoolHost) {
     this.queue = new Queue(env.settings.queue);
+    this.installs = new Installs(env, this.queue);
     this.#env = env;
     this.#chain = chain;
     this.#host = host;
@@ -75,7 +78,7 @@ export class Pool {
   examine(transaction: SignedTransaction, nowMs: number = this.#env.clock.now()): Refusal | undefined {
     const { parameters } = this.#chain;
     const rules = { chain: this.#env.settings.chain, parameters, latestMs: nowMs + clockDriftMs(parameters) };
-    const causes = acceptanceFault(transaction, rules);
+    const causes = acceptanceFault(transaction, rules) ?? this.installs.fault(transaction);
     if (causes !== undefined) return { stage: "accept", causes };
     const createdMs = Number(transaction.payload.creation_time_ms);
     if (this.isApplied(transaction.hash, createdMs))
@@ -107,6 +110,7 @@ export class Pool {
     let items = 0;
     for (const waiting of this.queue.inTurn()) {
       if (waiting.deadlineMs < aliveAtMs || waiting.createdMs > latestMs || limitFault(waiting, parameters)) continue;
+      if (this.installs.isSetAside(waiting.hash)) continue;
       size += waiting.bytes.length;
       items += waiting.items;
       if (size > MAX_BLOCK_BYTES || items > MAX_BLOCK_ITEMS || chosen.push(waiting) >= limit) break;

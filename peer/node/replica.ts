@@ -4,6 +4,7 @@ import {
   DecodeError,
   type EventBox,
   type PeerId,
+  quorumOf,
   type SignedTransaction,
 } from "../../data-model/index.js";
 import type { Log } from "../log.js";
@@ -61,7 +62,7 @@ export class Replica {
   constructor(env: Environment) {
     this.#env = env;
     this.#log = env.log("chain");
-    this.chain = new Chain(env.store);
+    this.chain = new Chain(env.store, env.modules);
     this.pool = new Pool(env, this.chain, {
       emit: (events) => this.#emit(events),
       queued: () => {
@@ -239,6 +240,10 @@ export class Replica {
 
   #openHeight(): void {
     const early = this.#early.take(this.chain.height + 1);
+    if (this.chain.lacking !== undefined) {
+      this.#wake.within(0);
+      return;
+    }
     if (!this.chain.peers.includes(this.#env.settings.keyPair.publicKey)) return;
     const height = new Height({
       env: this.#env,
@@ -256,7 +261,10 @@ export class Replica {
         this.#env.log("consensus").warn({ height, round, missing, ...(reason && { reason }) }, "Waiting for a quorum");
       },
       isDue: () => this.#msUntilDue() <= 0,
-      created: ({ header }) => this.#emit([blockEvent(header, BlockStatus.Created)]),
+      created: (block) => {
+        this.pool.installs.proposed(block);
+        this.#emit([blockEvent(block.header, BlockStatus.Created)]);
+      },
       precommitting: () => this.#gossip.hurry(),
       decided: (block, certificate) => void this.#commit([{ block, certificate }]).catch(this.#env.halt),
     });
@@ -266,7 +274,17 @@ export class Replica {
     this.#wake.within(0);
   }
 
+  // With a quorum at this height, no upgrade lies ahead that would excuse the missing code.
+  #stopIfCaughtUp(lacking: PeerError): void {
+    const { peers, height } = this.chain;
+    const me = this.#env.settings.keyPair.publicKey;
+    const level = peers.filter((peer) => peer === me || this.catchUp.heights.get(peer) === height);
+    if (this.catchUp.isBehind || level.length < quorumOf(peers.length)) this.#wake.within(ANNOUNCEMENT_SPACING_MS);
+    else this.#env.halt(lacking);
+  }
+
   #wakeIfDue(): void {
+    if (this.chain.lacking !== undefined && !this.#stopped) this.#stopIfCaughtUp(this.chain.lacking);
     if (this.#height === undefined || this.round >= 0) return;
     const waitMs = this.catchUp.isBehind ? TRIGGER_SPACING_MS : this.#msUntilDue();
     if (waitMs <= 0) this.#height.wake();
