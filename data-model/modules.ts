@@ -13,7 +13,7 @@ import { InstructionBox } from "./instructions.js";
 import { isJsonObject } from "./json/expect.js";
 import { Json } from "./json/json.js";
 import { parseJson } from "./json/parse.js";
-import type { JsonValue } from "./json/value.js";
+import type { JsonObject, JsonValue } from "./json/value.js";
 import { toUtf8 } from "./text.js";
 
 /** The ledger's own instructions and events about modules go under this name. */
@@ -131,13 +131,15 @@ interface Documented {
   readonly description?: string;
 }
 
-type Members<Schemas extends string> = Readonly<Record<string, Documented & Readonly<Record<Schemas, JsonValue>>>>;
+type Members<Schemas extends string> = Readonly<Record<string, Documented & Readonly<Record<Schemas, JsonObject>>>>;
 
 /** An installed module, with the JSON Schema of all that it declares. A store of one value has the `key` null. */
 export interface ModuleDescription extends ModulePin, Documented {
   readonly account: AccountId;
   readonly instructions: Members<"params">;
-  readonly stores: Members<"key" | "value">;
+  readonly stores: Readonly<
+    Record<string, Documented & { readonly key: JsonObject | null; readonly value: JsonObject }>
+  >;
   readonly events: Members<"data">;
   readonly endpoints: Members<"params" | "result">;
   readonly permissions: Members<"payload">;

@@ -42,10 +42,16 @@ async function backup(dir: string, { outDir, force }: { outDir: string; force?: 
   print(fitToPrint(`Backed up ${dir} to ${outDir} (${(made.bytes / 2 ** 20).toFixed(1)} MiB).`), ...describe(made));
 }
 
-async function verify(dir: string, { genesisPublicKey: key }: { genesisPublicKey?: string }): Promise<void> {
+async function verify(
+  dir: string,
+  { genesisPublicKey: key, module = [] }: { genesisPublicKey?: string; module?: string[] },
+): Promise<void> {
   const genesisKey = key === undefined ? undefined : attempt("--genesis-public-key", () => PublicKey.from(key));
-  const { verifyStore } = await import("../../peer/index.js");
-  const facts = await longWork("the check is not complete", (options) => verifyStore(dir, { ...options, genesisKey }));
+  const { loadModules, verifyStore } = await import("../../peer/index.js");
+  const modules = await loadModules(module);
+  const facts = await longWork("the check is not complete", (options) =>
+    verifyStore(dir, { ...options, genesisKey, modules }),
+  );
   print(fitToPrint(`The store in ${dir} is sound.`), ...describe(facts));
 }
 
@@ -68,5 +74,10 @@ export function addStore(program: Command): void {
     .description("check every block from genesis on, and the world against them")
     .argument("<dir>", "the peer's `kura.store_dir`, or a backup", notEmpty)
     .option("--genesis-public-key <key>", "the key that must have signed genesis (default: the one in the store)")
+    .option(
+      "--module <bundle>",
+      "a module that genesis installs; repeat it for each",
+      (path: string, paths: string[] = []) => [...paths, path],
+    )
     .action(verify);
 }

@@ -12,6 +12,7 @@ import {
   verifySignature,
 } from "../../data-model/index.js";
 import { leaderOf } from "../consensus/schedule.js";
+import type { ModuleCode } from "../ledger/modules/code.js";
 import { peers as peersTable } from "../ledger/world/tables.js";
 import { fromSignedBlock, type Settled, toBody, toSignedBlock } from "../node/block.js";
 import { openCertified, successionFault, type UnboundPart } from "../node/certified.js";
@@ -41,8 +42,12 @@ export interface Checked {
 }
 
 // No vote vouches for the results of genesis, the first peers among them. Only executing it ties them to its key.
-function checkGenesis(identity: Identity, { body, commitment, certificate }: CertifiedBlock): void {
-  const executed = executeGenesis(emptyChain(), identity, body);
+function checkGenesis(
+  identity: Identity,
+  { body, commitment, certificate }: CertifiedBlock,
+  modules: readonly ModuleCode[],
+): void {
+  const executed = executeGenesis(emptyChain(modules), identity, body);
   if (typeof executed === "string") refute(executed);
   if (!equalBytes(Commitment.encode(executed.commitment), Commitment.encode(commitment))) {
     refute("executing it gives other results than its commitment names");
@@ -90,7 +95,12 @@ function nextPeers({ results, commitment }: Settled, before: readonly PeerId[]):
 }
 
 /** Checks all that the store holds of the block after `previous`. Throws a `Falsehood`, a `Flaw` or a `DecodeError`. */
-export function checkBlock(view: View, identity: Identity, previous: Checked | undefined): [Checked, Settled] {
+export function checkBlock(
+  view: View,
+  identity: Identity,
+  previous: Checked | undefined,
+  modules: readonly ModuleCode[],
+): [Checked, Settled] {
   const height = Number(previous?.summary.header.height ?? 0) + 1;
   const chain = new StoredChain(view, refute);
   const [summary, bytes] = [chain.summary(height), chain.blockBytes(height)];
@@ -102,7 +112,7 @@ export function checkBlock(view: View, identity: Identity, previous: Checked | u
     receipts: Leaves.encode(chain.leaves(height, "receipts")),
     diff: Leaves.encode(chain.leaves(height, "diff")),
   };
-  if (previous === undefined) checkGenesis(identity, certified);
+  if (previous === undefined) checkGenesis(identity, certified, modules);
   else checkSuccessor(identity, previous, certified);
   const settled = openCertified(certified);
   if (typeof settled === "string") return refute(UNBOUND[settled]);

@@ -35,9 +35,10 @@ export type GenesisVerdict =
       readonly genesisHash: Hash;
     }
   | (GenesisFault & {
- readonly valid: false;
- /** Set if it installs a module whose code was not given, and so could not be judged. */
- readonly missingModule?: ModulePin });
+      readonly valid: false;
+      /** Set if it installs a module whose code was not given, and so could not be judged. */
+      readonly missingModule?: ModulePin;
+    });
 
 /** Executes a first block in memory. */
 export function emptyChain(modules?: readonly ModuleCode[]): Pick<Chain, "execute"> {

@@ -1,4 +1,6 @@
 import type { PublicKey } from "../../data-model/index.js";
+import { findCode, MissingModule, type ModuleCode } from "../ledger/modules/code.js";
+import { loadModules, SHIPPED_MODULES } from "../modules/index.js";
 import { StoreError, type TableName } from "../store/engine.js";
 import type { FileView } from "../store/file-view.js";
 import { damageOf, type Visitor, withVisitor } from "../store/visitor.js";
@@ -15,6 +17,8 @@ const VISIT_MS = 500;
 export interface VerifyOptions extends StoreWorkOptions {
   /** The key that must have signed genesis. The default is the one that the store names. */
   readonly genesisKey?: PublicKey | undefined;
+  /** The code of the modules that genesis installs. Those that come with this package need not be given. */
+  readonly modules?: readonly ModuleCode[] | undefined;
 }
 
 class Audit {
@@ -73,7 +77,7 @@ class Audit {
     // The indexes of a store that is being upgraded may reach a block after it was checked.
     const indexesLag = (): boolean => indexes.height < Math.min(blocks.indexed, this.#height);
     const nextBlock = (): void => {
-      const [checked, { results }] = checkBlock(view, identity, this.#last);
+      const [checked, { results }] = checkBlock(view, identity, this.#last, this.#options.modules ?? []);
       this.#replay.apply(results.diff, this.#height + 1);
       this.#last = checked;
       this.#height++;
@@ -143,7 +147,26 @@ class Audit {
  * Checks a store from genesis on, and its world against its blocks. Another process's peer may be running on it.
  * Rejects with a `StoreError` that names the first fault.
  */
-export function verifyStore(directory: string, options: VerifyOptions = {}): Promise<StoreFacts> {
+export async function verifyStore(directory: string, options: VerifyOptions = {}): Promise<StoreFacts> {
+  try {
+    return await audit(directory, options);
+  } catch (error) {
+    const { cause } = error as Error;
+    if (!(cause instanceof MissingModule)) throw error;
+    const { name, version, hash } = cause.pin;
+    const shipped = SHIPPED_MODULES.includes(name) ? await loadModules([name]) : [];
+    if (findCode(shipped, cause.pin) !== undefined) {
+      return verifyStore(directory, { ...options, modules: [...(options.modules ?? []), ...shipped] });
+    }
+    const needed = `module \`${name}\` ${version} with hash ${hash}`;
+    throw new StoreError(
+      `Checking genesis means executing it, and it installs ${needed}. Give that bundle with --module`,
+      { cause },
+    );
+  }
+}
+
+function audit(directory: string, options: VerifyOptions): Promise<StoreFacts> {
   return withVisitor(directory, async (visitor) => {
     const replay = new Replay();
     try {

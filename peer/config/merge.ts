@@ -37,7 +37,8 @@ function check({ key, value, origin, itemOrigins }: Entry, faults: string[]): un
     faults.push(`Failed to parse parameter \`${key}\` ${place}: ${message}${found}`);
   }
   const absolute = (path: string): string => resolve(origin.kind === "file" ? dirname(origin.path) : ".", path);
-  if (key === "modules") return (result.data as string[] | undefined)?.map((one) => (isShippedName(one) ? one : absolute(one)));
+  if (key === "modules")
+    return (result.data as string[] | undefined)?.map((one) => (isShippedName(one) ? one : absolute(one)));
   return isPath && typeof result.data === "string" ? absolute(result.data) : result.data;
 }
 

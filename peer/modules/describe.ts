@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { type JsonValue, type ModuleDescription, type ModulePin, moduleAccount } from "../../data-model/index.js";
+import { type JsonObject, type ModuleDescription, type ModulePin, moduleAccount } from "../../data-model/index.js";
 import type { Definition } from "./definition.js";
 
 const NO_PARAMS = z.object({});
 
 /** Everything is described as JSON carries it, which is what its schema takes in. */
-function jsonSchema(schema: z.ZodType): JsonValue {
+function jsonSchema(schema: z.ZodType): JsonObject {
   const { $schema: _, ...rest } = z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
   return JSON.parse(JSON.stringify(rest));
 }
@@ -23,7 +23,7 @@ function described<Member extends { description?: string | undefined }, Schemas>
 
 export function describeDefinition(definition: Definition, pin: ModulePin): ModuleDescription {
   const { description } = definition;
-  const params = (member: { params?: z.ZodType | undefined }): { params: JsonValue } => ({
+  const params = (member: { params?: z.ZodType | undefined }): { params: JsonObject } => ({
     params: jsonSchema(member.params ?? NO_PARAMS),
   });
   return {

@@ -54,14 +54,14 @@ async function loadBundle(path: string, bytes: Uint8Array): Promise<ModuleCode> 
 /** Latest version first. */
 export async function loadModule(source: ModuleSource): Promise<ModuleCode[]> {
   try {
-    if (typeof source !== "string") return ["bytes" in source ? await loadBundle(source.name, source.bytes) : compileModule(source)];
+    if (typeof source !== "string")
+      return ["bytes" in source ? await loadBundle(source.name, source.bytes) : compileModule(source)];
     if (!isShippedName(source)) return [await loadBundle(source, await readBundle(source))];
     return (await versionsOf(source)).map((version) => compileModule(version.default)).reverse();
   } catch (cause) {
     if (!(cause instanceof ModuleError)) throw cause;
-    throw new ModuleError(
-      `Cannot load module ${typeof source === "string" ? source : source.name}: ${cause.message}`,
-      { cause },
-    );
+    throw new ModuleError(`Cannot load module ${typeof source === "string" ? source : source.name}: ${cause.message}`, {
+      cause,
+    });
   }
 }

@@ -148,7 +148,9 @@ export class Chain {
       if (findCode(this.#modules, pin) !== undefined) continue;
       const { message } = new MissingModule(pin, this.#modules);
       this.#lacking = new PeerError(`The chain needs ${message}. ${MODULE_ADVICE}`);
-      const isAhead = this.#modules.some((code) => code.pin.name === pin.name && isLater(code.pin.version, pin.version));
+      const isAhead = this.#modules.some(
+        (code) => code.pin.name === pin.name && isLater(code.pin.version, pin.version),
+      );
       if (!isAhead) throw this.#lacking;
     }
   }

@@ -291,7 +291,9 @@ export class Height {
     const nowMs = env.clock.now();
     const block = polka
       ? (this.#candidates.verdict(polka.commitment) as Settled)
-      : pool.installs.without(() => buildBlock(chain, env.settings, pool.select(marginMs).map(decodedOf), { round, nowMs }));
+      : pool.installs.without(() =>
+          buildBlock(chain, env.settings, pool.select(marginMs).map(decodedOf), { round, nowMs }),
+        );
     const held = this.#proposals.sign(round, block, polka?.certificate ?? null);
     this.#candidates.hold(held);
     this.#candidates.judge(held.id, block);

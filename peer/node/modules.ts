@@ -10,7 +10,7 @@ import {
   ValueError,
 } from "../../data-model/index.js";
 import type { LogEntry } from "../ledger/call.js";
-import { findCode, MissingModule } from "../ledger/modules/code.js";
+import { findCode, MissingModule, type ModuleCode } from "../ledger/modules/code.js";
 import { callEndpoint, describeModules } from "../ledger/modules/serve.js";
 import { pins } from "../ledger/world/module-tables.js";
 import type { Queue } from "../queue/queue.js";
@@ -30,7 +30,9 @@ function pinIn(instruction: InstructionBox): ModulePin | undefined {
   const { text } = instruction.value.payload;
   const call = text.length <= EXAMINED_CHARACTERS && text.includes('"install"') ? moduleCallOf(instruction) : undefined;
   try {
-    return call?.module === SYSTEM_MODULE && call.instruction === "install" ? ModulePin.fromJSON(call.params) : undefined;
+    return call?.module === SYSTEM_MODULE && call.instruction === "install"
+      ? ModulePin.fromJSON(call.params)
+      : undefined;
   } catch (error) {
     if (error instanceof ValueError) return undefined;
     throw error;
@@ -54,7 +56,10 @@ export class Installs {
     for (const instruction of instructions.kind === "Instructions" ? instructions.value : []) {
       const pin = pinIn(instruction);
       if (pin === undefined || findCode(modules, pin) !== undefined) continue;
-      return [`The transaction installs ${new MissingModule(pin, modules).message}`, "Give every peer the bundle first"];
+      return [
+        `The transaction installs ${new MissingModule(pin, modules).message}`,
+        "Give every peer the bundle first",
+      ];
     }
     return undefined;
   }
@@ -89,12 +94,13 @@ export class Installs {
   #count(transaction: Hash, proposals: number, reason: string): void {
     for (const hash of this.#proposals.keys()) if (this.#queue.stateOf(hash) !== "queued") this.#proposals.delete(hash);
     this.#proposals.set(transaction, (this.#proposals.get(transaction) ?? 0) + proposals);
-    if (this.isSetAside(transaction)) this.#env.log("chain").warn({ transaction, reason }, "Setting a transaction aside");
+    if (this.isSetAside(transaction))
+      this.#env.log("chain").warn({ transaction, reason }, "Setting a transaction aside");
   }
 }
 
 /** The chain's modules as Torii sees them. */
-export function servedModules({ modules = [], log }: Environment): Modules {
+export function servedModules({ modules = [], log }: Environment): Modules & { readonly code: readonly ModuleCode[] } {
   return {
     code: modules,
     describe: (snapshot) => describeModules(modules, snapshot),

@@ -1,4 +1,5 @@
 import { SignedTransaction, withVerbatimJson } from "../../../../data-model/index.js";
+import { MissingModule, type ModuleCode } from "../../../ledger/modules/code.js";
 import { type Context, withSnapshot } from "../../context.js";
 import { busy, json, problem, Refused, type Reply } from "../../http/replies.js";
 import { headingOf } from "../../transactions.js";
@@ -16,14 +17,20 @@ const DESCRIPTION = [
 ].join(" ");
 
 /** Its keys, and its signature if it has one, have been checked. */
-function attempt({ backend, limits }: Context, bytes: Uint8Array): Reply {
+function attempt({ backend, limits, modules }: Context, bytes: Uint8Array): Reply {
   const transaction = SignedTransaction.decode(bytes, { trusted: true });
   return withSnapshot(backend, (snapshot) => {
     if (snapshot.chain.height === 0) return busy("it is waiting for the genesis block", PATH);
     const refusal = backend.examine(transaction);
     if (refusal !== undefined) throw new Refused(problem(400, [headingOf(refusal), ...refusal.causes].join(": ")));
-    const trial = tryTransaction(snapshot, transaction, Date.now());
-    return json(withVerbatimJson(() => resultOf(trial, limits.dryRunResultBytes)));
+    try {
+      const trial = tryTransaction(snapshot, transaction, Date.now(), (modules as { code?: ModuleCode[] })?.code);
+      return json(withVerbatimJson(() => resultOf(trial, limits.dryRunResultBytes)));
+    } catch (error) {
+      if (!(error instanceof MissingModule)) throw error;
+      if (error.transaction === undefined) return busy("it is catching up", PATH);
+      throw new Refused(problem(400, `The transaction installs ${error.message}`));
+    }
   });
 }
 

@@ -1,6 +1,7 @@
 // Executes one transaction as the next block would, on a ledger of its own that is then thrown away.
 import { equalBytes, type Receipt, type SignedTransaction, transactionsRoot } from "../../../../data-model/index.js";
 import { createLedger } from "../../../ledger/index.js";
+import type { ModuleCode } from "../../../ledger/modules/code.js";
 import type { Diff, Snapshot } from "../../../ledger/storage.js";
 import { handleOf } from "../../../ledger/world/cache.js";
 
@@ -24,8 +25,13 @@ function without(diff: Diff, others: Diff): Diff {
   });
 }
 
-/** The chain must have its genesis. */
-export function tryTransaction({ state, chain }: Snapshot, transaction: SignedTransaction, nowMs: number): Trial {
+/** The chain must have its genesis. Throws a `MissingModule` if the transaction needs code that is not in `modules`. */
+export function tryTransaction(
+  { state, chain }: Snapshot,
+  transaction: SignedTransaction,
+  nowMs: number,
+  modules?: readonly ModuleCode[],
+): Trial {
   const last = chain.summary(chain.height);
   const previousTimeMs = last.header.creation_time_ms;
   const timeMs = Math.max(nowMs, Number(previousTimeMs) + 1, Number(transaction.payload.creation_time_ms) + 1);
@@ -36,7 +42,7 @@ export function tryTransaction({ state, chain }: Snapshot, transaction: SignedTr
     creation_time_ms: BigInt(timeMs),
     view_change_index: 0,
   };
-  const ledger = createLedger(state);
+  const ledger = createLedger(state, { modules });
   const block = { header, previousTimeMs, chain, withoutDueRuns: true };
   const { receipts, receiptBytes, diff, failedInstructions } = ledger.execute({
     ...block,

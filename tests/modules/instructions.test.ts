@@ -1,0 +1,102 @@
+import { EventMessage, InstructionBox, Json, moduleAccount, moduleInstruction as send } from "hifumi/data-model";
+import { reject, types, z } from "hifumi/module";
+import { expect, test } from "vitest";
+import { ALICE, BOB, NOBODY, start } from "../ledger/chain.js";
+import hello from "./hello.js";
+import { chainWith, emitted, module } from "./ledger.js";
+
+test("an instruction writes its stores and emits its event, and endpoints read them", () => {
+  const chain = chainWith([hello]);
+  expect(chain.ask("hello", "getCounter")).toEqual({ counter: 0 });
+  const receipt = chain.must(BOB, send("hello", "create", { message: "hi" }));
+  expect(emitted(receipt)).toEqual([
+    { module: "hello", name: "created", data: { account: BOB, message: "hi" }, accounts: [BOB] },
+  ]);
+  expect(EventMessage.decode(EventMessage.encode(receipt.events[0])).value.authority).toBe(moduleAccount("hello"));
+  expect(chain.entries()).toEqual({ "hello/counter": 1, [`hello/messages "${BOB}"`]: "hi" });
+  expect(chain.ask("hello", "getMessage", { account: BOB.replace(/^[^@]+/, (key) => key.toLowerCase()) })).toEqual({
+    message: "hi",
+  });
+  expect(chain.ask("hello", "getMessage", { account: NOBODY })).toEqual({ message: null });
+});
+
+test("a later failure undoes what a module did", () => {
+  const chain = chainWith([hello]);
+  const receipt = chain.send(BOB, send("hello", "create", { message: "hi" }), send("hello", "create", {}));
+  expect([receipt.events, chain.entries(), chain.last.failedInstructions.get(0)]).toEqual([[], {}, 1]);
+});
+
+const shop = module("shop", {
+  instructions: {
+    order: {
+      params: z.strictObject({
+        to: types.account.optional(),
+        lines: z.array(z.object({ price: types.amount, size: z.enum(["S", "L"]).optional() })).max(2),
+        code: z.string().regex(/^\d+$/, "use digits").optional(),
+      }),
+      allow: ({ caller }) => caller === ALICE,
+      run: (_, { lines }) => void (lines.length > 0 || reject("the order is empty")),
+    },
+  },
+});
+
+test.each([
+  ['{"module":"nope","instruction":"order"}', "module: no module `nope` is installed"],
+  ['{"module":1}', "module: expected the name of a module"],
+  ['{"module":"shop"}', "instruction: expected the name of an instruction"],
+  ['{"module":"shop","instruction":"constructor"}', "instruction: module `shop` has no instruction `constructor`"],
+  ['{"module":"system","instruction":"x"}', "instruction: `system` has no instruction `x`"],
+  ['{"module":"system","instruction":"install","params":null}', expect.stringMatching(/^system\/install: params: /)],
+  [
+    '{"module":"system","instruction":"enableLaw","params":{"domain":"a b"}}',
+    expect.stringMatching(/^system\/enableLaw: params.domain: /),
+  ],
+  ['{"module":"shop","instruction":"order","params":7}', "shop/order: params: expected object"],
+  ['{"module":"shop","instruction":"order"}', "shop/order: params.lines: expected array"],
+])("the payload %s is rejected", (text, reason) => {
+  expect(chainWith([shop]).try(ALICE, InstructionBox.Custom({ payload: Json.fromText(text) }))).toEqual(reason);
+});
+
+test.each([
+  [{ lines: [{ price: 1 }, { price: 0.5 }] }, "params.lines[1].price: it is not a valid value"],
+  [{ lines: [{ price: "-1" }] }, "params.lines[0].price: Failed to parse amount `-1`: an amount cannot be negative"],
+  [{ lines: [{ price: 1, size: "M" }] }, "params.lines[0].size: expected one of S, L"],
+  [{ lines: [1, 2, 3].map((price) => ({ price })) }, "params.lines: expected at most 2 items"],
+  [{ lines: [], to: "bob" }, "params.to: Failed to parse id: expected the form `public_key@domain`"],
+  [{ lines: [], code: "x" }, "params.code: use digits"],
+  [{ lines: [], "odd key": 1 }, "params: unknown field `odd key`"],
+  [{ lines: [] }, "the order is empty"],
+])("the parameters %j are rejected", (params, reason) => {
+  expect(chainWith([shop]).try(ALICE, send("shop", "order", params))).toBe(`shop/order: ${reason}`);
+});
+
+test("a reason does not follow zod's locale", () => {
+  z.config(z.locales.de());
+  const reason = chainWith([shop]).try(ALICE, send("shop", "order"));
+  z.config(z.locales.en());
+  expect(reason).toBe("shop/order: params.lines: expected array");
+});
+
+test("only those whom the rule allows may send an instruction", () => {
+  const chain = chainWith([shop]);
+  const order = send("shop", "order", { lines: [{ price: "1.5" }] });
+  expect([chain.try(BOB, order), chain.try(ALICE, order)]).toEqual(["shop/order: the caller may not do this", "ok"]);
+});
+
+test("a peer with no modules gives the same answer as one that holds code which is not installed", () => {
+  const create = send("hello", "create", { message: "hi" });
+  expect(start().send(BOB, create)).toEqual(chainWith([], [hello]).send(BOB, create));
+});
+
+test("an endpoint says what is unknown or invalid", () => {
+  const chain = chainWith([hello]);
+  expect([
+    chain.ask("nope", "x"),
+    chain.ask("hello", "toString"),
+    chain.ask("hello", "getMessage", { account: 1 }),
+  ]).toEqual([
+    { kind: "unknown", message: "No module `nope` is installed" },
+    { kind: "unknown", message: "Module `hello` has no endpoint `toString`" },
+    { kind: "invalid", message: "hello/getMessage: params.account: expected string" },
+  ]);
+});
