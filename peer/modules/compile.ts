@@ -73,7 +73,7 @@ class Compiled implements ModuleCode {
   instruct(call: Call, name: string, given: unknown): void {
     const instruction = this.#definition.instructions.get(name);
     if (instruction === undefined)
-      throw violation(`instruction: module \`${this.pin.name}\` has no instruction ${quote(name)}`);
+      throw violation(`instruction: module ${this.pin.name} has no instruction ${quote(name)}`);
     const { params: schema, allow, run } = instruction;
     const reading = this.#scope(call, name, "read");
     const params = inModule(reading, () => paramsOf(schema, given));
@@ -133,7 +133,7 @@ class Compiled implements ModuleCode {
 
   lawParams(call: Call, name: string, given: unknown): Json {
     const law = this.#definition.laws.get(name);
-    if (law === undefined) throw violation(`params.law: module \`${this.pin.name}\` has no law ${quote(name)}`);
+    if (law === undefined) throw violation(`params.law: module ${this.pin.name} has no law ${quote(name)}`);
     return inModule(this.#scope(call, name, "read"), () => toJson(law.params, paramsOf(law.params, given), "params"));
   }
 
@@ -153,7 +153,7 @@ class Compiled implements ModuleCode {
   answer(reading: Reading, name: string, given: JsonValue): EndpointAnswer {
     const endpoint = this.#definition.endpoints.get(name);
     if (endpoint === undefined)
-      return { kind: "unknown", message: `Module \`${this.pin.name}\` has no endpoint ${quote(name)}` };
+      return { kind: "unknown", message: `Module ${this.pin.name} has no endpoint ${quote(name)}` };
     const scope = { ...this.#scope(reading, name, "read"), refusal: denied };
     let kind: "invalid" | "failed" = "invalid";
     try {

@@ -41,11 +41,11 @@ const shop = module("shop", {
 });
 
 test.each([
-  ['{"module":"nope","instruction":"order"}', "module: no module `nope` is installed"],
+  ['{"module":"nope","instruction":"order"}', 'module: no module "nope" is installed'],
   ['{"module":1}', "module: expected the name of a module"],
   ['{"module":"shop"}', "instruction: expected the name of an instruction"],
-  ['{"module":"shop","instruction":"constructor"}', "instruction: module `shop` has no instruction `constructor`"],
-  ['{"module":"system","instruction":"x"}', "instruction: `system` has no instruction `x`"],
+  ['{"module":"shop","instruction":"constructor"}', 'instruction: module shop has no instruction "constructor"'],
+  ['{"module":"system","instruction":"x"}', 'instruction: system has no instruction "x"'],
   ['{"module":"system","instruction":"install","params":null}', expect.stringMatching(/^system\/install: params: /)],
   [
     '{"module":"system","instruction":"enableLaw","params":{"domain":"a b"}}',
@@ -59,12 +59,12 @@ test.each([
 
 test.each([
   [{ lines: [{ price: 1 }, { price: 0.5 }] }, "params.lines[1].price: it is not a valid value"],
-  [{ lines: [{ price: "-1" }] }, "params.lines[0].price: Failed to parse amount `-1`: an amount cannot be negative"],
+  [{ lines: [{ price: "-1" }] }, 'params.lines[0].price: Failed to parse amount "-1": an amount cannot be negative'],
   [{ lines: [{ price: 1, size: "M" }] }, "params.lines[0].size: expected one of S, L"],
   [{ lines: [1, 2, 3].map((price) => ({ price })) }, "params.lines: expected at most 2 items"],
   [{ lines: [], to: "bob" }, "params.to: Failed to parse id: expected the form `public_key@domain`"],
   [{ lines: [], code: "x" }, "params.code: use digits"],
-  [{ lines: [], "odd key": 1 }, "params: unknown field `odd key`"],
+  [{ lines: [], "odd key": 1 }, 'params: unknown field "odd key"'],
   [{ lines: [] }, "the order is empty"],
 ])("the parameters %j are rejected", (params, reason) => {
   expect(chainWith([shop]).try(ALICE, send("shop", "order", params))).toBe(`shop/order: ${reason}`);
@@ -95,8 +95,8 @@ test("an endpoint says what is unknown or invalid", () => {
     chain.ask("hello", "toString"),
     chain.ask("hello", "getMessage", { account: 1 }),
   ]).toEqual([
-    { kind: "unknown", message: "No module `nope` is installed" },
-    { kind: "unknown", message: "Module `hello` has no endpoint `toString`" },
+    { kind: "unknown", message: 'No module "nope" is installed' },
+    { kind: "unknown", message: 'Module hello has no endpoint "toString"' },
     { kind: "invalid", message: "hello/getMessage: params.account: expected string" },
   ]);
 });

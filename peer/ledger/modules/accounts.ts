@@ -14,7 +14,7 @@ function moduleOwning({ world }: Call, account: AccountId): string | undefined {
 /** Refuses to take something from a module's account, unless the module does it. */
 export function requireModuleConsent(call: Call, holder: AccountId): void {
   const module = holder === call.caller ? undefined : moduleOwning(call, holder);
-  if (module !== undefined) throw denied(`Only module \`${module}\` can part with what its account holds`);
+  if (module !== undefined) throw denied(`Only module ${module} can part with what its account holds`);
 }
 
 /** A trigger could otherwise act as a module, or leave receipts that pass for those of its tasks. */
@@ -30,6 +30,6 @@ export function requireOrdinaryTrigger(call: Call, id: TriggerId, authority: Acc
 export function requireOrdinaryExecution(call: Call, id: TriggerId): void {
   const module = moduleOwning(call, call.caller);
   if (module !== undefined && id.startsWith(`${module}/`)) {
-    throw denied(`Module \`${module}\` can't execute a trigger that is named like its events`);
+    throw denied(`Module ${module} can't execute a trigger that is named like its events`);
   }
 }

@@ -60,7 +60,7 @@ function install(call: Call, params: Params): void {
   const old = world.get(pins, pin.name);
   if (old === undefined) requireAtMost(world.list(pins, "").length + 1, MAX_MODULES, "modules");
   else if (!isLater(pin.version, old.version)) {
-    throw violation(`Module \`${pin.name}\` is at version ${old.version}, so an upgrade needs a later one`);
+    throw violation(`Module ${pin.name} is at version ${old.version}, so an upgrade needs a later one`);
   }
   const code = modules.codeOf(pin);
   modules.isStale = true;
@@ -119,7 +119,6 @@ export function performModuleInstruction(given: Call, payload: Json, json: JsonO
     return;
   }
   const perform = SYSTEM_INSTRUCTIONS.get(instruction);
-  if (perform === undefined)
-    throw violation(`instruction: \`${SYSTEM_MODULE}\` has no instruction ${quote(instruction)}`);
+  if (perform === undefined) throw violation(`instruction: ${SYSTEM_MODULE} has no instruction ${quote(instruction)}`);
   perform(call, params as Params);
 }
