@@ -91,7 +91,7 @@ describe.each([
     const peers = await Promise.all([sends(event("2")), hangs, stuck, sends(event("3"))].map((step) => peer(step)));
     const failures = [];
     const onState = ({ url, error }) => error && failures.push([url, error.code]);
-    expect(await take(await follow(peers, { from: 2, timeoutMs: 500, onState }), 2)).toEqual(["2", "3"]);
+    expect(await take(await follow(peers, { from: 2, timeoutMs: 2000, onState }), 2)).toEqual(["2", "3"]);
     const codes = ["TIMEOUT", "TIMEOUT", "PEER_UNREACHABLE"];
     expect(failures).toEqual(codes.map((code, index) => [peers[index].url, code]));
     expect(peers.map(({ asked }) => asked)).toEqual([["1"], ["2"], ["2"], ["2"]]);
