@@ -5,6 +5,7 @@ import { addCrypto } from "./commands/crypto.js";
 import { addGenesis } from "./commands/genesis.js";
 import { addKura } from "./commands/kura.js";
 import { addLocalnet } from "./commands/localnet.js";
+import { addModule } from "./commands/module.js";
 import { addStore } from "./commands/store.js";
 import { addSwarm } from "./commands/swarm.js";
 import { addWasm } from "./commands/wasm.js";
@@ -15,13 +16,24 @@ import { addMarkdownHelp } from "./markdown-help.js";
 const BAD_ARGUMENTS = 2;
 
 const program = new Command("kagami")
-  .description("Keys, genesis blocks, networks, stores, contracts and the wire format")
+  .description("Keys, genesis blocks, networks, stores, modules, contracts and the wire format")
   // Iroha's version comes first, for scripts that check it.
   .version(`kagami 2.0.0-rc.2.1 (hifumi ${VERSION})`)
   .configureOutput({ outputError: (message, write) => write(fitToPrint(message)) })
   .showHelpAfterError("Add --help to see the usage.")
   .exitOverride();
-for (const add of [addLocalnet, addCrypto, addGenesis, addCodec, addStore, addKura, addSwarm, addWasm, addMarkdownHelp])
+for (const add of [
+  addLocalnet,
+  addCrypto,
+  addGenesis,
+  addCodec,
+  addStore,
+  addKura,
+  addSwarm,
+  addModule,
+  addWasm,
+  addMarkdownHelp,
+])
   add(program);
 
 await runProgram(async () => {

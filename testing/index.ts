@@ -1,5 +1,5 @@
 /**
- * Throw-away networks of real peers, for tests.
+ * For tests: throw-away networks of real peers, and a ledger in memory.
  *
  * @module
  */
@@ -7,35 +7,24 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Client, createClient } from "../client/node.js";
-import {
-  DEFAULT_PARAMETERS,
-  type InstructionBox,
-  type KeyPair,
-  type Parameters,
-  type PublicKey,
-} from "../data-model/index.js";
+import type { KeyPair, PublicKey } from "../data-model/index.js";
 import { SAMPLE_CHAIN, WONDERLAND } from "../kagami/genesis/wonderland.js";
-import type { GenesisAccounts } from "../kagami/localnet/create.js";
 import { CLIENT_CONFIG, type LocalPeer, MAX_PEERS } from "../kagami/localnet/layout.js";
 import type { PeerProcess } from "../kagami/localnet/process.js";
 import { READY_TIMEOUT_MS, startPeers } from "../kagami/localnet/start.js";
 import { startTemporary, type TemporaryNetwork } from "../kagami/localnet/temporary.js";
 import type { TomlTable } from "../kagami/localnet/toml.js";
+import type { Prepared } from "../kagami/module/prepared.js";
+import type { MemoryLedger, MemoryLedgerOptions } from "./memory-ledger.js";
+import { customisation, type GenesisOptions, splitParams, type WithParams } from "./options.js";
 
-export interface NetworkOptions {
+export type { MemoryLedger, MemoryLedgerOptions, MemoryReceipt } from "./memory-ledger.js";
+
+export interface NetworkOptions extends GenesisOptions {
   /** How many peers. The default is 1. */
   readonly peers?: number | undefined;
-  /** Run in genesis, after the client's account, its domain and its roses exist. */
-  readonly instructions?:
-    | readonly InstructionBox[]
-    | ((accounts: GenesisAccounts) => readonly InstructionBox[])
-    | undefined;
-  /** On-chain settings that differ from the defaults, such as `{ sumeragi: { block_time_ms: 50n } }`. */
-  readonly parameters?:
-    | ({ readonly [G in Exclude<keyof Parameters, "custom">]?: Partial<Parameters[G]> } & Partial<
-        Pick<Parameters, "custom">
-      >)
-    | undefined;
+  /** Installed in genesis, in order: each a module's folder, its `.ts` file, its bundle, or a shipped module's name. */
+  readonly modules?: readonly WithParams<string>[] | undefined;
   /** Settings for every peer, nested as in its TOML file, such as `{ queue: { capacity: 10 } }`. */
   readonly config?: TomlTable | undefined;
 }
@@ -73,16 +62,15 @@ export interface TestNetwork extends AsyncDisposable {
   stop(): Promise<void>;
 }
 
-function withDefaults(changes: NetworkOptions["parameters"] = {}): Parameters {
-  const { sumeragi, block, transaction, executor, smart_contract, custom } = DEFAULT_PARAMETERS;
-  return {
-    sumeragi: { ...sumeragi, ...changes.sumeragi },
-    block: { ...block, ...changes.block },
-    transaction: { ...transaction, ...changes.transaction },
-    executor: { ...executor, ...changes.executor },
-    smart_contract: { ...smart_contract, ...changes.smart_contract },
-    custom: changes.custom ?? custom,
-  };
+async function prepareAll(modules: NetworkOptions["modules"] = []): Promise<Prepared[]> {
+  const prepared: Prepared[] = [];
+  for (const { module, params } of modules.map(splitParams)) {
+    if (typeof module !== "string")
+      throw new TypeError("Peers load a module from a file: give its path, not its definition");
+    const { prepareModule } = await import("../kagami/module/prepare.js");
+    prepared.push({ ...(await prepareModule(module)), params });
+  }
+  return prepared;
 }
 
 type InTurn = <T>(step: () => Promise<T>) => Promise<T>;
@@ -144,16 +132,12 @@ function testPeer(network: TemporaryNetwork, index: number, stopped: AbortSignal
  * await network.stop();
  */
 export async function startNetwork(options: NetworkOptions = {}): Promise<TestNetwork> {
-  const { peers: count = 1, instructions = [], parameters, config } = options;
+  const { peers: count = 1, config } = options;
   if (!Number.isInteger(count) || count < 1 || count > MAX_PEERS) {
     throw new RangeError(`\`peers\` must be a whole number from 1 to ${MAX_PEERS}, not ${count}`);
   }
-  const network = await startTemporary({
-    peers: count,
-    instructions: typeof instructions === "function" ? instructions : () => instructions,
-    parameters: withDefaults(parameters),
-    config,
-  });
+  const modules = await prepareAll(options.modules);
+  const network = await startTemporary({ ...customisation(options), peers: count, config, modules });
   const stopping = new AbortController();
   const peers = network.peers.map((_, index) => testPeer(network, index, stopping.signal)) as [TestPeer, ...TestPeer[]];
   const stop = async (): Promise<void> => {
@@ -175,4 +159,16 @@ export async function startNetwork(options: NetworkOptions = {}): Promise<TestNe
     stop,
     [Symbol.asyncDispose]: stop,
   };
+}
+
+/**
+ * The peers' own ledger in this process, with the genesis of `startNetwork`. A transaction takes about a millisecond,
+ * needs no key, and time passes only when you say so.
+ *
+ * @example
+ * const ledger = await memoryLedger({ modules: [hello] });
+ * await ledger.submit(ledger.module(hello).instructions.create({ message: "hi" }));
+ */
+export async function memoryLedger(options: MemoryLedgerOptions = {}): Promise<MemoryLedger> {
+  return (await import("./memory-ledger.js")).openMemoryLedger(options);
 }

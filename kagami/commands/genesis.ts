@@ -22,13 +22,15 @@ import {
 import { print, writeOutput } from "../io.js";
 import { matchingPair, passphraseFileOption, unlockKeyFile } from "../key-file.js";
 import { keyPairFor } from "../localnet/layout.js";
+import { addModuleOptions, type ModuleOptions, moduleOption, modulesFrom } from "../module/options.js";
+import { installations } from "../module/prepared.js";
 import { tidy } from "../tidy.js";
 import { counted } from "../words.js";
 
 /** So many fit into what a genesis may write, even if nearly all are mints, which write the most. */
 const MAX_SYNTHETIC_INSTRUCTIONS = 150_000;
 
-interface GenerateOptions extends Partial<SyntheticShape> {
+interface GenerateOptions extends Partial<SyntheticShape>, ModuleOptions {
   readonly seed?: string;
   readonly genesisPublicKey: string;
   readonly executor: string;
@@ -65,9 +67,10 @@ function synthetic(mode: string, options: GenerateOptions, command: Command): It
   return syntheticInstructions(shape, (name) => keyPairFor(name, seed).publicKey);
 }
 
-function generate(mode: string, options: GenerateOptions, command: Command): void {
+async function generate(mode: string, options: GenerateOptions, command: Command): Promise<void> {
   const genesisKey = readGenesisKey(options.genesisPublicKey);
-  const instructions = [...sampleInstructions(genesisKey), ...synthetic(mode, options, command)];
+  const modules = installations(await modulesFrom(options));
+  const instructions = [...sampleInstructions(genesisKey), ...modules, ...synthetic(mode, options, command)];
   print(formatGenesis({ chain: SAMPLE_CHAIN, parameters: DEFAULT_PARAMETERS, instructions, topology: [] }, options));
   warn("these are Iroha's sample accounts, whose private keys are published: replace them for any real use");
 }
@@ -106,17 +109,20 @@ async function sign(file: string, options: SignOptions, command: Command): Promi
   writeOutput(sealGenesis(genesis, keyPair), options.outFile, options.force);
 }
 
-async function check(file: string, options: { genesisPublicKey?: string; topology?: string }): Promise<void> {
+async function check(
+  file: string,
+  options: ModuleOptions & { genesisPublicKey?: string; topology?: string },
+): Promise<void> {
   const genesisKey = options.genesisPublicKey === undefined ? undefined : readGenesisKey(options.genesisPublicKey);
   const { checkGenesisFile } = await import("../genesis/check.js");
-  print(...checkGenesisFile(file, { genesisKey, topology: readTopology(options.topology) }));
+  const [topology, modules] = [readTopology(options.topology), await modulesFrom(options)];
+  print(...(await checkGenesisFile(file, { genesisKey, topology, modules })));
 }
 
 export function addGenesis(program: Command): void {
   const count = wholeNumber(0, MAX_SYNTHETIC_INSTRUCTIONS);
   const genesis = program.command("genesis").description("write, check and sign a chain's first block");
-  genesis
-    .command("generate")
+  addModuleOptions(genesis.command("generate"))
     .description("print a genesis.json to start from")
     .addArgument(
       new Argument("[mode]", "`synthetic` adds made-up domains, accounts and assets")
@@ -137,6 +143,7 @@ export function addGenesis(program: Command): void {
     .argument("<file>", "a genesis.json, or a signed block")
     .option("--genesis-public-key <key>", "the key that signs it (default: the one that the file names)")
     .addOption(topologyOption())
+    .addOption(moduleOption("the code of a module that it installs"))
     .action(check);
   genesis
     .command("sign")

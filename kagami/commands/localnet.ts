@@ -1,42 +1,59 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import type { Command } from "commander";
 import { notEmpty, seedOption, wholeNumber } from "../arguments.js";
 import { warn } from "../failure.js";
 import { shellCommand } from "../installation.js";
 import { print } from "../io.js";
-import { createLocalnet } from "../localnet/create.js";
-import { CLIENT_CONFIG, type Localnet, MAX_PEERS } from "../localnet/layout.js";
+import { type Customisation, createLocalnet } from "../localnet/create.js";
+import { CLIENT_CONFIG, type Endpoints, type Localnet, MAX_PEERS } from "../localnet/layout.js";
 import { consecutiveEndpoints, DEFAULT_API_PORT, DEFAULT_P2P_PORT, MAX_PORT, portFaults } from "../localnet/ports.js";
 import { irohadArguments, stopAll } from "../localnet/process.js";
-import { checkWishes, findLocalnet, type Wishes } from "../localnet/resume.js";
+import { checkModules, checkWishes, findLocalnet, type Wishes } from "../localnet/resume.js";
 import { startPeers } from "../localnet/start.js";
 import { describeRunning, interruption, supervise } from "../localnet/supervise.js";
+import { addModuleOptions, type ModuleOptions, modulesFrom } from "../module/options.js";
 
 const DEFAULT_PEERS = 4;
+const NAMES = "names";
 
-interface Options extends Wishes {
-  readonly outDir: string;
+interface Options extends Wishes, ModuleOptions {
+  readonly outDir?: string;
   readonly run?: boolean;
+  readonly names: boolean;
 }
 
 function refuse(faults: readonly string[], advice: string): void {
   if (faults.length > 0) throw new Error([`Nothing was started. ${advice}`, ...faults].join("\n  - "));
 }
 
-async function create(dir: string, options: Options): Promise<Localnet> {
-  const { peers = DEFAULT_PEERS, baseApiPort = DEFAULT_API_PORT, baseP2pPort = DEFAULT_P2P_PORT, seed } = options;
+async function endpointsFor(options: Options): Promise<Endpoints[]> {
+  const { peers = DEFAULT_PEERS, baseApiPort = DEFAULT_API_PORT, baseP2pPort = DEFAULT_P2P_PORT } = options;
   const endpoints = consecutiveEndpoints(peers, baseApiPort, baseP2pPort);
-  // Before anything is written, so that the same folder can still be given other ports.
   const faults = await portFaults(endpoints);
   if (options.run) refuse(faults, "Free these ports, or choose others with --base-api-port and --base-p2p-port:");
   for (const fault of faults) warn(fault);
-  const network = createLocalnet(dir, endpoints, { seed });
+  return endpoints;
+}
+
+async function customisationFor(options: Options): Promise<Customisation> {
+  const modules = await modulesFrom(options, options.names ? [NAMES] : []);
+  // A module's own genesis may fail.
+  const checkBlock = options.module && (await import("../module/genesis.js")).genesisChecker(modules);
+  return { seed: options.seed, modules, checkBlock };
+}
+
+async function create(dir: string, options: Options): Promise<Localnet> {
+  // Before anything is written, so that the same folder can still be given other ports.
+  const network = createLocalnet(dir, await endpointsFor(options), await customisationFor(options));
   print(`Wrote a new network to ${dir}`);
   return network;
 }
 
 async function resume(network: Localnet, options: Options): Promise<Localnet> {
   checkWishes(network, options);
+  await checkModules(network, await modulesFrom(options), options.names ? undefined : NAMES);
   if (options.run) {
     refuse(
       await portFaults(network.peers),
@@ -59,6 +76,20 @@ async function run(network: Localnet): Promise<void> {
   print("All peers have stopped.");
 }
 
+/** For trying a module: each run starts from genesis, with the code as it is now. */
+async function runThrowAway(options: Options): Promise<void> {
+  const endpoints = await endpointsFor({ ...options, run: true });
+  const custom = await customisationFor(options);
+  const dir = mkdtempSync(join(resolve(tmpdir()), "hifumi-"));
+  try {
+    const network = createLocalnet(dir, endpoints, custom);
+    print("This network is deleted when it stops. To keep one, add --out-dir and --run.");
+    await run(network);
+  } finally {
+    rmSync(dir, { recursive: true, force: true });
+  }
+}
+
 function explain({ dir, peers }: Localnet): void {
   print(
     "Start all its peers by adding --run to this command, or each by itself:",
@@ -69,20 +100,30 @@ function explain({ dir, peers }: Localnet): void {
 
 export function addLocalnet(program: Command): void {
   const port = wholeNumber(1, MAX_PORT);
-  program
+  const command = program
     .command("localnet")
     .description("write a network for this machine, or resume one, and optionally run it")
-    .requiredOption("-o, --out-dir <folder>", "where the keys, settings, stores and logs go", notEmpty)
+    .option(
+      "-o, --out-dir <folder>",
+      "where the keys, settings, stores and logs go; only --module can do without",
+      notEmpty,
+    )
     .option("-p, --peers <count>", `how many peers (default: ${DEFAULT_PEERS})`, wholeNumber(1, MAX_PEERS))
     .option("--base-api-port <port>", `peer K serves clients on this plus K (default: ${DEFAULT_API_PORT})`, port)
     .option("--base-p2p-port <port>", `peer K meets peers on this plus K (default: ${DEFAULT_P2P_PORT})`, port)
     .addOption(seedOption("derive every key from this text, in place of fresh ones"))
     .option("--run", "start the peers, and stop them on Ctrl-C")
-    .action(async (options: Options) => {
-      const dir = resolve(options.outDir);
-      const existing = await findLocalnet(dir);
-      const network = await (existing === undefined ? create(dir, options) : resume(existing, options));
-      if (options.run) await run(network);
-      else explain(network);
-    });
+    .option("--no-names", "leave out the module that gives accounts names");
+  addModuleOptions(command).action(async (options: Options) => {
+    if (options.outDir === undefined) {
+      if (options.module === undefined) command.error("error: required option '-o, --out-dir <folder>' not specified");
+      await runThrowAway(options);
+      return;
+    }
+    const dir = resolve(options.outDir);
+    const existing = await findLocalnet(dir);
+    const network = await (existing === undefined ? create(dir, options) : resume(existing, options));
+    if (options.run) await run(network);
+    else explain(network);
+  });
 }

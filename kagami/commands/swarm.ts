@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { notEmpty, seedOption, wholeNumber } from "../arguments.js";
 import { MAX_PEERS } from "../localnet/layout.js";
+import { addModuleOptions } from "../module/options.js";
 import type { SwarmOptions } from "../swarm/generate.js";
 
 const EXAMPLES = `
@@ -15,8 +16,7 @@ function imageName(text: string): string {
 }
 
 export function addSwarm(program: Command): void {
-  program
-    .command("swarm")
+  addModuleOptions(program.command("swarm"))
     .description("write a network as a Docker Compose file or a Kubernetes manifest")
     .requiredOption("-p, --peers <count>", "how many peers", wholeNumber(1, MAX_PEERS))
     .requiredOption(

@@ -10,9 +10,11 @@ import {
   sealTransaction,
   signGenesis,
 } from "../../data-model/index.js";
-import { checkGenesis, type GenesisVerdict } from "../../peer/index.js";
+import { checkGenesis, type GenesisVerdict, type ModuleCode } from "../../peer/index.js";
 import { attempt } from "../failure.js";
 import { readBytes } from "../io.js";
+import { codeOf, modulesFor } from "../module/genesis.js";
+import type { Prepared } from "../module/prepared.js";
 import { counted, quoted } from "../words.js";
 import { isSignedBlock, readGenesis } from "./document.js";
 import { keyNamedIn } from "./named-key.js";
@@ -21,6 +23,8 @@ import { type JsonPath, JsonSource, pathText } from "./source.js";
 export interface CheckOptions {
   readonly genesisKey?: PublicKey | undefined;
   readonly topology?: readonly PeerId[] | undefined;
+  /** The code of the modules that it installs, other than those that we ship. */
+  readonly modules?: readonly Prepared[] | undefined;
 }
 
 function report(file: string, verdict: GenesisVerdict, block: SignedBlock, keyLine: string): string[] {
@@ -35,7 +39,18 @@ function report(file: string, verdict: GenesisVerdict, block: SignedBlock, keyLi
   ];
 }
 
-function checkSigned(file: string, bytes: Uint8Array, { genesisKey, topology }: CheckOptions): string[] {
+async function codeFor({ payload }: SignedBlock, given: readonly Prepared[] = []): Promise<ModuleCode[]> {
+  const instructions = payload.transactions.flatMap(({ payload: { instructions } }) =>
+    instructions.kind === "Instructions" ? instructions.value : [],
+  );
+  return codeOf(await modulesFor(instructions, given));
+}
+
+async function checkSigned(
+  file: string,
+  bytes: Uint8Array,
+  { genesisKey, topology, modules }: CheckOptions,
+): Promise<string[]> {
   if (topology !== undefined) throw new Error(`${file} is signed already, so --topology cannot change it`);
   let block: SignedBlock;
   try {
@@ -44,7 +59,7 @@ function checkSigned(file: string, bytes: Uint8Array, { genesisKey, topology }: 
     if (!(error instanceof DecodeError)) throw error;
     throw new Error(`${file} is not a signed block as \`kagami genesis sign --out-file\` writes it: ${error.message}`);
   }
-  const verdict = checkGenesis(block, { genesisKey });
+  const verdict = checkGenesis(block, { genesisKey, modules: await codeFor(block, modules) });
   const lines = report(file, verdict, block, verdict.valid ? verdict.genesisKey : "");
   return verdict.valid ? [...lines, `Genesis hash, for proofs: ${verdict.genesisHash.toUpperCase()}`] : lines;
 }
@@ -72,11 +87,11 @@ function origin({ parameters, instructions, triggers = [] }: Genesis, transactio
   return parts.filter((part) => part !== false)[transaction] ?? [];
 }
 
-function checkDocument(source: JsonSource, { genesisKey, topology }: CheckOptions): string[] {
+async function checkDocument(source: JsonSource, { genesisKey, topology, modules }: CheckOptions): Promise<string[]> {
   const genesis = readGenesis(source, topology);
   const key = genesisKey ?? keyNamedIn(genesis, source.file);
   const block = attempt(source.file, () => unsignedBlock(genesis, key));
-  const verdict = checkGenesis(block, { unsigned: true });
+  const verdict = checkGenesis(block, { unsigned: true, modules: await codeFor(block, modules) });
   if (!verdict.valid && verdict.failed !== undefined) {
     const { transaction, index, summary, causes } = verdict.failed;
     const path = origin(genesis, transaction, index);
@@ -87,7 +102,7 @@ function checkDocument(source: JsonSource, { genesisKey, topology }: CheckOption
 }
 
 /** Executes a `genesis.json` or a signed block in memory. Returns the lines of a report, or throws the fault. */
-export function checkGenesisFile(file: string, options: CheckOptions = {}): string[] {
+export async function checkGenesisFile(file: string, options: CheckOptions = {}): Promise<string[]> {
   const bytes = readBytes(file);
   return isSignedBlock(bytes) ? checkSigned(file, bytes, options) : checkDocument(new JsonSource(file, bytes), options);
 }

@@ -14,6 +14,7 @@ import { attempt } from "../failure.js";
 import { formatGenesis, sealGenesis } from "../genesis/document.js";
 import { localnetInstructions, SAMPLE_CHAIN, WONDERLAND } from "../genesis/wonderland.js";
 import { formatKeyFile } from "../key-file.js";
+import { bundlesOf, installations, modulesSetting, type Prepared } from "../module/prepared.js";
 import {
   CLIENT_CONFIG,
   type Endpoints,
@@ -43,8 +44,11 @@ export interface Customisation {
   readonly seed?: string | undefined;
   readonly instructions?: ((accounts: GenesisAccounts) => readonly InstructionBox[]) | undefined;
   readonly parameters?: Parameters | undefined;
+  readonly modules?: readonly Prepared[] | undefined;
   /** Laid over every peer's settings. */
   readonly config?: TomlTable | undefined;
+  /** Gets the signed genesis before anything is written, and may throw. */
+  readonly checkBlock?: ((block: Uint8Array) => void) | undefined;
 }
 
 export interface NewLocalnet extends Localnet {
@@ -56,6 +60,7 @@ interface Member {
   readonly keys: KeyPair;
 }
 
+const MODULES = "modules";
 const OWNER_ONLY = 0o600;
 const READABLE = 0o644;
 
@@ -81,7 +86,12 @@ function clientSettings(keys: KeyPair, [first]: readonly LocalPeer[]): TomlTable
   };
 }
 
-function genesisOf(signer: KeyPair, client: KeyPair, peers: readonly LocalPeer[], custom: Customisation): Genesis {
+export function genesisOf(
+  signer: KeyPair,
+  client: KeyPair,
+  peers: readonly Pick<LocalPeer, "publicKey">[],
+  custom: Customisation,
+): Genesis {
   const accounts = {
     client: accountId(client.publicKey, WONDERLAND),
     genesis: accountId(signer.publicKey, GENESIS_DOMAIN),
@@ -91,6 +101,7 @@ function genesisOf(signer: KeyPair, client: KeyPair, peers: readonly LocalPeer[]
     parameters: custom.parameters ?? DEFAULT_PARAMETERS,
     instructions: [
       ...localnetInstructions(signer.publicKey, accounts.client),
+      ...installations(custom.modules ?? []),
       ...(custom.instructions?.(accounts) ?? []),
     ],
     topology: peers.map(({ publicKey }) => publicKey),
@@ -108,17 +119,27 @@ export function createLocalnet(dir: string, endpoints: readonly Endpoints[], cus
   const peers = members.map(({ peer }) => peer);
   const genesis = genesisOf(genesisKeys, clientKeys, peers, custom);
   const block = sealGenesis(genesis, genesisKeys);
+  const { modules = [] } = custom;
+  custom.checkBlock?.(block);
 
   const write = (name: string, mode: number, content: string | Uint8Array): void => {
     const path = join(dir, name);
     attempt(`Cannot write ${path}`, () => writeFileSync(path, content, { flag: "wx", mode }));
   };
   attempt(`Cannot create ${dir}`, () => mkdirSync(dir, { recursive: true }));
+  for (const [name, bundle] of bundlesOf(modules)) {
+    attempt(`Cannot create ${dir}`, () => mkdirSync(join(dir, MODULES), { recursive: true }));
+    write(join(MODULES, name), READABLE, bundle);
+  }
+  const shared = mergeTables(
+    modules.length > 0 ? { modules: modulesSetting(modules, `./${MODULES}`) } : {},
+    custom.config ?? {},
+  );
   write(GENESIS_JSON, READABLE, `${formatGenesis(genesis)}\n`);
   write(GENESIS_BLOCK, READABLE, block);
   write(GENESIS_KEYS, OWNER_ONLY, `${formatKeyFile(genesisKeys)}\n`);
   for (const [index, member] of members.entries()) {
-    const settings = mergeTables(peerSettings(member, peers, genesisKeys), custom.config ?? {});
+    const settings = mergeTables(peerSettings(member, peers, genesisKeys), shared);
     write(peerConfigName(index), OWNER_ONLY, formatToml(settings));
   }
   // Last, so that a folder which has it is whole.

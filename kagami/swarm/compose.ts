@@ -1,7 +1,17 @@
-import { isAbsolute, relative, sep } from "node:path";
+import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import { GENESIS_BLOCK, LOOPBACK } from "../localnet/layout.js";
 import { DEFAULT_API_PORT, DEFAULT_P2P_PORT } from "../localnet/ports.js";
-import { CONFIG_DIR, DATA_DIR, type Image, literal, STORE_DIR, type Swarm, trustedPeers } from "./model.js";
+import { bundlesOf } from "../module/prepared.js";
+import {
+  CONFIG_DIR,
+  DATA_DIR,
+  type Image,
+  literal,
+  modulesVariable,
+  STORE_DIR,
+  type Swarm,
+  trustedPeers,
+} from "./model.js";
 
 export interface ComposeOptions {
   /** The folder of the Compose file, which its paths follow. */
@@ -39,6 +49,12 @@ function healthcheck(port: number): object {
 }
 
 export function composeFile(swarm: Swarm, options: ComposeOptions): object {
+  const mount = (path: string, target: string): object => ({
+    type: "bind",
+    source: pathFrom(options.dir, path),
+    target,
+    read_only: true,
+  });
   const services = swarm.peers.map((keys, index) => {
     const [api, p2p] = [DEFAULT_API_PORT + index, DEFAULT_P2P_PORT + index];
     const service = {
@@ -57,10 +73,14 @@ export function composeFile(swarm: Swarm, options: ComposeOptions): object {
         GENESIS_PUBLIC_KEY: swarm.genesisKey,
         GENESIS: GENESIS_PATH,
         KURA_STORE_DIR: STORE_DIR,
+        ...modulesVariable(swarm),
       },
       ports: [api, p2p].map((port) => `${LOOPBACK}:${port}:${port}`),
       volumes: [
-        { type: "bind", source: pathFrom(options.dir, swarm.blockPath), target: GENESIS_PATH, read_only: true },
+        mount(swarm.blockPath, GENESIS_PATH),
+        ...bundlesOf(swarm.modules).map(([name]) =>
+          mount(join(dirname(swarm.blockPath), name), `${CONFIG_DIR}/${name}`),
+        ),
         { type: "volume", source: volumeName(swarm, index), target: DATA_DIR },
       ],
       init: true,

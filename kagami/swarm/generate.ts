@@ -5,6 +5,7 @@ import { attempt, fitToPrint } from "../failure.js";
 import { shellCommand } from "../installation.js";
 import { print } from "../io.js";
 import { CLIENT_CONFIG, GENESIS_JSON } from "../localnet/layout.js";
+import { type ModuleOptions, modulesFrom } from "../module/options.js";
 import { checkSecretFile } from "../secret-file.js";
 import { clientFiles } from "./client.js";
 import { composeFile } from "./compose.js";
@@ -15,7 +16,7 @@ import { kubernetesObjects } from "./kubernetes.js";
 import type { Swarm } from "./model.js";
 import { formatYaml } from "./yaml.js";
 
-export interface SwarmOptions {
+export interface SwarmOptions extends ModuleOptions {
   readonly peers: number;
   readonly configDir: string;
   readonly image: string;
@@ -83,7 +84,7 @@ export async function generateSwarm(options: SwarmOptions): Promise<void> {
   if (!options.print) checkSecretFile(outFile, replace);
 
   const keys = await swarmKeys(configDir, options.peers, options.seed);
-  const { swarm, own, files } = swarmGenesis(configDir, keys);
+  const { swarm, own, files } = await swarmGenesis(configDir, keys, await modulesFrom(options));
   const content = render(swarm, options);
   const client = clientFiles(join(configDir, CLIENT_CONFIG), swarm.chain, own ? undefined : keys.client);
 

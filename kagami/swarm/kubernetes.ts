@@ -1,12 +1,14 @@
 import { quorumOf } from "../../data-model/index.js";
 import { GENESIS_BLOCK } from "../localnet/layout.js";
 import { DEFAULT_API_PORT, DEFAULT_P2P_PORT } from "../localnet/ports.js";
+import { bundlesOf } from "../module/prepared.js";
 import {
   CONFIG_DIR,
   CONTAINER_USER,
   DATA_DIR,
   type Image,
   literal,
+  modulesVariable,
   STORE_DIR,
   type Swarm,
   trustedPeers,
@@ -49,6 +51,7 @@ function container(swarm: Swarm, image: Image): object {
     GENESIS_PUBLIC_KEY: swarm.genesisKey,
     GENESIS: `${CONFIG_DIR}/${GENESIS_BLOCK}`,
     KURA_STORE_DIR: STORE_DIR,
+    ...modulesVariable(swarm),
   };
   return {
     name: NAME,
@@ -119,14 +122,16 @@ function statefulSet(swarm: Swarm, image: Image): object {
 
 export function kubernetesObjects(swarm: Swarm, image: Image): object[] {
   const { block, peers } = swarm;
-  if (block.length > MAX_BLOCK_BYTES) {
+  const files = [[GENESIS_BLOCK, block] as const, ...bundlesOf(swarm.modules)];
+  const size = files.reduce((sum, [, bytes]) => sum + bytes.length, 0);
+  if (size > MAX_BLOCK_BYTES) {
     throw new Error(
-      `The genesis block has ${block.length} bytes, and a ConfigMap holds ${MAX_BLOCK_BYTES}: ` +
+      `The genesis block${files.length > 1 ? ", with its modules," : ""} has ${size} bytes, and a ConfigMap holds ${MAX_BLOCK_BYTES}: ` +
         "make it smaller, and submit the rest as transactions",
     );
   }
   const stringData = Object.fromEntries(peers.map((keys, index) => [podName(index), keys.exposePrivateKey()]));
-  const binaryData = { [GENESIS_BLOCK]: Buffer.from(block).toString("base64") };
+  const binaryData = Object.fromEntries(files.map(([name, bytes]) => [name, Buffer.from(bytes).toString("base64")]));
   const service = (name: string, port: number): object => ({ selector: labels, ports: [{ name, port }] });
   // Peers must find each other before any is ready.
   const headless = { clusterIP: "None", publishNotReadyAddresses: true, ...service("p2p", DEFAULT_P2P_PORT) };

@@ -1,4 +1,5 @@
 import type { KeyPair, PublicKey } from "../../data-model/index.js";
+import { modulesSetting, type Prepared } from "../module/prepared.js";
 
 /** What the Compose file and the Kubernetes manifest both describe. */
 export interface Swarm {
@@ -8,6 +9,8 @@ export interface Swarm {
   readonly block: Uint8Array;
   /** Where that block is kept on this machine. */
   readonly blockPath: string;
+  /** The modules that every peer loads. Their bundles are kept beside the block. */
+  readonly modules: readonly Prepared[];
   /** From the block's hash. It names the volumes, so a store never meets another genesis than its own. */
   readonly id: string;
 }
@@ -31,4 +34,8 @@ export function literal(text: string): string {
 
 export function trustedPeers({ peers }: Swarm, addressOf: (index: number) => string): string {
   return JSON.stringify(peers.map(({ publicKey }, index) => `${publicKey}@${addressOf(index)}`));
+}
+
+export function modulesVariable({ modules }: Swarm): { MODULES?: string } {
+  return modules.length > 0 ? { MODULES: JSON.stringify(modulesSetting(modules, CONFIG_DIR)) } : {};
 }

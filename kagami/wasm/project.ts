@@ -1,9 +1,5 @@
 // The files of a new contract or trigger.
-import { existsSync, mkdirSync, realpathSync, writeFileSync } from "node:fs";
-import { join, relative, sep } from "node:path";
-import { attempt } from "../failure.js";
-import { packageFile } from "../installation.js";
-import { indented } from "../io.js";
+import { writeProject } from "../project.js";
 
 export type Kind = "contract" | "trigger";
 
@@ -38,32 +34,19 @@ export function trigger(context: TriggerContext): void {
 `,
 };
 
-function filesOf(kind: Kind, folder: string): Record<string, string> {
-  // For editors. Hifumi is no dependency of the project, since it is not on npm.
-  const library = relative(realpathSync(folder), packageFile("contract/index.ts")).replaceAll(sep, "/");
-  const manifest = {
-    private: true,
-    scripts: { build: "kagami wasm build" },
-    devDependencies: { assemblyscript: "^0.28.20" },
-  };
-  const typescript = {
-    extends: "assemblyscript/std/assembly.json",
-    compilerOptions: { paths: { "hifumi/contract": [library.startsWith(".") ? library : `./${library}`] } },
-    include: ["**/*.ts"],
-  };
-  return {
-    [SOURCE]: SOURCES[kind],
-    "package.json": `${indented(manifest)}\n`,
-    "tsconfig.json": `${indented(typescript)}\n`,
-    ".gitignore": "node_modules/\n*.wasm\n",
-  };
-}
-
-/** Replaces nothing. */
 export function createProject(folder: string, kind: Kind): void {
-  attempt(`Cannot make ${folder}`, () => mkdirSync(folder, { recursive: true }));
-  const files = Object.entries(filesOf(kind, folder)).map(([name, text]) => [join(folder, name), text] as const);
-  const [taken] = files.find(([path]) => existsSync(path)) ?? [];
-  if (taken !== undefined) throw new Error(`${taken} exists: choose a new or empty folder`);
-  for (const [path, text] of files) attempt(`Cannot write ${path}`, () => writeFileSync(path, text, { flag: "wx" }));
+  writeProject(folder, ({ kagami, pathTo }) => ({
+    [SOURCE]: SOURCES[kind],
+    "package.json": {
+      private: true,
+      scripts: { build: `${kagami} wasm build` },
+      devDependencies: { assemblyscript: "^0.28.20" },
+    },
+    "tsconfig.json": {
+      extends: "assemblyscript/std/assembly.json",
+      compilerOptions: { paths: { "hifumi/contract": [pathTo("contract/index.ts")] } },
+      include: ["**/*.ts"],
+    },
+    ".gitignore": "node_modules/\n*.wasm\n",
+  }));
 }

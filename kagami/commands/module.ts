@@ -1,0 +1,68 @@
+import { dirname, join } from "node:path";
+import type { Command } from "commander";
+import { InstructionBox, installModule, ModuleName, ModulePin } from "../../data-model/index.js";
+import { forceOption, notEmpty } from "../arguments.js";
+import { attempt } from "../failure.js";
+import { shellCommand } from "../installation.js";
+import { indented, print, writeOutput } from "../io.js";
+import { bundleModule, SOURCE, sourceIn } from "../module/bundle.js";
+import { bundleName } from "../module/prepared.js";
+import { createProject } from "../module/project.js";
+import { runTests } from "../module/run-tests.js";
+import { counted, quoted } from "../words.js";
+
+interface BuildOptions {
+  readonly outFile?: string;
+  readonly force?: boolean;
+  readonly json?: boolean;
+}
+
+function create(name: string, { outDir = name }: { outDir?: string }): void {
+  attempt(`Cannot name a module ${quoted(name)}`, () => ModuleName.fromJSON(name));
+  createProject(outDir, name);
+  print(
+    `Made the module ${name} in ${join(outDir, SOURCE)}. To test it, and to run four peers with it:`,
+    `  ${shellCommand("npx", "kagami", "module", "test", outDir)}`,
+    `  ${shellCommand("npx", "kagami", "localnet", "--module", outDir)}`,
+  );
+}
+
+async function build(path: string, options: BuildOptions): Promise<void> {
+  const source = sourceIn(path);
+  const bundle = await bundleModule(source);
+  const { judgeBundle } = await import("../module/prepare.js");
+  const { pin } = await judgeBundle(bundle, source);
+  // A peer needs the bundles of earlier versions too, so by default no other code's file is replaced.
+  const file = options.outFile ?? join(dirname(source), bundleName(pin));
+  writeOutput(bundle, file, options.force || options.outFile === undefined);
+  if (options.json)
+    print(
+      indented({ file, ...(ModulePin.toJSON(pin) as object), install: [InstructionBox.toJSON(installModule(pin))] }),
+    );
+  else print(`Wrote ${file}: ${pin.name} ${pin.version}, of ${counted(bundle.length, "byte")}`, `Hash: ${pin.hash}`);
+}
+
+export function addModule(program: Command): void {
+  const module = program.command("module").description("write, test and build modules in TypeScript");
+  module
+    .command("new")
+    .description("start a module that works, with a test")
+    .argument("<name>", "a small letter, then letters, digits and hyphens")
+    .option("-o, --out-dir <folder>", "where its files go (default: its name)", notEmpty)
+    .action(create);
+  module
+    .command("test")
+    .description("run the .test.ts files in a folder with Node's test runner")
+    .argument("[folder]", "the module's folder", notEmpty, ".")
+    .action(async (folder: string) => {
+      if (!(await runTests(folder))) process.exitCode = 1;
+    });
+  module
+    .command("build")
+    .description("bundle a module into the one file that peers load, and check it")
+    .argument("[path]", `a .ts file, or a folder with ${SOURCE}`, notEmpty, ".")
+    .option("-o, --out-file <file>", "where it goes (default: NAME-VERSION-HASH.mjs beside the source)", notEmpty)
+    .addOption(forceOption())
+    .option("-j, --json", "print its file, name, version and hash, and the instructions that install it")
+    .action(build);
+}

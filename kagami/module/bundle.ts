@@ -1,0 +1,80 @@
+// From a module's TypeScript to the one file that peers load, and whose hash the chain pins.
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { basename, dirname, extname, join, resolve } from "node:path";
+import type { BuildFailure, BuildOptions, Loader, Plugin } from "esbuild";
+import { decodeTextFile } from "../../data-model/index.js";
+import { attempt, reasonOf } from "../failure.js";
+
+export const SOURCE = "module.ts";
+
+/** The peer provides these. */
+const PROVIDED = /^(zod|hifumi\/module|hifumi\/modules\/[^/]+)$/;
+const LOADERS: Record<string, Loader> = { ".ts": "ts", ".mts": "ts", ".cts": "ts", ".json": "json" };
+
+/** Reads each source as it was saved, so that its encoding and line ends do not reach the result. */
+export const savedText: Plugin = {
+  name: "saved-text",
+  setup(build) {
+    build.onLoad({ filter: /\.([cm]?[jt]s|json)$/ }, ({ path }) => {
+      try {
+        return { contents: decodeTextFile(readFileSync(path)), loader: LOADERS[extname(path)] ?? "js" };
+      } catch (error) {
+        return { errors: [{ text: `Cannot read ${path}: ${reasonOf(error)}` }] };
+      }
+    });
+  },
+};
+
+const peerImports: Plugin = {
+  name: "peer-imports",
+  setup(build) {
+    build.onResolve({ filter: /^[^./]/ }, ({ path }) => {
+      if (PROVIDED.test(path)) return { path, external: true };
+      const refusal = (why: string) => ({ errors: [{ text: `A module cannot import "${path}": ${why}` }] });
+      if (isBuiltin(path)) return refusal("every peer must get the same result, so it does no I/O");
+      return /^(hifumi|zod)(\/|$)/.test(path) ? refusal('import from "hifumi/module"') : undefined;
+    });
+  },
+};
+
+/** Runs esbuild, and turns its errors into one that shows each in its line. */
+export async function build(what: string, options: BuildOptions): Promise<string[]> {
+  const esbuild = await import("esbuild");
+  try {
+    // With no tsconfig.json, which differs from one machine to the next.
+    const fixed = { bundle: true, format: "esm", write: false, logLevel: "silent", tsconfigRaw: "{}" } as const;
+    const { outputFiles } = await esbuild.build({ ...options, ...fixed });
+    return outputFiles.map(({ text }) => text);
+  } catch (cause) {
+    const { errors } = cause as Partial<BuildFailure>;
+    if (!errors) throw cause;
+    const shown = await esbuild.formatMessages(errors.slice(0, 10), { kind: "error" });
+    throw new Error(`${what} does not build:\n\n${shown.join("").trimEnd()}`, { cause });
+  }
+}
+
+/** `path` is a file, or a folder with a `module.ts`. */
+export function sourceIn(path: string): string {
+  if (!attempt(`Cannot read ${path}`, () => statSync(path)).isDirectory()) return path;
+  if (existsSync(join(path, SOURCE))) return join(path, SOURCE);
+  throw new Error(`${path} has no ${SOURCE}: start one with \`kagami module new\`, or name a .ts file`);
+}
+
+/** The same sources give the same bytes, in any folder on any machine. */
+export async function bundleModule(source: string): Promise<Uint8Array> {
+  const folder = dirname(resolve(source));
+  const text = attempt(`Cannot read ${source}`, () => decodeTextFile(readFileSync(source)));
+  const [bundled = ""] = await build(source, {
+    // As input and not by its path, since esbuild names the default export of an `index.ts` after its folder.
+    stdin: { contents: text, loader: "ts", resolveDir: folder, sourcefile: basename(source) },
+    absWorkingDir: folder,
+    platform: "neutral",
+    mainFields: ["module", "main"],
+    target: "es2023",
+    legalComments: "inline",
+    plugins: [peerImports, savedText],
+  });
+  // esbuild labels a package's code with its path, which says how far up npm happened to put it.
+  return new TextEncoder().encode(bundled.replace(/^(\/\/ | {2}")(\.\.\/)+node_modules\//gm, "$1node_modules/"));
+}

@@ -1,0 +1,52 @@
+// From what a user names as a module to what a network needs of it.
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { loadModules, type ModuleCode, SHIPPED_MODULES } from "../../peer/index.js";
+import { reasonOf } from "../failure.js";
+import { readBytes } from "../io.js";
+import { quoted } from "../words.js";
+import { bundleModule, sourceIn } from "./bundle.js";
+import type { Prepared } from "./prepared.js";
+
+/** Loads a bundle as a peer would, which runs its top level. */
+export async function judgeBundle(bundle: Uint8Array, label: string): Promise<Prepared> {
+  const folder = mkdtempSync(join(tmpdir(), "hifumi-module-"));
+  const path = join(folder, "bundle.mjs");
+  try {
+    writeFileSync(path, bundle);
+    const [code] = (await loadModules([path])) as [ModuleCode];
+    return { code, pin: code.pin, bundle };
+  } catch (cause) {
+    throw new Error(reasonOf(cause).replaceAll(path, label), { cause });
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/** `source` is the name of a shipped module, a built `.mjs` file, or what `kagami module build` takes. */
+export async function prepareModule(source: string): Promise<Prepared> {
+  if (SHIPPED_MODULES.includes(source)) {
+    const [code] = (await loadModules([source])) as [ModuleCode];
+    return { code, pin: code.pin };
+  }
+  return judgeBundle(/\.mjs$/i.test(source) ? readBytes(source) : await bundleModule(sourceIn(source)), source);
+}
+
+/** In order, and each once. `params` holds those of their `genesis`, by name. */
+export async function prepareModules(
+  sources: readonly string[],
+  params: Readonly<Record<string, unknown>> = {},
+): Promise<Prepared[]> {
+  const byName = new Map<string, Prepared>();
+  for (const source of sources) {
+    const module = await prepareModule(source);
+    const { name, hash } = module.pin;
+    if ((byName.get(name)?.pin.hash ?? hash) !== hash)
+      throw new Error(`Two different modules are named ${quoted(name)}`);
+    byName.set(name, { ...module, params: Object.hasOwn(params, name) ? params[name] : undefined });
+  }
+  const stray = Object.keys(params).find((name) => !byName.has(name));
+  if (stray !== undefined) throw new Error(`There are parameters for ${quoted(stray)}, which is not among the modules`);
+  return [...byName.values()];
+}

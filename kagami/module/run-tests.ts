@@ -1,0 +1,64 @@
+// Runs a module's tests with Node's own runner, which on Node 20 reads no TypeScript.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { basename, dirname, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import type { Plugin } from "esbuild";
+import { attempt } from "../failure.js";
+import { packageFile } from "../installation.js";
+import { interruption } from "../localnet/supervise.js";
+import { build, savedText } from "./bundle.js";
+
+/** The tests get this package, and its zod, whether or not the project can find them. */
+const ownImports: Plugin = {
+  name: "own-imports",
+  setup(build) {
+    const own = createRequire(packageFile("package.json"));
+    build.onResolve({ filter: /^(hifumi\/|zod$)/ }, ({ path }) => ({
+      path: pathToFileURL(own.resolve(path === "zod" ? "hifumi/module" : path)).href,
+      external: true,
+    }));
+  },
+};
+
+function testsIn(folder: string): string[] {
+  return attempt(`Cannot read ${folder}`, () => readdirSync(folder, { withFileTypes: true })).flatMap((entry) => {
+    if (entry.name.startsWith(".") || entry.name === "node_modules") return [];
+    const path = join(folder, entry.name);
+    return entry.isDirectory() ? testsIn(path) : entry.name.endsWith(".test.ts") ? path : [];
+  });
+}
+
+/** Resolves with whether all passed. */
+export async function runTests(folder: string): Promise<boolean> {
+  const sources = testsIn(folder);
+  if (sources.length === 0) throw new Error(`${folder} has no file whose name ends in .test.ts`);
+  const signal = interruption();
+  const built: string[] = [];
+  try {
+    for (const source of sources) {
+      // Beside its source, where its paths and packages are.
+      const outfile = resolve(dirname(source), `.${basename(source, ".ts")}.${process.pid}.mjs`);
+      const [text = ""] = await build(source, {
+        entryPoints: [resolve(source)],
+        outfile,
+        platform: "node",
+        target: "node20",
+        packages: "external",
+        sourcemap: "inline",
+        plugins: [ownImports, savedText],
+      });
+      built.push(outfile);
+      attempt(`Cannot write ${outfile}`, () => writeFileSync(outfile, text));
+    }
+    const flags = ["--enable-source-maps", "--test", "--test-reporter=spec"];
+    const runner = spawn(process.execPath, [...flags, ...built], { cwd: folder, stdio: "inherit" });
+    signal.addEventListener("abort", () => runner.kill());
+    const [code] = await once(runner, "exit");
+    return code === 0;
+  } finally {
+    for (const file of built) rmSync(file, { force: true });
+  }
+}
