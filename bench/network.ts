@@ -41,6 +41,7 @@ export async function withNetwork<N extends Network, T>(
   }
 }
 
-export function startHifumi(peers: number, { blockSize }: { readonly blockSize: number }): Promise<TestNetwork> {
-  return startNetwork({ peers, parameters: { block: { max_transactions: BigInt(blockSize) } } });
+/** With Names, as `kagami localnet` makes it, and any other `modules`. */
+export function startHifumi(peers: number, { blockSize }: { readonly blockSize: number }, ...modules: string[]): Promise<TestNetwork> {
+  return startNetwork({ peers, modules: ["names", ...modules], parameters: { block: { max_transactions: BigInt(blockSize) } } });
 }

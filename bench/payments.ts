@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
-import { Executable, signTransaction } from "../data-model/index.js";
+import { Executable, InstructionBox, signTransaction } from "../data-model/index.js";
 import { type Bank, holder, payment, scattered } from "./bank.js";
 
 /** Fewer are signed sooner than a thread starts. */
@@ -12,18 +12,20 @@ const LEAST_FOR_THREADS = 20_000;
 export interface Payers extends Bank {
   /** A module that each transaction carries and runs. */
   readonly contract?: Uint8Array | undefined;
+  /** An encoded instruction that each transaction holds. */
+  readonly instruction?: Uint8Array | undefined;
 }
 
-interface Order {
+interface Order extends Pick<Payers, "contract" | "instruction"> {
   readonly chain: string;
   readonly accounts: number;
-  readonly contract: Payers["contract"];
   readonly first: number;
   readonly count: number;
 }
 
 /** In one buffer, as every payment has the same size. */
-function signOrder({ chain, accounts, contract, first, count }: Order): Uint8Array {
+function signOrder({ chain, accounts, contract, instruction, first, count }: Order): Uint8Array {
+  const fixed = instruction && InstructionBox.decode(instruction);
   const signed = Array.from({ length: count }, (_, i) => {
     const n = first + i;
     const payer = scattered(n, accounts);
@@ -32,7 +34,7 @@ function signOrder({ chain, accounts, contract, first, count }: Order): Uint8Arr
       chain,
       authority: from.id,
       creation_time_ms: BigInt(Date.now()),
-      instructions: contract ? Executable.Wasm(contract) : Executable.Instructions([payment(from, to)]),
+      instructions: contract ? Executable.Wasm(contract) : Executable.Instructions([fixed ?? payment(from, to)]),
       time_to_live_ms: null,
       nonce: n + 1,
       metadata: new Map(),
@@ -51,13 +53,13 @@ let signedSoFar = 0;
 
 /** Each holder in turn pays another one, and signs for it. */
 export async function signPayments(
-  { network: { chain }, accounts, contract }: Payers,
+  { network: { chain }, accounts, contract, instruction }: Payers,
   total: number,
 ): Promise<Uint8Array[]> {
   const threads = total < LEAST_FOR_THREADS ? 1 : availableParallelism();
   const shares = Array.from({ length: threads }, async (_, thread) => {
     const count = Math.floor((total + thread) / threads);
-    const order = { chain, accounts, contract, first: signedSoFar, count };
+    const order = { chain, accounts, contract, instruction, first: signedSoFar, count };
     signedSoFar += count;
     const bytes = threads === 1 ? signOrder(order) : await signOnThread(order);
     const size = bytes.length / count;

@@ -10,7 +10,7 @@ import type { ModuleCode } from "../peer/index.js";
 import type { Execution, Ledger } from "../peer/ledger/execution.js";
 import { createLedger } from "../peer/ledger/index.js";
 import { memoryState } from "../peer/ledger/memory-state.js";
-import type { ChainReader, Snapshot } from "../peer/ledger/storage.js";
+import type { Snapshot } from "../peer/ledger/storage.js";
 
 /** So that a task which schedules itself for ever ends a test, and does not hang it. */
 const MAX_BLOCKS_IN_ADVANCE = 100_000;
@@ -51,7 +51,7 @@ export class MemoryChain {
       summary: (height: number) => ({ header: at(height)?.header }),
       receipt: (height: number, index: number) => at(height)?.receipts[index],
     };
-    return { state: this.#state, chain: chain as ChainReader };
+    return { state: this.#state, chain: chain as Snapshot["chain"] };
   }
 
   /** As a restart with one more bundle would. */

@@ -1,5 +1,5 @@
 // A ledger in memory, with the calls of a client.
-import { ClientError, transactionRejected } from "../client/errors.js";
+import { ClientError, rejection } from "../client/errors.js";
 import { type Instructions, parseId, parseValue } from "../client/input.js";
 import { executable } from "../client/instructions/register.js";
 import { type ModuleClient, moduleHandle } from "../client/modules/module-client.js";
@@ -109,9 +109,9 @@ export class MemoryLedger {
     };
     const transaction = sealTransaction({ signature: NO_SIGNATURE, payload });
     const execution = this.#chain.commit([transaction]);
-    const rejection = execution.receipts[0]?.rejection;
-    if (!rejection) return { hash: transaction.hash, block_height: BigInt(this.height), events: eventsOf(execution) };
-    const error = transactionRejected(transaction.hash, rejection, undefined);
+    const reason = execution.receipts[0]?.rejection;
+    if (!reason) return { hash: transaction.hash, block_height: BigInt(this.height), events: eventsOf(execution) };
+    const error = rejection(transaction.hash, reason, undefined);
     // An exception's text is in no receipt, and a test has no peer whose log could be read.
     error.message += execution.logs.map(({ msg }) => `\n${msg}`).join("");
     throw error;

@@ -2,12 +2,9 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, rmSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { basename, dirname, join, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import type { Plugin } from "esbuild";
 import { attempt } from "../failure.js";
-import { packageFile } from "../installation.js";
 import { interruption } from "../localnet/supervise.js";
 import { build, savedText } from "./bundle.js";
 
@@ -15,11 +12,7 @@ import { build, savedText } from "./bundle.js";
 const ownImports: Plugin = {
   name: "own-imports",
   setup(build) {
-    const own = createRequire(packageFile("package.json"));
-    build.onResolve({ filter: /^(hifumi\/|zod$)/ }, ({ path }) => ({
-      path: pathToFileURL(own.resolve(path === "zod" ? "hifumi/module" : path)).href,
-      external: true,
-    }));
+    build.onResolve({ filter: /^(hifumi\/|zod$)/ }, ({ path }) => ({ path: import.meta.resolve(path), external: true }));
   },
 };
 

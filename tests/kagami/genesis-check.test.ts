@@ -21,19 +21,19 @@ function document(instructions, fields = {}) {
 }
 
 const saved = (content) => join(folderWith({ "g.json": content, "t.wasm": "T" }), "g.json");
-const check = (content, options = {}) => checkGenesisFile(saved(content), options).join("\n");
+const check = async (content, options = {}) => (await checkGenesisFile(saved(content), options)).join("\n");
 const signed = (text) => SignedBlock.encode(signGenesis(loadGenesis(saved(text), undefined), signer, 1000n));
 
-test("a file and its signed block give one report, with the key that the file names", () => {
-  const report = check(document(OWNED));
+test("a file and its signed block give one report, with the key that the file names", async () => {
+  const report = await check(document(OWNED));
   expect(report).toBe(
     `The genesis is valid: 5 instructions in 3 transactions.\n  Chain:       "c"\n  Genesis key: ${signer.publicKey}\n  Peers:       1`,
   );
   const block = signed(document(OWNED));
   const { genesisHash } = checkGenesis(SignedBlock.decode(block));
-  expect(check(block)).toBe(`${report}\nGenesis hash, for proofs: ${genesisHash.toUpperCase()}`);
-  for (const save of Object.values(SAVED_FORMS)) expect(check(save(document(OWNED)))).toBe(report);
-  expect(check(document([]))).toContain("Genesis key: any");
+  expect(await check(block)).toBe(`${report}\nGenesis hash, for proofs: ${genesisHash.toUpperCase()}`);
+  for (const save of Object.values(SAVED_FORMS)) expect(await check(save(document(OWNED)))).toBe(report);
+  expect(await check(document([]))).toContain("Genesis key: any");
 });
 
 const action = {
@@ -64,16 +64,16 @@ test.each([
   [document([], { chain: "d" }), {}, /g.json, line 5: "chain" is given on line 1 too/],
   [document([], { topology: [peer.publicKey, "x"] }), {}, /g.json, line 5: .*at topology\[1\]/],
   [" \n", {}, /g.json is empty/],
-])("a faulty file is refused with its line (%#)", (text, options, message) => {
-  expect(() => check(text, options)).toThrow(message);
+])("a faulty file is refused with its line (%#)", async (text, options, message) => {
+  await expect(check(text, options)).rejects.toThrow(message);
 });
 
-test("a faulty signed block is refused", () => {
+test("a faulty signed block is refused", async () => {
   const block = signed(document(OWNED));
-  expect(() => check(signed(document(twice)))).toThrow(/index 2 \(Register Domain "a"\) of its transaction 1 failed/);
-  expect(() => check(block, otherKey)).toThrow(/not signed by/);
-  expect(() => check(block.subarray(0, -9))).toThrow(/is not a signed block/);
-  expect(() => check(block, { topology: [] })).toThrow(/signed already/);
+  await expect(check(signed(document(twice)))).rejects.toThrow(/index 2 \(Register Domain "a"\) of its transaction 1 failed/);
+  await expect(check(block, otherKey)).rejects.toThrow(/not signed by/);
+  await expect(check(block.subarray(0, -9))).rejects.toThrow(/is not a signed block/);
+  await expect(check(block, { topology: [] })).rejects.toThrow(/signed already/);
   expect(() => loadGenesis(saved(block), undefined)).toThrow(/is a signed block already/);
 });
 
