@@ -2,7 +2,7 @@
 import { Command } from "commander";
 import { InstructionBox, moduleInstruction } from "../data-model/index.js";
 import { FEW_ACCOUNTS, openBank } from "./bank.js";
-import { type BesideOptions, addBesideOptions, measureBeside, withSource } from "./beside.js";
+import { addBesideOptions, type BesideOptions, measureBeside, withSource } from "./beside.js";
 import { startHifumi, withNetwork } from "./network.js";
 import { reportLoadOptions, runBenchmark } from "./program.js";
 import { describePeers, heading, judge } from "./report.js";

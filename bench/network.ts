@@ -42,6 +42,14 @@ export async function withNetwork<N extends Network, T>(
 }
 
 /** With Names, as `kagami localnet` makes it, and any other `modules`. */
-export function startHifumi(peers: number, { blockSize }: { readonly blockSize: number }, ...modules: string[]): Promise<TestNetwork> {
-  return startNetwork({ peers, modules: ["names", ...modules], parameters: { block: { max_transactions: BigInt(blockSize) } } });
+export function startHifumi(
+  peers: number,
+  { blockSize }: { readonly blockSize: number },
+  ...modules: string[]
+): Promise<TestNetwork> {
+  return startNetwork({
+    peers,
+    modules: ["names", ...modules],
+    parameters: { block: { max_transactions: BigInt(blockSize) } },
+  });
 }

@@ -55,8 +55,8 @@ export class MemoryChain {
   }
 
   /** As a restart with one more bundle would. */
-  load(module: ModuleCode): void {
-    this.#modules = [...this.#modules.filter(({ pin }) => pin.hash !== module.pin.hash), module];
+  load(code: readonly ModuleCode[]): void {
+    this.#modules = [...this.#modules, ...code];
     this.#ledger = createLedger(this.#state, { modules: this.#modules });
   }
 

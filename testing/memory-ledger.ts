@@ -22,10 +22,10 @@ import {
 import { SAMPLE_CHAIN, WONDERLAND } from "../kagami/genesis/wonderland.js";
 import { genesisOf } from "../kagami/localnet/create.js";
 import { keyPairFor } from "../kagami/localnet/layout.js";
-import { prepareModule } from "../kagami/module/prepare.js";
-import type { Prepared } from "../kagami/module/prepared.js";
+import { loaded, prepareModule } from "../kagami/module/prepare.js";
+import { codeOf, type Prepared } from "../kagami/module/prepared.js";
 import type { Module } from "../module/index.js";
-import { loadModules, type ModuleCode } from "../peer/index.js";
+import type { LogEntry } from "../peer/ledger/call.js";
 import type { Execution } from "../peer/ledger/execution.js";
 import { callEndpoint } from "../peer/ledger/modules/serve.js";
 import { lookUp, storedRows } from "../peer/ledger/world/reader.js";
@@ -63,11 +63,14 @@ function eventsOf({ receipts }: Execution): EventBox[] {
   return receipts.flatMap(({ subject, events }) => (subject.kind === "Block" ? [] : events));
 }
 
+/** An exception's text is in no receipt, and a test has no peer whose log could be read. */
+function withLogs(message: string, logs: readonly LogEntry[]): string {
+  return [message, ...logs.map(({ msg }) => msg)].join("\n");
+}
+
 async function prepare(given: WithParams<Module | string>): Promise<Prepared> {
   const { module, params } = splitParams(given);
-  if (typeof module === "string") return { ...(await prepareModule(module)), params };
-  const [code] = (await loadModules([module])) as [ModuleCode];
-  return { code, pin: code.pin, params };
+  return { ...(await (typeof module === "string" ? prepareModule(module) : loaded(module))), params };
 }
 
 export class MemoryLedger {
@@ -112,8 +115,7 @@ export class MemoryLedger {
     const reason = execution.receipts[0]?.rejection;
     if (!reason) return { hash: transaction.hash, block_height: BigInt(this.height), events: eventsOf(execution) };
     const error = rejection(transaction.hash, reason, undefined);
-    // An exception's text is in no receipt, and a test has no peer whose log could be read.
-    error.message += execution.logs.map(({ msg }) => `\n${msg}`).join("");
+    error.message = withLogs(error.message, execution.logs);
     throw error;
   }
 
@@ -147,9 +149,12 @@ export class MemoryLedger {
   module<M extends Module>(definition: M | M["name"]): Omit<ModuleClient<M>, "follow"> {
     return moduleHandle<M>(definition, async (module, endpoint, params = {}): Promise<PlainJson> => {
       const { modules, snapshot } = this.#chain;
-      const answer = callEndpoint(modules, snapshot, module, endpoint, parseJson(parseValue(params).text));
+      const logs: LogEntry[] = [];
+      const answer = callEndpoint(modules, snapshot, module, endpoint, parseJson(parseValue(params).text), logs);
       if (answer.kind === "result") return Json.fromJSON(answer.value).value;
-      throw new ClientError(ENDPOINT_ERRORS[answer.kind], answer.message, { hint: "Check the module's endpoints." });
+      throw new ClientError(ENDPOINT_ERRORS[answer.kind], withLogs(answer.message, logs), {
+        hint: "Check the module's endpoints.",
+      });
     });
   }
 }
@@ -165,10 +170,7 @@ export async function openMemoryLedger(options: MemoryLedgerOptions): Promise<Me
   const time = milliseconds("time", options.time ?? DEFAULT_TIME);
   const genesis = genesisOf(signer, client, [peer], { ...customisation(options), modules });
   const block = fromSignedBlock(signGenesis(genesis, signer, time));
-  const chain = new MemoryChain(
-    modules.map(({ code }) => code),
-    time,
-  );
+  const chain = new MemoryChain(codeOf(modules), time);
   const fault = executionFault(block, chain.commit(block.transactions, time));
   if (fault !== undefined) throw new Error([`The genesis is not valid: ${fault.message}`, ...chain.logs].join("\n"));
   return new MemoryLedger(chain, accountId(client.publicKey, WONDERLAND));

@@ -13,8 +13,8 @@ import {
 import { checkGenesis, type GenesisVerdict, type ModuleCode } from "../../peer/index.js";
 import { attempt } from "../failure.js";
 import { readBytes } from "../io.js";
-import { codeOf, modulesFor } from "../module/genesis.js";
-import type { Prepared } from "../module/prepared.js";
+import { modulesFor } from "../module/genesis.js";
+import { codeOf, type Prepared } from "../module/prepared.js";
 import { counted, quoted } from "../words.js";
 import { isSignedBlock, readGenesis } from "./document.js";
 import { keyNamedIn } from "./named-key.js";

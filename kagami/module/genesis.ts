@@ -1,13 +1,9 @@
 // The modules that a genesis installs.
 import { type InstructionBox, isJsonObject, moduleCallOf, SignedBlock, SYSTEM_MODULE } from "../../data-model/index.js";
-import { checkGenesis, type ModuleCode, SHIPPED_MODULES } from "../../peer/index.js";
+import { checkGenesis, SHIPPED_MODULES } from "../../peer/index.js";
 import { quoted } from "../words.js";
 import { prepareModule } from "./prepare.js";
-import type { Prepared } from "./prepared.js";
-
-export function codeOf(modules: readonly Prepared[]): ModuleCode[] {
-  return modules.map(({ code }) => code);
-}
+import { codeOf, type Prepared } from "./prepared.js";
 
 /** The name and the hash of each module that these install. */
 export function installedBy(instructions: readonly InstructionBox[]): { name: string; hash: string }[] {
@@ -29,7 +25,7 @@ export async function modulesFor(
     if (named().length === 0 && SHIPPED_MODULES.includes(name)) modules.push(await prepareModule(name));
     if (named().length === 0)
       throw new Error(`The genesis installs the module ${quoted(name)}: give its code with --module`);
-    if (!named().some(({ pin }) => pin.hash.toLowerCase() === hash)) {
+    if (!codeOf(named()).some(({ pin }) => pin.hash.toLowerCase() === hash)) {
       throw new Error(
         `The genesis installs other code for the module ${quoted(name)} than was given: its hash is ${quoted(hash)}`,
       );

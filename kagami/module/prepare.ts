@@ -9,14 +9,18 @@ import { quoted } from "../words.js";
 import { bundleModule, sourceIn } from "./bundle.js";
 import type { Prepared } from "./prepared.js";
 
+export async function loaded(source: Parameters<typeof loadModules>[0][number]): Promise<Prepared> {
+  const code = await loadModules([source]);
+  return { code, pin: (code[0] as ModuleCode).pin };
+}
+
 /** Loads a bundle as a peer would, which runs its top level. */
 export async function judgeBundle(bundle: Uint8Array, label: string): Promise<Prepared> {
   const folder = mkdtempSync(join(tmpdir(), "hifumi-module-"));
   const path = join(folder, "bundle.mjs");
   try {
     writeFileSync(path, bundle);
-    const [code] = (await loadModules([path])) as [ModuleCode];
-    return { code, pin: code.pin, bundle };
+    return { ...(await loaded(path)), bundle };
   } catch (cause) {
     throw new Error(reasonOf(cause).replaceAll(path, label), { cause });
   } finally {
@@ -26,10 +30,7 @@ export async function judgeBundle(bundle: Uint8Array, label: string): Promise<Pr
 
 /** `source` is the name of a shipped module, a built `.mjs` file, or what `kagami module build` takes. */
 export async function prepareModule(source: string): Promise<Prepared> {
-  if (SHIPPED_MODULES.includes(source)) {
-    const [code] = (await loadModules([source])) as [ModuleCode];
-    return { code, pin: code.pin };
-  }
+  if (SHIPPED_MODULES.includes(source)) return loaded(source);
   return judgeBundle(/\.mjs$/i.test(source) ? readBytes(source) : await bundleModule(sourceIn(source)), source);
 }
 

@@ -3,7 +3,8 @@ import { type InstructionBox, installModule, type ModulePin } from "../../data-m
 import type { ModuleCode } from "../../peer/index.js";
 
 export interface Prepared {
-  readonly code: ModuleCode;
+  /** For a module that we ship, its earlier versions too. */
+  readonly code: readonly ModuleCode[];
   readonly pin: ModulePin;
   /** Absent for a module that we ship. */
   readonly bundle?: Uint8Array;
@@ -28,4 +29,8 @@ export function modulesSetting(modules: readonly Prepared[], folder: string): st
 /** The bundles, each with its file's name. */
 export function bundlesOf(modules: readonly Prepared[]): [name: string, bytes: Uint8Array][] {
   return modules.flatMap(({ pin, bundle }) => (bundle ? [[bundleName(pin), bundle]] : []));
+}
+
+export function codeOf(modules: readonly Prepared[]): ModuleCode[] {
+  return modules.flatMap(({ code }) => code);
 }

@@ -12,7 +12,10 @@ import { build, savedText } from "./bundle.js";
 const ownImports: Plugin = {
   name: "own-imports",
   setup(build) {
-    build.onResolve({ filter: /^(hifumi\/|zod$)/ }, ({ path }) => ({ path: import.meta.resolve(path), external: true }));
+    build.onResolve({ filter: /^(hifumi\/|zod$)/ }, ({ path }) => ({
+      path: import.meta.resolve(path),
+      external: true,
+    }));
   },
 };
 

@@ -70,7 +70,9 @@ test.each([
 
 test("a faulty signed block is refused", async () => {
   const block = signed(document(OWNED));
-  await expect(check(signed(document(twice)))).rejects.toThrow(/index 2 \(Register Domain "a"\) of its transaction 1 failed/);
+  await expect(check(signed(document(twice)))).rejects.toThrow(
+    /index 2 \(Register Domain "a"\) of its transaction 1 failed/,
+  );
   await expect(check(block, otherKey)).rejects.toThrow(/not signed by/);
   await expect(check(block.subarray(0, -9))).rejects.toThrow(/is not a signed block/);
   await expect(check(block, { topology: [] })).rejects.toThrow(/signed already/);

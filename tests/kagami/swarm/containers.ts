@@ -96,6 +96,7 @@ export async function engine(containers) {
     const env = mapValues(container.env, (text) =>
       text[0] === "/" ? hostPath(container, text) : locate(container, text),
     );
+    env.MODULES &&= env.MODULES.replace(/"(\/.*?)"/g, (_, path) => JSON.stringify(hostPath(container, path)));
     const child = spawn(process.execPath, [builtFile(`../${bin[program]}`), ...args], {
       env,
       stdio: ["ignore", "ignore", "inherit", "ipc"],
