@@ -10,7 +10,7 @@ export const ELSEWHERE = [
   { command: /^npm start\b/, coveredBy: "tests/kagami/localnet.test.ts" },
   { command: /^npm (test|run (test:\w+|lint|typecheck))\b/, coveredBy: ".ci/run" },
   { command: /^npm install (git\+file:|\S+\.tgz)/, coveredBy: "tests/package/install.test.ts" },
-  { command: /^npm install --prefix /, byHand: "It needs the registry. Without it, this clone's compiler is used" },
+  { command: /^npm install --prefix /, coveredBy: "tests/package/modules.test.ts" },
   { command: /^npm run simulate\b/, coveredBy: ".ci/run" },
   { command: /^npm run (chaos|bench|fuzz)\b/, byHand: "It takes minutes and the whole machine" },
   { command: /^docker /, notRun: "It needs a container engine. tests/kagami/swarm runs what the files specify" },
