@@ -141,6 +141,15 @@ test("a module is refused that metering would make many times as large", () => {
   expect(verdict(repeat(2000, "(func)"))).toContain("once it is metered");
 });
 
+test("a module is refused that would be slow to validate for its length", () => {
+  const type = `(type (func (param ${repeat(128, "i32")})))`;
+  const loops = `${repeat(120, "loop (type 0) unreachable")} ${repeat(20, `br_table ${repeat(120, (depth) => depth)}`)}`;
+  const words = "it has too many locals and operands for its length";
+  expect(verdict(`${type} (func unreachable ${loops} ${repeat(120, "end unreachable")})`)).toContain(words);
+  expect(verdict(repeat(33, `(func ${locals(8000)})`))).toContain(words);
+  expect(verdict(repeat(32, `(func ${locals(8000)})`))).toBe("accepted");
+});
+
 describe("text", () => {
   const TEXT =
     '(module $m ;; é\n (; a (; nested ;) comment ;) (@note "x") (memory (data "é\\u{1F600}\\00\\n" "\\"")))\n';

@@ -31,6 +31,8 @@ export const MAX = {
   /** Metered, the code may be `growth` times as long as the module, and `spareBytes` more. */
   growth: 4,
   spareBytes: 64 * KIB,
+  /** Validation may handle this many locals and operands for each byte of the module, and of `spareBytes`. */
+  typesPerByte: 4,
   // The rest are for one function.
   functionBytes: 512 * KIB,
   meteredFunctionBytes: 512 * KIB,

@@ -23,6 +23,8 @@ export class Operands {
   /** The most operands there have been at once. */
   deepest = 0;
   heldVector = false;
+  /** How often a type was pushed or popped, which is the work of validation. */
+  moves = 0;
   /** The weight of the heaviest way from the function's start to here. `Weigher` keeps it, and branches carry it. */
   path = 0;
 
@@ -36,6 +38,7 @@ export class Operands {
 
   push(type: number): void {
     const height = this.#types.push(type);
+    this.moves++;
     if (type === V128) this.heldVector = true;
     if (height > this.deepest) this.deepest = atMost(height, MAX.operands, "operands at once");
   }
@@ -46,6 +49,7 @@ export class Operands {
 
   pop(expected = ANY): number {
     const { height, unreachable } = this.innermost;
+    this.moves++;
     if (this.#types.length === height) {
       if (unreachable) return ANY;
       throw new ModuleRefused(`${typeName(expected)} is needed, and the stack is empty`);

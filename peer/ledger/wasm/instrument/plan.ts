@@ -3,7 +3,7 @@ import type { Reader } from "./bytes.js";
 import { FUEL, MAX } from "./limits.js";
 import type { Block } from "./operands.js";
 import { type FloatShape, type Operator, operators } from "./operators.js";
-import { atMost } from "./refused.js";
+import { atMost, ModuleRefused } from "./refused.js";
 import type { Module } from "./sections.js";
 import type { Signature } from "./types.js";
 import { Validator } from "./validate.js";
@@ -75,6 +75,9 @@ export function planFunction(module: Module, index: number, reader: Reader): Pla
     const exits = outermost.entries;
     const operator = read(reader);
     const immediate = validator.step(operator);
+    if (locals.length + stack.moves > module.typesLeft) {
+      throw new ModuleRefused("it has too many locals and operands for its length");
+    }
     const { name } = operator;
     const to = reader.at;
     if (dead) {
@@ -97,6 +100,7 @@ export function planFunction(module: Module, index: number, reader: Reader): Pla
     else if (operator.endsStretch) stretch = begin(name === "loop");
   }
   if (!reader.done) throw reader.malformed("code follows the function's end");
+  module.typesLeft -= locals.length + stack.moves;
   return { index, start, code, end: reader.end, locals: locals.length, sites, ...weigher.total() };
 }
 

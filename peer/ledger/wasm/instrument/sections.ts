@@ -49,6 +49,8 @@ export interface Module {
   readonly referenced: Set<number>;
   /** Whether any of the code validated so far changes the table or drops a segment. */
   changesTableOrSegments: boolean;
+  /** How many more locals and operands the validation of its code may handle. */
+  typesLeft: number;
   dataCount?: number;
   dataSegments: number;
   dataBytes: number;
@@ -79,6 +81,7 @@ export function readModule(bytes: Uint8Array): Module {
     elementEntries: 0,
     referenced: new Set(),
     changesTableOrSegments: false,
+    typesLeft: MAX.typesPerByte * (bytes.length + MAX.spareBytes),
     dataSegments: 0,
     dataBytes: 0,
     bodies: [],
