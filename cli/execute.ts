@@ -1,7 +1,8 @@
 // Runs one command: reads its flags, and reports its failure.
-import type { Command } from "commander";
+import { type Command, CommanderError } from "commander";
 import * as model from "../data-model/index.js";
 import { reasonOf } from "../kagami/failure.js";
+import { notingNames, readWithIds } from "./actions/names.js";
 import { type Context, createContext } from "./context.js";
 import { type Flag, wordsOf } from "./declare.js";
 import { Exit, UsageError } from "./exit.js";
@@ -29,13 +30,18 @@ export async function execute(
   given: readonly Given[],
   run: (values: Record<string, unknown>, context: Context) => Promise<void>,
 ): Promise<void> {
-  const values = Object.fromEntries(given.map((each) => [each.key, readFlag(command, each)]));
+  const readFlags = (): Record<string, unknown> =>
+    Object.fromEntries(given.map((each) => [each.key, readFlag(command, each)]));
+  const { value: values, names } = notingNames(readFlags);
   let program = command;
   while (program.parent !== null) program = program.parent;
   const globals = globalsOf(program);
   try {
-    await run(values, createContext(globals));
+    const context = createContext(globals);
+    await run(names.length === 0 ? values : await readWithIds(context, names, readFlags), context);
+    await context.showNames();
   } catch (error) {
+    if (error instanceof CommanderError) throw error;
     if (error instanceof UsageError) command.error(`error: ${error.message}`);
     throw new Exit(explain(error, wordsOf(command).slice(1).join(" "), globals.config));
   }

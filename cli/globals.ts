@@ -12,6 +12,7 @@ export interface Globals {
   readonly output?: boolean;
   readonly dryRun?: boolean;
   readonly verbose?: boolean;
+  readonly names?: boolean;
   readonly outputFormat: Format;
   readonly passphraseFile?: string;
 }
@@ -25,6 +26,7 @@ export function addGlobals(program: Command): void {
     .option("-o, --output", "print the instructions, and submit nothing")
     .addOption(new Option("--dry-run", "print what a write would do, and submit nothing").conflicts("output"))
     .option("-v, --verbose", "show the configuration on stderr, without its secrets")
+    .option("--names", "list on stderr the names of the accounts in the result, as on a terminal")
     .addOption(format.choices(["text", "json"]))
     .option("--machine", "make json the default format of every command")
     .option("--language <code>", "accepted for later Iroha's scripts; messages are always in English")

@@ -1,4 +1,5 @@
 // Nothing that this file imports may load the SDK or the data model: they take most of a start, and help needs neither.
+
 import { Command, CommanderError } from "commander";
 import { fitToPrint } from "../kagami/failure.js";
 import { VERSION } from "../kagami/installation.js";
@@ -8,6 +9,7 @@ import { asset } from "./commands/asset.js";
 import { domain } from "./commands/domain.js";
 import { module, plugin } from "./commands/module.js";
 import { multisig } from "./commands/multisig.js";
+import { names } from "./commands/name.js";
 import { executor, parameter, peer } from "./commands/network.js";
 import { nft } from "./commands/nft.js";
 import { query } from "./commands/query.js";
@@ -23,6 +25,7 @@ import { load } from "./load/command.js";
 const GROUPS: readonly Declaration[] = [
   domain,
   account,
+  names,
   asset,
   nft,
   role,

@@ -14,6 +14,10 @@ export function id<K extends IdKind | "Name">(kind: K): Parse<IdOf<K>> {
   };
 }
 
+/** Where no name can stand: for an account that is new, or is about to get its name. */
+export const namelessAccount: Parse<IdOf<"AccountId">> = (text, model) =>
+  model.withNames(undefined, () => model.AccountId.parse(text));
+
 export const publicKey: Parse<PublicKey> = (text, model) => model.PublicKey.from(text);
 
 /** A write prints its hash in quotes, and those may be pasted with it. */

@@ -34,6 +34,7 @@ export {
   describeRejection,
   encryptKeyFile,
   Hash,
+  isAccountName,
   Json,
   KeyPair,
   NftId,
@@ -60,6 +61,7 @@ export type { Instructions, MetadataInput } from "./input.js";
 export { burn, mint, transfer } from "./instructions/assets.js";
 export { removeMetadata, setMetadata } from "./instructions/metadata.js";
 export { multisig, type Proposal } from "./instructions/multisig.js";
+export { names } from "./instructions/names.js";
 export { grant, permission, revoke } from "./instructions/permissions.js";
 export { register, unregister } from "./instructions/register.js";
 export {
@@ -73,6 +75,8 @@ export {
 } from "./instructions/system.js";
 export type { PluginDescription } from "./modules/endpoints.js";
 export type { EventOfModule, ModuleClient } from "./modules/module-client.js";
+export type { NameDirectory, NameRecord } from "./names/directory.js";
+export { mayHoldNames } from "./names/replace.js";
 export { and, not, or } from "./query/fields.js";
 export type { Query } from "./query/query.js";
 export type { ClientOptions, Identity } from "./session.js";

@@ -26,6 +26,7 @@ import {
 import type { HashText } from "./id-text.js";
 import { type Instructions, parseId, parseInteger } from "./input.js";
 import { type ModuleClient, moduleClient } from "./modules/module-client.js";
+import { directoryFor, type NameDirectory } from "./names/directory.js";
 import { createFind, type Find } from "./query/find.js";
 import { batches } from "./query/request.js";
 import { type Identity, identify, type Session } from "./session.js";
@@ -65,6 +66,8 @@ export interface Client {
    * for await (const nft of client.find.nftsOf(rabbit)) console.log(nft.id);
    */
   readonly find: Find;
+  /** Looks up names such as `alice@wonderland`, which every call takes in place of an account id. */
+  readonly names: NameDirectory;
 
   /**
    * Signs and sends one transaction, and waits until it is final. Its instructions succeed or fail together.
@@ -228,6 +231,7 @@ export function clientFor(session: Session): Client {
     chain,
     url: torii.url,
     find: createFind(session),
+    names: directoryFor(torii),
     submit: (work, options = {}) => submit(session, work, options),
     sign: (work, options = {}) => sign(session, work, options),
     async dryRun(work, { authority = account, metadata, ...options } = {}) {

@@ -24,6 +24,7 @@ export type ErrorCode =
   | "QUERY_FAILED"
   | "NOT_FOUND"
   | "NOT_UNIQUE"
+  | "UNKNOWN_NAME"
   | "PROOF_REFUSED"
   | "SUBSCRIPTION_CLOSED"
   | "SUBSCRIPTION_OVERFLOW";

@@ -10,6 +10,7 @@ import {
   type Infer,
   InstructionBox,
   Json,
+  keepingNames,
   type Metadata,
   Name,
   NftId,
@@ -75,8 +76,13 @@ export function checked<T>(subject: string, hint: string, convert: () => T): T {
   }
 }
 
-/** The canonical spelling of an id. */
+/** The canonical spelling of an id. A name stays in an account's place, until `client/names/` replaces it. */
 export function parseId<K extends IdKind>(kind: K, text: unknown): IdOf<K> {
+  return keepingNames(() => parseStrictId(kind, text));
+}
+
+/** As `parseId`, where no name can stand: for an account that is new, or is about to get its name. */
+export function parseStrictId<K extends IdKind>(kind: K, text: unknown): IdOf<K> {
   try {
     return ID_CODECS[kind].parse(text as string) as IdOf<K>;
   } catch (error) {

@@ -1,5 +1,6 @@
 // Ids are held as their canonical text, so `===` compares them and a `Map` can be keyed by them.
 // Decoding and `parse` give that text; code that builds an id uses the functions here.
+import { namedAccount } from "./account-name.js";
 import { alias, type Described } from "./codec/codec.js";
 import { ValueError } from "./codec/errors.js";
 import type { Reader } from "./codec/reader.js";
@@ -145,6 +146,8 @@ export const AccountId: TextCodec<AccountId> = textForm<AccountId>(
   {
     ...accountForms,
     parse(text) {
+      const named = namedAccount(text);
+      if (named !== undefined) return named;
       const { signatory, domain } = splitAccountId(text as AccountId);
       return accountId(PublicKey.parse(signatory), DomainId.parse(domain));
     },

@@ -1,5 +1,6 @@
 // What the rest of this package imports: all of `hifumi/data-model`, and helpers that are not promised to users.
 export { ed25519Verify } from "#primitives";
+export * from "./account-name.js";
 export { concatBytes, equalBytes } from "./bytes.js";
 export type { Described } from "./codec/codec.js";
 export { encodeShared } from "./codec/codec.js";

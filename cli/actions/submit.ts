@@ -24,6 +24,7 @@ export async function submitSigned(
     for (const name of STOPS) process.off(name, stop);
   });
   const [hash, transaction] = [Hash.toJSON(signed.hash), SignedTransaction.toJSON(signed)];
+  context.mention(transaction);
   const failure = await printAndWait(
     context.globals.outputFormat === "json"
       ? jsonText({ hash, block_height: receipt.block_height, ...facts, transaction })

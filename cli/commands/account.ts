@@ -1,5 +1,5 @@
 import { command, group, required } from "../declare.js";
-import { id } from "../values.js";
+import { id, namelessAccount } from "../values.js";
 import { type Entity, get, idFlag, meta, unregister } from "./entity.js";
 import { IN_WONDERLAND, list, showList } from "./list.js";
 import { permissions } from "./permission.js";
@@ -42,7 +42,7 @@ export const account = group("account", "accounts, with their roles and permissi
   command("register", {
     summary: "create an account",
     details: "Its id is a public key, such as one from `kagami crypto`, then @ and a domain.",
-    flags: { id: idFlag(ACCOUNT) },
+    flags: { id: required("-i, --id <id>", "the account", namelessAccount) },
     examples: ['% --id "$PUBLIC_KEY@wonderland"'],
     run: ({ id }, { sdk, write }) => write(sdk.register.account(id)),
   }),

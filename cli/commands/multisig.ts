@@ -2,7 +2,7 @@ import { wholeNumber } from "../../kagami/arguments.js";
 import { command, group, optional, required, several } from "../declare.js";
 import { UsageError } from "../exit.js";
 import { parseDuration } from "../time.js";
-import { hash, id } from "../values.js";
+import { hash, id, namelessAccount } from "../values.js";
 import { accountFlag } from "./entity.js";
 
 const account = accountFlag("-a, --account", "the multisig account");
@@ -12,7 +12,7 @@ const register = command("register", {
   summary: "create an account that its signatories control",
   details: "Its own key could still sign alone, so make a new key for its id, and throw the private half away.",
   flags: {
-    account,
+    account: required("-a, --account <account>", "the multisig account", namelessAccount),
     signatories: several("-s, --signatories <accounts...>", "two or more accounts", id("AccountId")),
     weights: several("-w, --weights <weights...>", "the weight of each, in the same order", wholeNumber(0, 255)),
     quorum: required("-q, --quorum <weight>", "the weight that runs a proposal", wholeNumber(1, 65_535)),

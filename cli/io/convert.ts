@@ -23,6 +23,8 @@ function* strayFields(given: JsonValue, kept: JsonValue | undefined, place: stri
   }
 }
 
+const warned = new Set<string>();
+
 /** Reads a JSON form. A field that means nothing gets a warning, or with `strict` a refusal. */
 export function fromJson<T>(codec: Codec<T>, json: JsonValue, strict = false): T {
   const value = codec.fromJSON(json);
@@ -30,7 +32,9 @@ export function fromJson<T>(codec: Codec<T>, json: JsonValue, strict = false): T
   if (stray === undefined) return value;
   const fields = `${quote(stray)}${others.length > 0 ? ` and ${others.length} more` : ""}`;
   if (strict) throw new Error(`Unknown field ${fields}`);
-  warn(`Ignored the unknown field ${fields}`);
+  // Text with names in it is read twice.
+  if (!warned.has(fields)) warn(`Ignored the unknown field ${fields}`);
+  warned.add(fields);
   return value;
 }
 

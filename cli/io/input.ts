@@ -26,16 +26,23 @@ export async function readSource(what: string, path: string | undefined): Promis
   return Buffer.concat(chunks);
 }
 
-export async function readValue<T>(codec: Codec<T>, what: string, path: string | undefined): Promise<T> {
+/** Reads a source once, and gives a function that parses it. */
+export async function sourceOf<T>(codec: Codec<T>, what: string, path: string | undefined): Promise<() => T> {
   const bytes = await readSource(`${what} as JSON5`, path);
   const context = `Cannot read ${what} from ${path ?? "stdin"}`;
-  try {
-    const text = decodeTextFile(bytes);
-    if (text.trim() !== "") return fromJson5(codec, text);
-  } catch (error) {
-    throw new BadInput(`${context}: ${reasonOf(error)}`);
-  }
-  throw new BadInput(`${context}: it is empty`, "Give it as JSON5. The command's --help has an example.");
+  return () => {
+    try {
+      const text = decodeTextFile(bytes);
+      if (text.trim() !== "") return fromJson5(codec, text);
+    } catch (error) {
+      throw new BadInput(`${context}: ${reasonOf(error)}`);
+    }
+    throw new BadInput(`${context}: it is empty`, "Give it as JSON5. The command's --help has an example.");
+  };
+}
+
+export async function readValue<T>(codec: Codec<T>, what: string, path: string | undefined): Promise<T> {
+  return (await sourceOf(codec, what, path))();
 }
 
 export async function readWasm(path: string | undefined): Promise<Uint8Array> {

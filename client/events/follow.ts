@@ -1,10 +1,12 @@
 // A subscription that outlives its connections: it asks each next peer for what follows the last id that it gave out.
+
 import type { EventSourceMessage } from "eventsource-parser";
 import { EventBox, Hash, type Infer, quote, scale, TriggerId, toUtf8 } from "../../data-model/index.js";
 import { aborted, backoff, parseTimeout, pause } from "../deadline.js";
 import { ClientError } from "../errors.js";
 import { invalid, optionalId, parseInteger } from "../input.js";
 import { plainJson } from "../modules/endpoints.js";
+import { resolveIn } from "../names/resolve.js";
 import { misunderstood, readJson, type Torii, unreachable } from "../transport/torii.js";
 import type { CommittedEvent, EmittedEvent } from "./committed.js";
 import { messagesFrom, refusalOf, Setback } from "./connection.js";
@@ -202,12 +204,24 @@ class Follower {
   }
 }
 
+/** Asks each peer in turn, since the first may be the one that is down. The answers hold for the whole subscription. */
+async function resolveWanted(torii: Torii, wanted: Wanted, options: FollowOptions): Promise<Wanted> {
+  const [next, ...fallbacks] = torii.fallbacks;
+  try {
+    return await resolveIn(torii, wanted, options);
+  } catch (error) {
+    const isDown = error instanceof ClientError && /^(PEER_UNREACHABLE|TIMEOUT|UNEXPECTED_REPLY)$/.test(error.code);
+    if (next === undefined || !isDown) throw error;
+    return resolveWanted({ ...torii, ...next, fallbacks }, wanted, options);
+  }
+}
+
 export async function follow<W extends Wanted>(
   torii: Torii,
   wanted: W,
   options: FollowOptions,
 ): Promise<Following<Followed<W>>> {
-  const follower = new Follower(torii, wanted, options);
+  const follower = new Follower(torii, await resolveWanted(torii, wanted, options), options);
   const subscription = await openSubscription(options.signal, (signal) => follower.start(signal));
   return {
     ...(subscription as Subscription<never>),

@@ -9,6 +9,7 @@ import {
 } from "../../data-model/index.js";
 import { ClientError } from "../errors.js";
 import { checked, invalid, oneOrMany, parseInteger } from "../input.js";
+import { resolveIn } from "../names/resolve.js";
 import { readScale, type Torii } from "../transport/torii.js";
 import { openFeed } from "./feed.js";
 import { openSubscription, type Subscription } from "./lifetime.js";
@@ -51,7 +52,7 @@ export async function subscribeToEvents<T>(
   options: SubscribeOptions,
   shape: (event: EventBox) => T,
 ): Promise<Subscription<T>> {
-  const filters = oneOrMany(filter);
+  const filters = await resolveIn(torii, oneOrMany(filter), options);
   const hint = "Make filters with `on`, such as on.change().";
   if (filters.length === 0) throw invalid("Without a filter, no event would ever come", hint);
   const request = checked("filter", hint, () => EventSubscriptionRequest.encode(filters));

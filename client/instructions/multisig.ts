@@ -5,12 +5,22 @@ import {
   InstructionBox,
   instructionsHash,
   Json,
+  keepingNames,
   MULTISIG_PROPOSAL_PREFIX,
   MultisigInstructionBox,
   MultisigProposalValue,
 } from "../../data-model/index.js";
 import type { AccountText, HashText } from "../id-text.js";
-import { checked, type Instructions, invalid, parseId, parseInstructions, parseInteger } from "../input.js";
+import {
+  checked,
+  type Instructions,
+  invalid,
+  parseId,
+  parseInstructions,
+  parseInteger,
+  parseStrictId,
+} from "../input.js";
+import { withoutNames } from "../names/replace.js";
 import { custom } from "./system.js";
 
 const DEFAULT_PROPOSAL_TTL_MS = 3_600_000;
@@ -44,8 +54,9 @@ function weigh(signatories: Iterable<unknown>): Map<AccountId, number> {
 
 // A proposal travels as JSON, which respells the JSON values inside it. The ledger hashes the result.
 function asProposed(instructions: Instructions): InstructionBox[] {
+  const respelt = (item: InstructionBox): InstructionBox => InstructionBox.fromJSON(InstructionBox.toJSON(item));
   return checked("instruction", "Make instructions with the builders.", () =>
-    parseInstructions(instructions).map((item) => InstructionBox.fromJSON(InstructionBox.toJSON(item))),
+    keepingNames(() => parseInstructions(instructions).map(respelt)),
   );
 }
 
@@ -79,7 +90,8 @@ export const multisig = {
       throw invalid(message, "Lower the quorum: such an account could never spend what it is sent.");
     }
     const spec = { signatories, quorum, transaction_ttl_ms: parseInteger("timeToLiveMs", timeToLiveMs, 1n) };
-    return wrap(MultisigInstructionBox.Register({ account: parseId("AccountId", account), spec }));
+    // Not through the codec, which sorts the signatories by key: some may be names.
+    return custom({ Register: { account: parseStrictId("AccountId", account), spec } });
   },
 
   /** Opens a proposal, with the proposer's approval. Only an `approve` runs it, even if that weight is enough. */
@@ -103,9 +115,9 @@ export const multisig = {
     return wrap(MultisigInstructionBox.Approve(approval));
   },
 
-  /** The hash by which a proposal of these instructions is known. */
+  /** The hash by which a proposal of these instructions is known. It covers ids: put names through `names.resolveIn`. */
   hash(instructions: Instructions): Hash {
-    return instructionsHash(asProposed(instructions));
+    return instructionsHash(withoutNames(asProposed(instructions)));
   },
 
   /** The proposals of an account that you have fetched already, oldest first. */

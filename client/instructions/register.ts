@@ -31,6 +31,7 @@ import {
   parseInstructions,
   parseInteger,
   parseMetadata,
+  parseStrictId,
 } from "../input.js";
 
 interface WithMetadata {
@@ -90,7 +91,7 @@ export const register = {
    * register.account(`${KeyPair.random().publicKey}@looking_glass`);
    */
   account<T extends string>(id: AccountText<T>, { metadata }: WithMetadata = {}): InstructionBox {
-    const object = { id: parseId("AccountId", id), metadata: parseMetadata(metadata) };
+    const object = { id: parseStrictId("AccountId", id), metadata: parseMetadata(metadata) };
     return InstructionBox.Register(RegisterBox.Account({ object }));
   },
 

@@ -1,4 +1,5 @@
 // A module as its clients see it. The types come from its definition, and none of its code is needed.
+
 import {
   type AccountId,
   disableLaw,
@@ -21,6 +22,7 @@ import type { EmittedEvent } from "../events/committed.js";
 import type { LedgerEvent } from "../events/event.js";
 import { type Following, type FollowOptions, follow } from "../events/follow.js";
 import { invalid, oneOrMany, parseId, parseValue } from "../input.js";
+import { resolveParams } from "../names/resolve.js";
 import type { Torii } from "../transport/torii.js";
 import { callEndpoint } from "./endpoints.js";
 
@@ -135,7 +137,10 @@ export function moduleHandle<M extends Module>(given: M | M["name"], ask: Ask): 
 }
 
 export function moduleClient<M extends Module>(torii: Torii, given: M | M["name"]): ModuleClient<M> {
-  const handle = moduleHandle(given, (...request) => callEndpoint(torii, "modules", ...request));
+  const handle = moduleHandle(given, async (owner, endpoint, params = {}, options = {}) => {
+    const resolved = await resolveParams(torii, [owner, endpoint], params, options);
+    return callEndpoint(torii, "modules", owner, endpoint, resolved, options);
+  });
   const module = typeof given === "string" ? given : given.name;
   return {
     ...handle,

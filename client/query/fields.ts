@@ -1,6 +1,14 @@
 // The objects that `where` and `select` hand to their callbacks. Both their types and their values
 // follow from the data model's shapes, so they offer exactly what the wire can carry.
-import type { Codec, Infer, Json, Predicate, Selector, Shape } from "../../data-model/index.js";
+import {
+  type Codec,
+  type Infer,
+  type Json,
+  keepingNames,
+  type Predicate,
+  type Selector,
+  type Shape,
+} from "../../data-model/index.js";
 import type { IdKind, IdText, KindOf } from "../id-text.js";
 import { checked, invalid, parseKey } from "../input.js";
 
@@ -45,7 +53,8 @@ function uncapitalize(tag: string): string {
 function check(selector: Selector, test: string, codec: Codec<unknown> | null): (given: never) => Predicate {
   return (given) => {
     const hint = "Compare a field with a value of its own kind.";
-    const operand = codec && checked(`operand of ${uncapitalize(test)}`, hint, () => codec.fromJSON(given));
+    const operand =
+      codec && checked(`operand of ${uncapitalize(test)}`, hint, () => keepingNames(() => codec.fromJSON(given)));
     return { kind: "Atom", value: { ...selector, test, ...(codec && { operand }) } };
   };
 }

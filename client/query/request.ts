@@ -15,6 +15,7 @@ import {
 import type { RequestOptions } from "../deadline.js";
 import { ClientError, QueryError } from "../errors.js";
 import { checked } from "../input.js";
+import { resolveIn } from "../names/resolve.js";
 import { type Session, signMessage } from "../session.js";
 import { call, misunderstood, readScale, type Torii, unexpected } from "../transport/torii.js";
 import type { HttpReply } from "../transport/transport.js";
@@ -72,9 +73,10 @@ async function release(session: Session, { query, cursor }: ForwardCursor): Prom
 /** Each batch as one column for each selector. A batch may be short: only a missing cursor ends the query. */
 export async function* batches(
   session: Session,
-  query: QueryWithParams,
+  named: QueryWithParams,
   options: RequestOptions,
 ): AsyncGenerator<readonly QueryOutputBatchBox[], void> {
+  const query = await resolveIn(session.torii, named, options);
   let open: ForwardCursor | null = null;
   try {
     do {

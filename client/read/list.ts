@@ -1,8 +1,10 @@
 // Requests to the routes under `/v1`, and their lists.
+
 import { type Codec, scale, withoutCurveChecks } from "../../data-model/index.js";
 import type { RequestOptions } from "../deadline.js";
 import { ClientError } from "../errors.js";
 import { invalid, parseInteger } from "../input.js";
+import { resolveIn } from "../names/resolve.js";
 import { call, readJson, replyText, type Torii, unexpected } from "../transport/torii.js";
 import type { HttpReply } from "../transport/transport.js";
 
@@ -74,11 +76,12 @@ function queryOf(parameters: Parameters): string {
   return given.map(([name, value]) => `${name}=${encodeURIComponent(String(value))}`).join("&");
 }
 
+/** `route` is given the path's form of `id`. It and the filters may hold names. */
 export function list<T>(
   torii: Torii,
-  route: string,
+  route: (id: string) => string,
   item: Codec<T>,
-  filters: Parameters,
+  named: { readonly id: string; readonly filters: Parameters },
   shared: RequestOptions,
 ): List<T> {
   const codec = scale.struct(`page of ${item.name}`, {
@@ -92,8 +95,9 @@ export function list<T>(
     signal = shared.signal,
     timeoutMs = shared.timeoutMs,
   }: PageOptions = {}): Promise<Page<T>> => {
+    const { id, filters } = await resolveIn(torii, named, { signal, timeoutMs });
     const query = queryOf({ ...filters, limit: limit === undefined ? null : parseInteger("limit", limit, 1n), cursor });
-    const { items, total, next } = await get(torii, `${route}?${query}`, codec, { signal, timeoutMs });
+    const { items, total, next } = await get(torii, `${route(segment(id))}?${query}`, codec, { signal, timeoutMs });
     return { items, total: Number(total), next };
   };
   async function* items(): AsyncGenerator<T, void> {

@@ -24,6 +24,8 @@ import type { AccountText, DefinitionText, DomainText, HashText, IdKind, IdText,
 import { invalid, optionalId, parseId, parseInteger } from "../input.js";
 import { callEndpoint, extensionsOf, type PluginDescription } from "../modules/endpoints.js";
 import { type ModuleClient, moduleClient } from "../modules/module-client.js";
+import { directoryFor, type NameDirectory } from "../names/directory.js";
+import { resolveId } from "../names/resolve.js";
 import { type DryRunRequest, type DryRunResult, dryRun } from "../transactions/dry-run.js";
 import { call, readJson, type Torii, unexpected } from "../transport/torii.js";
 import { BlockChange, HistoryEntry, Readiness } from "./items.js";
@@ -53,6 +55,8 @@ type BlockName<H extends string> = number | bigint | HashText<H>;
 export interface LedgerReader {
   /** The peer's API address, with a final `/`. */
   readonly url: string;
+  /** Looks up names such as `alice@wonderland`, which every call takes in place of an account id. */
+  readonly names: NameDirectory;
 
   domains<A extends string>(only?: Only<{ owner: AccountText<A> }>): List<Domain>;
   accounts<D extends string, R extends string>(
@@ -151,17 +155,22 @@ export function readerFor(torii: Torii): LedgerReader {
   const many =
     <Row>(route: string, codec: Codec<Row>) =>
     (only: RequestOptions = {}): List<Row> =>
-      list(torii, `v1/${route}`, codec, filtersIn(only), only);
+      list(torii, () => `v1/${route}`, codec, { id: "", filters: filtersIn(only) }, only);
   const under =
     <Row>(route: string, kind: IdKind, part: string, codec: Codec<Row>) =>
-    (id: unknown, options?: RequestOptions): List<Row> =>
-      many(`${route}/${segment(parseId(kind, id))}/${part}`, codec)(options);
+    (id: unknown, options: RequestOptions = {}): List<Row> => {
+      const named = { id: parseId(kind, id), filters: filtersIn(options) };
+      return list(torii, (each) => `v1/${route}/${each}/${part}`, codec, named, options);
+    };
   const one =
     <Row>(route: string, kind: IdKind, codec: Codec<Row>) =>
-    async (id: unknown, options: RequestOptions = {}): Promise<Row | null> =>
-      get(torii, `v1/${route}/${segment(parseId(kind, id))}`, codec, options).catch(orNull);
+    async (id: unknown, options: RequestOptions = {}): Promise<Row | null> => {
+      const resolved = await resolveId(torii, parseId(kind, id), options);
+      return get(torii, `v1/${route}/${segment(resolved)}`, codec, options).catch(orNull);
+    };
   return {
     url: torii.url,
+    names: directoryFor(torii),
     module: (module) => moduleClient(torii, module),
     modules: async (options = {}) => (await extensionsOf(torii, options)).modules,
     plugins: async (options = {}) => (await extensionsOf(torii, options)).plugins,

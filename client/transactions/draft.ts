@@ -12,6 +12,7 @@ import { ClientError } from "../errors.js";
 import type { AccountText } from "../id-text.js";
 import { checked, type Instructions, invalid, parseId, parseInteger, parseMetadata } from "../input.js";
 import { executable } from "../instructions/register.js";
+import { withoutNames } from "../names/replace.js";
 import { signMessage } from "../session.js";
 import { randomNonce, type SignOptions } from "./sign.js";
 
@@ -49,7 +50,7 @@ export function draftTransaction<A extends string>(
     nonce: randomNonce(),
     metadata: parseMetadata(metadata),
   };
-  messageOf(draft);
+  messageOf(withoutNames(draft));
   return draft;
 }
 

@@ -16,6 +16,7 @@ import {
 import type { RequestOptions } from "../deadline.js";
 import { checked, type Instructions, invalid, type MetadataInput, parseId, parseMetadata } from "../input.js";
 import { executable } from "../instructions/register.js";
+import { resolveIn } from "../names/resolve.js";
 import { call, expectOk, problemDetail, readJson, SCALE, type Torii } from "../transport/torii.js";
 import { refusal } from "./deliver.js";
 
@@ -73,15 +74,16 @@ export const DryRunResult: Codec<DryRunResult> = scale.struct("dry run's result"
   diff: scale.option(scale.vec(change)),
 });
 
-function unsignedBody({ authority, instructions, metadata }: DryRunRequest): JsonObject {
-  const { kind, value } = executable(instructions);
+async function unsignedBody(torii: Torii, request: DryRunRequest, options: RequestOptions): Promise<JsonObject> {
+  const named = { authority: parseId("AccountId", request.authority), ...executable(request.instructions) };
+  const { authority, kind, value } = await resolveIn(torii, named, options);
   const list = scale.vec(InstructionBox);
   // Encoding checks what `toJSON` takes on trust.
   if (kind === "Instructions") checked("transaction", "Make instructions with the builders.", () => list.encode(value));
   return {
-    authority: parseId("AccountId", authority),
+    authority,
     ...(kind === "Wasm" ? { wasm: WasmSmartContract.toJSON(value) } : { instructions: list.toJSON(value) }),
-    metadata: Metadata.toJSON(parseMetadata(metadata)),
+    metadata: Metadata.toJSON(parseMetadata(request.metadata)),
   };
 }
 
@@ -96,7 +98,7 @@ export async function dryRun(
   const [body, type] =
     "signature" in request
       ? [request.bytes, SCALE]
-      : [toUtf8(stringifyJson(unsignedBody(request))), "application/json"];
+      : [toUtf8(stringifyJson(await unsignedBody(torii, request, options))), "application/json"];
   const reply = await call(torii, "v1/dry-run", { ...options, body, headers: { "content-type": type }, reads: true });
   if (reply.status === 400 || reply.status === 413) throw refusal(problemDetail(reply));
   return readJson(torii, DryRunResult, expectOk(torii, reply));

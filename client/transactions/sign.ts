@@ -6,8 +6,11 @@ import {
   toHex,
   transactionMessage,
 } from "../../data-model/index.js";
+import type { RequestOptions } from "../deadline.js";
 import { checked, type Instructions, type MetadataInput, parseInteger, parseMetadata } from "../input.js";
 import { executable } from "../instructions/register.js";
+import { mayHoldNames } from "../names/replace.js";
+import { resolveIn } from "../names/resolve.js";
 import { type Session, signMessage } from "../session.js";
 
 export interface SignOptions {
@@ -35,17 +38,22 @@ function isRepeat({ creation_time_ms: time }: TransactionPayload, message: Uint8
 export async function sign(
   session: Session,
   instructions: Instructions | Uint8Array,
-  { metadata, timeToLiveMs = session.timeToLiveMs, signal }: SignOptions,
+  { metadata, timeToLiveMs = session.timeToLiveMs, signal, timeoutMs }: SignOptions & RequestOptions,
 ): Promise<SignedTransaction> {
+  const work = executable(instructions);
   let payload: TransactionPayload = {
     chain: session.chain,
     authority: session.account,
     creation_time_ms: BigInt(Date.now()),
-    instructions: executable(instructions),
+    instructions: work,
     time_to_live_ms: parseInteger("timeToLiveMs", timeToLiveMs, 1n),
     nonce: session.nonce ? randomNonce() : null,
     metadata: parseMetadata(metadata),
   };
+  if (mayHoldNames(work)) {
+    const resolved = await resolveIn(session.torii, work, { signal, timeoutMs });
+    payload = { ...payload, instructions: resolved, creation_time_ms: BigInt(Date.now()) };
+  }
   let message = checked("transaction", "Make instructions with the builders.", () => transactionMessage(payload));
   while (isRepeat(payload, message)) {
     payload = { ...payload, nonce: randomNonce() };

@@ -1,0 +1,64 @@
+import { type AccountId, type InstructionBox, isAccountName } from "../../data-model/index.js";
+import type { EndpointsOf } from "../../module/infer.js";
+import type Names from "../../modules/names.js";
+import type { RequestOptions } from "../deadline.js";
+import type { AccountText, DomainText } from "../id-text.js";
+import { type Instructions, invalid, parseId, parseInstructions, parseStrictId } from "../input.js";
+import { parseName } from "../instructions/names.js";
+import type { Torii } from "../transport/torii.js";
+import { askNames, lookUp, noNames, resolveId, resolveIn } from "./resolve.js";
+
+type Results = { [K in "get" | "list"]: EndpointsOf<typeof Names>[K]["result"] };
+
+/** A name as the ledger has it. Only an `active` one stands for its account. */
+export type NameRecord = NonNullable<Results["get"]>;
+
+/**
+ * Looks names up. Other calls need none of this: they take a name wherever they take an account id.
+ *
+ * @example
+ * const account = await client.names.resolve("alice@wonderland");
+ * const name = (await client.names.of([account])).get(account);
+ */
+export interface NameDirectory {
+  /** The account that has a name now, or the error `UNKNOWN_NAME`. An id comes back without a request. */
+  resolve<T extends string>(nameOrId: AccountText<T>, options?: RequestOptions): Promise<AccountId>;
+  /** The instructions as they would be signed now, with ids in place of names: for a draft, or `multisig.hash`. */
+  resolveIn(instructions: Instructions, options?: RequestOptions): Promise<readonly InstructionBox[]>;
+  /** The names of those accounts that have one. On a network without Names, none has. */
+  of(accounts: Iterable<string>, options?: RequestOptions): Promise<Map<AccountId, string>>;
+  /** A name with its text records, also while it is only reserved, or `null`. */
+  get(name: string, options?: RequestOptions): Promise<NameRecord | null>;
+  /** All of a domain's names, in alphabetical order. */
+  list<T extends string>(domain: DomainText<T>, options?: RequestOptions): Promise<NameRecord[]>;
+}
+
+export function directoryFor(torii: Torii): NameDirectory {
+  return {
+    resolve: async (text, options = {}) => resolveId(torii, parseId("AccountId", text), options),
+    resolveIn: async (instructions, options = {}) => resolveIn(torii, parseInstructions(instructions), options),
+    async of(accounts, options = {}) {
+      const ids = new Set(Array.from(accounts, (account) => parseStrictId("AccountId", account)));
+      const found = (await lookUp(torii, ["reverse", "accounts", "names"], [...ids], options)) ?? [];
+      return new Map([...found].filter((entry): entry is [AccountId, string] => isAccountName(entry[1])));
+    },
+    async get(text, options = {}) {
+      const name = parseName(text);
+      const record = await askNames<Results["get"]>(torii, "get", { name }, options);
+      if (record === undefined) throw noNames(name);
+      return record;
+    },
+    async list(text, options = {}) {
+      const domain = parseId("DomainId", text);
+      const records: NameRecord[] = [];
+      let after: string | undefined;
+      do {
+        const page = await askNames<Results["list"]>(torii, "list", { domain, after }, options);
+        if (page === undefined) throw invalid("This network has no names", "Have its operators install Names.");
+        records.push(...page.items);
+        after = page.next ?? undefined;
+      } while (after !== undefined);
+      return records.sort((a, b) => (a.name < b.name ? -1 : 1));
+    },
+  };
+}
