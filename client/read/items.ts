@@ -48,3 +48,16 @@ const readiness = struct("Readiness", { ready: bool, reason: option(text), missi
 /** Whether a transaction sent to the peer can commit now. Only those who may read learn `reason` and `missing`. */
 export interface Readiness extends Infer<typeof readiness> {}
 export const Readiness: Codec<Readiness> = readiness;
+
+const write = struct("StoreWrite", {
+  block_height: u64,
+  index: u32,
+  time_ms: u64,
+  store: text,
+  key: anyJson,
+  value: anyJson,
+  removed: bool,
+});
+/** What one block did to one entry of a module's store. `index` is its place in the block's diff. */
+export interface StoreWrite extends Infer<typeof write> {}
+export const StoreWrite: Codec<StoreWrite> = write;

@@ -140,6 +140,11 @@ export interface IndexReader {
   count(table: { readonly tag: Key }, prefix?: Key): number;
   transactions(filter: TransactionFilter): Listing;
   history(subject: Subject): Listing<HistoryPosition>;
+  /**
+   * The places in blocks' diffs of the writes to modules' stores. `prefix` is the stored key of an entry, or that up to
+   * the end of its store's name or of its module's.
+   */
+  writes(prefix: Key): Listing;
   /** Block 1 and each block that changed the peers, ascending, with the peers that decide the block after it. */
   peerSets(afterHeight: number): Iterable<{ readonly height: number; readonly peers: readonly PeerId[] }>;
   peerSetCount(): number;

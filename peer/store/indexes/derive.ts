@@ -2,6 +2,7 @@
 // blocks added, so a peer that executes, one that catches up and one that upgrades its store all get the same.
 import { AccountId, type EventBox, type Receipt, type SignedTransaction } from "../../../data-model/index.js";
 import type { Diff, Position, Subject } from "../../ledger/storage.js";
+import { storeEntries } from "../../ledger/world/module-tables.js";
 import { peers } from "../../ledger/world/tables.js";
 import { TriggerAuthorities } from "./authorities.js";
 import type { Additions, Batch } from "./batch.js";
@@ -18,6 +19,7 @@ import {
 } from "./lists.js";
 import { Owners } from "./owners.js";
 import { namedBy } from "./subjects.js";
+import { indexWrite } from "./writes.js";
 
 export interface IndexedBlock {
   readonly height: number;
@@ -95,8 +97,9 @@ class BlockIndexer {
     const batch = this.#batch;
     for (const [index, receipt] of receipts.entries()) this.#receipt({ height, index }, receipt, transactions[index]);
     this.#triggers.remember();
-    for (const [key, value] of diff) {
+    for (const [index, [key, value]] of diff.entries()) {
       countRow(batch, key, value);
+      if (key.startsWith(storeEntries.tag)) indexWrite(batch, key, { height, index });
       if (key !== peers.tag) continue;
       batch.rows.set(peerSetKey(height), value).set(latestPeerSetKey(height), value);
       batch.count(peers.tag, 1);

@@ -46,6 +46,7 @@ import {
 import { cursorAt, type Group } from "./run.js";
 import { manifestOf, type Run } from "./runs.js";
 import { concerning } from "./subjects.js";
+import { writesName } from "./writes.js";
 
 const STORED = { trusted: true };
 
@@ -127,6 +128,10 @@ export class StoredIndexes implements IndexReader {
       ...positionOf(posting),
       read: (eventBytes) => this.#entry(subject, posting, eventBytes),
     }));
+  }
+
+  writes(prefix: Key): Listing {
+    return this.#listing(listOf(handleOf(writesName(prefix)), "history"), positionOf);
   }
 
   *peerSets(afterHeight: number): Iterable<{ readonly height: number; readonly peers: readonly PeerId[] }> {

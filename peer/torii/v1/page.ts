@@ -1,6 +1,7 @@
 // Lists: `limit`, `cursor` and the reply `{items, total, next}`.
 import { z } from "zod";
-import { type Codec, type JsonValue, stringifyJson, withVerbatimJson } from "../../../data-model/index.js";
+import { type Codec, type JsonValue, scale, stringifyJson, withVerbatimJson } from "../../../data-model/index.js";
+import type { Position } from "../../ledger/storage.js";
 import { content, json, type Reply } from "../http/replies.js";
 import { LIMITS } from "../limits.js";
 import { readCursor, writeCursor } from "./cursor.js";
@@ -23,6 +24,13 @@ export function pageOf(name: string, item: z.ZodType): z.ZodType {
   const next = z.string().nullable().describe("The `cursor` for the next page, or null on the last.");
   return named(`${name}Page`, z.object({ items: z.array(item), total, next }));
 }
+
+/** The cursor of a list that goes down the chain. */
+export const ChainPlace: Codec<Position> = scale.convert(
+  scale.struct("Place", { height: scale.compactU64, index: scale.compactU32 }),
+  ({ height, index }): Position => ({ height: Number(height), index }),
+  ({ height, index }) => ({ height: BigInt(height), index }),
+);
 
 export interface Listing<Row, Place> {
   readonly total: number;

@@ -7,6 +7,8 @@ import { blockRoutes } from "./ledger/blocks.js";
 import { peerRoutes } from "./ledger/peers.js";
 import { transactionRoutes } from "./ledger/transactions.js";
 import { worldRoutes } from "./ledger/world.js";
+import { moduleHistoryRoute } from "./modules/history.js";
+import { lawsRoute } from "./modules/laws.js";
 import { openApiRoutes } from "./openapi/routes.js";
 import { proofRoutes } from "./proofs/routes.js";
 import type { Services } from "./route.js";
@@ -36,6 +38,8 @@ export function load(services: Services): Loaded {
     ...proofRoutes(services),
     ...eventRoutes(services),
     ...systemRoutes(context),
+    moduleHistoryRoute(context),
+    lawsRoute(context),
   ];
   const endpoints = endpointRoutes(context);
   const run = runner(services);

@@ -16,7 +16,7 @@ import {
 } from "../../../../data-model/index.js";
 import type { ChainReader, HistoryEntry, Position, Subject } from "../../../ledger/storage.js";
 import { type Context, withSnapshot } from "../../context.js";
-import { PAGING, page, pageOf } from "../page.js";
+import { ChainPlace, PAGING, page, pageOf } from "../page.js";
 import { notFound } from "../problems.js";
 import { type ApiRoute, route } from "../route.js";
 import { id, named, wire } from "../schemas.js";
@@ -24,11 +24,6 @@ import { id, named, wire } from "../schemas.js";
 /** A receipt is searched for a subject's events if it is at most so many times as large as what may be shown. */
 const SEARCHED_PER_SHOWN = 4;
 
-const Place = scale.convert(
-  scale.struct("Place", { height: scale.compactU64, index: scale.compactU32 }),
-  ({ height, index }): Position => ({ height: Number(height), index }),
-  ({ height, index }) => ({ height: BigInt(height), index }),
-);
 const Events = scale.vec(EventBox);
 
 const entries = pageOf(
@@ -108,7 +103,7 @@ function historyOf<Id extends Subject>({ backend, limits }: Context, kind: Kind<
         let bytesRead = 0;
         return page(call, {
           total,
-          cursor: Place,
+          cursor: ChainPlace,
           rows: olderThan,
           place: (position) => position,
           item(position) {

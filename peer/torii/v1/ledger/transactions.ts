@@ -1,14 +1,12 @@
-import { AccountId, scale, TransactionView } from "../../../../data-model/index.js";
+import { AccountId, TransactionView } from "../../../../data-model/index.js";
 import type { Listing, Position, Snapshot, TransactionFilter } from "../../../ledger/storage.js";
 import { type Context, withSnapshot } from "../../context.js";
-import { PAGING, page, pageOf, shown } from "../page.js";
+import { ChainPlace, PAGING, page, pageOf, shown } from "../page.js";
 import { notFound } from "../problems.js";
 import { type ApiRoute, route } from "../route.js";
 import { hash, id, oneOf, wire } from "../schemas.js";
 import { findBlock, heightOrHash, rejectedIn } from "./blocks.js";
 import { committedView, pendingView } from "./transaction-view.js";
-
-const Place = scale.struct("Place", { height: scale.compactU32, index: scale.compactU32 });
 
 /** Counting costs at most one block's entries of the index, whatever the length of the chain. */
 function inBlock(snapshot: Snapshot, filter: TransactionFilter, height: number | undefined): Listing {
@@ -60,7 +58,7 @@ export function transactionRoutes({ backend, limits }: Context): ApiRoute[] {
           let lastWeight = 0;
           return page(call, {
             total,
-            cursor: Place,
+            cursor: ChainPlace,
             rows: olderThan,
             place: (position) => position,
             item(position) {
