@@ -20,6 +20,7 @@ export const SECTIONS = {
   nft: { path: "/nfts", title: "NFTs", one: "NFT", icon: "nft" },
   role: { path: "/roles", title: "Roles", one: "Role", icon: "role" },
   trigger: { path: "/triggers", title: "Triggers", one: "Trigger", icon: "trigger" },
+  module: { path: "/modules", title: "Modules", one: "Module", icon: "module" },
 } as const satisfies Record<string, Section>;
 
 export type Kind = keyof typeof SECTIONS;

@@ -12,7 +12,8 @@ import { Block, Blocks } from "./views/blocks.js";
 import { Domain, Domains } from "./views/domains.js";
 import { Events } from "./views/events.js";
 import { KeyView } from "./views/key.js";
-import { NewTransaction } from "./views/new.js";
+import { Module, Modules } from "./views/modules.js";
+import { ModuleForm, NewTransaction } from "./views/new.js";
 import { Nft, Nfts } from "./views/nfts.js";
 import { Overview } from "./views/overview.js";
 import { Peers } from "./views/peers.js";
@@ -63,6 +64,10 @@ export const router = createRouter({
     ...section("nft", Nfts, Nft),
     ...section("role", Roles, Role),
     ...section("trigger", Triggers, Trigger),
+    ...section("module", Modules, Module),
+    ...(["call", "law", "repeal"] as const).map((kind) =>
+      view(`/new/${kind}/:module/:name`, ModuleForm, ({ params, query }) => ({ ...params, kind, query })),
+    ),
     ...Object.keys(FORMS).map((form) => view(`/new/${form}`, NewTransaction, ({ query }) => ({ form, query }))),
     { path: "/new", redirect: "/new/transfer" },
     view("/:rest(.*)", NoSuchPage),

@@ -2,6 +2,7 @@
 import {
   AccountId,
   AssetDefinitionId,
+  isAccountName,
   type Json,
   type List,
   NftId,
@@ -10,12 +11,13 @@ import {
   splitAssetId,
 } from "hifumi/client";
 import { Metadata, parseJson } from "hifumi/data-model";
+import { hasNames } from "../state/names.js";
 import { reader } from "../state/reader.js";
 import type { FieldLook } from "../ui/field.js";
 
 export interface FieldSpec<T> extends FieldLook {
   /** Is given trimmed text, which is empty only in an optional field. */
-  read(text: string): T;
+  read(text: string): T | Promise<T>;
   initial?(me: AccountId): string;
   suggest?(me: AccountId): Promise<readonly string[]>;
 }
@@ -59,16 +61,48 @@ export const publicKey: FieldSpec<PublicKey> = {
   read: (text) => PublicKey.from(text),
 };
 
+async function readAccount(text: string): Promise<AccountId> {
+  if (isAccountName(text)) return reader.value.names.resolve(text);
+  return readId(AccountId.parse, "@", "a name or a public key, then @ and a domain")(text);
+}
+
+/** A name is looked up as the form is previewed, so what is signed holds the id that was shown. */
 export function account(label: string, mine: boolean): FieldSpec<AccountId> {
   return {
     label,
     kind: "id",
-    placeholder: "ed0120…@wonderland",
-    read: readId(AccountId.parse, "@", "a public key, @ and a domain"),
+    placeholder: "alice@wonderland, or ed0120…@wonderland",
+    read: readAccount,
     initial: (me) => (mine ? me : ""),
-    suggest: () => ids(reader.value.accounts()),
+    async suggest() {
+      const accounts = await ids(reader.value.accounts());
+      const names = hasNames.value ? await reader.value.names.of(accounts) : undefined;
+      return accounts.map((id) => names?.get(id) ?? id);
+    },
   };
 }
+
+export const label: FieldSpec<string> = {
+  label: "Name",
+  placeholder: "alice",
+  hint: "A letter, then letters, digits, _ or -. The account’s domain is added to it.",
+  read(text) {
+    if (isAccountName(`${text}@domain`)) return text;
+    throw new Error("Write a letter and up to 31 more letters, digits, _ or -, without the domain.");
+  },
+};
+
+export const term: FieldSpec<number | undefined> = {
+  label: "Lasts, in days",
+  kind: "amount",
+  optional: true,
+  hint: "Leave it empty for a name that never expires.",
+  read(text) {
+    if (text === "") return undefined;
+    if (/^[1-9]\d{0,4}$/.test(text)) return Number(text) * 86_400_000;
+    throw new Error("Write a whole number of days, such as 365.");
+  },
+};
 
 export function asset(suggest: (me: AccountId) => Promise<readonly string[]>): FieldSpec<AssetDefinitionId> {
   const read = readId(AssetDefinitionId.parse, "#", "a name, # and a domain");
@@ -88,17 +122,19 @@ export const ownedNft: FieldSpec<NftId> = {
   suggest: (owner) => ids(reader.value.nfts({ owner })),
 };
 
+export function readAmount(text: string): Numeric {
+  // `1,500` is a thousand times more in one country than in the next, so it is not guessed at.
+  if (/^\d*\.?\d+$/.test(text)) return Numeric.from(text);
+  throw new Error("Write digits only, with a point before any decimals: 1500 or 0.25.");
+}
+
 export const amount: FieldSpec<Numeric> = {
   label: "Amount",
   kind: "amount",
   placeholder: "0",
   read(text) {
-    // `1,500` is a thousand times more in one country than in the next, so it is not guessed at.
-    if (!/^\d*\.?\d+$/.test(text))
-      throw new Error("Write digits only, with a point before any decimals: 1500 or 0.25.");
-    const value = Numeric.from(text);
-    if (value.isZero()) throw new Error("The amount must be above zero.");
-    return value;
+    if (readAmount(text).isZero()) throw new Error("The amount must be above zero.");
+    return readAmount(text);
   },
 };
 

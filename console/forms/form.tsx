@@ -1,16 +1,13 @@
 // A form goes one way: fields, a dry run, a signature, an outcome. A change to a field starts it over.
-import { defineComponent, nextTick, reactive, ref, shallowRef, type VNodeChild } from "vue";
+import { defineComponent, nextTick, ref, shallowRef, type VNodeChild } from "vue";
 import type { LocationQuery } from "vue-router";
-import { queryText } from "../paths.js";
 import type { Identity } from "../state/identity.js";
 import { dismiss, submission, submit } from "../state/submission.js";
-import { Field } from "../ui/field.js";
 import { Icon } from "../ui/icon.js";
 import { Card, Notice } from "../ui/parts.js";
 import { Empty, Loading, messageOf } from "../ui/states.js";
 import { Prose } from "../ui/text.js";
-import { plain } from "../words/characters.js";
-import { draftOf, type Texts } from "./draft.js";
+import { useInputs } from "./inputs.js";
 import { Outcome } from "./outcome.js";
 import { Preview, type Trial } from "./preview.js";
 import type { FormSpec } from "./specs.js";
@@ -20,51 +17,35 @@ type Review = "trying" | Trial | { readonly error: unknown } | undefined;
 /** Its props never change: another form, account or query gets a new one. */
 export const Form = defineComponent(
   ({ spec, me, query }: { spec: FormSpec; me: Identity; query: LocationQuery }) => {
-    const fields = Object.entries(spec.fields);
-    const blank = (): Texts => Object.fromEntries(fields.map(([name, { initial }]) => [name, initial?.(me.account)]));
-    const texts = ref<Texts>(
-      Object.fromEntries(fields.map(([name]) => [name, queryText(query, name) ?? blank()[name]])),
-    );
-    const faults = ref<Texts>({});
     const review = shallowRef<Review>();
     const [form, panel] = [ref<HTMLElement>(), ref<HTMLElement>()];
-
-    const suggestions = reactive<Record<string, readonly string[]>>({});
-    for (const [name, { suggest }] of fields) {
-      // A browser's own list cannot mark odd characters, so such ids are not offered. The form works without any.
-      const offer = (ids: readonly string[]): void => {
-        suggestions[name] = ids.filter((id) => plain(id) === id);
-      };
-      suggest?.(me.account).then(offer, () => undefined);
-    }
+    let attempt = 0;
+    const onEdit = (): void => {
+      attempt++;
+      review.value = undefined;
+    };
+    const inputs = useInputs(spec.fields, { me: me.account, query, onEdit });
 
     const focus = async (within: typeof form, selector?: string): Promise<void> => {
       await nextTick();
       (selector === undefined ? within.value : within.value?.querySelector<HTMLElement>(selector))?.focus();
     };
 
-    let attempt = 0;
-    const edit = (changes: Texts): void => {
-      attempt++;
-      texts.value = { ...texts.value, ...changes };
-      faults.value = Object.fromEntries(Object.entries(faults.value).filter(([name]) => !(name in changes)));
-      review.value = undefined;
+    const tryOut = async (): Promise<Trial | undefined> => {
+      const values = await inputs.read();
+      if (values === undefined) return undefined;
+      const instruction = spec.build(values, me.account);
+      return { instruction, result: await me.client.dryRun(instruction) };
     };
 
     const preview = async (event: Event): Promise<void> => {
       event.preventDefault();
-      const draft = draftOf(spec, texts.value, me.account);
-      faults.value = "faults" in draft ? draft.faults : {};
-      if ("faults" in draft) return focus(form, '[aria-invalid="true"]');
       const own = ++attempt;
       review.value = "trying";
-      const next = await me.client.dryRun(draft.instruction).then(
-        (result) => ({ ...draft, result }),
-        (error: unknown) => ({ error }),
-      );
+      const next = await tryOut().catch((error: unknown) => ({ error }));
       if (own !== attempt) return;
       review.value = next;
-      await focus(panel);
+      await (next === undefined ? focus(form, '[aria-invalid="true"]') : focus(panel));
     };
 
     const sign = ({ instruction }: Trial): void => {
@@ -75,9 +56,10 @@ export const Form = defineComponent(
       });
     };
 
-    const startOver = (changes: Texts): void => {
+    const startOver = (afresh: boolean): void => {
       dismiss();
-      edit(changes);
+      onEdit();
+      if (afresh) inputs.clear();
       void focus(form, ".input");
     };
 
@@ -87,7 +69,7 @@ export const Form = defineComponent(
         const approved = sent.phase === "approved";
         return (
           <Outcome value={sent}>
-            <button type="button" class="button" onClick={() => startOver(approved ? blank() : {})}>
+            <button type="button" class="button" onClick={() => startOver(approved)}>
               {approved ? "Start another" : "Back to the form"}
             </button>
           </Outcome>
@@ -126,16 +108,7 @@ export const Form = defineComponent(
         <Card title="Details">
           <form ref={form} class="padded" novalidate onSubmit={preview}>
             <fieldset class="form" disabled={submission.value !== undefined}>
-              {fields.map(([name, { label, hint, placeholder, optional, kind, options }]) => (
-                <Field
-                  key={name}
-                  {...{ label, hint, placeholder, optional, kind, options }}
-                  value={texts.value[name] ?? ""}
-                  set={(text) => edit({ [name]: text })}
-                  fault={faults.value[name]}
-                  suggestions={suggestions[name]}
-                />
-              ))}
+              {inputs.draw()}
               <div class="row">
                 <button type="submit" class={["button", { primary: review.value === undefined && !submission.value }]}>
                   Preview

@@ -1,9 +1,11 @@
 // What a dry run found, for a person to read before they sign.
 import { type DryRunResult, flattenEvent, type InstructionBox, splitAssetId } from "hifumi/client";
+import { moduleCallOf } from "hifumi/data-model";
 import type { VNode } from "vue";
 import { EventList } from "../ui/events.js";
 import { Link } from "../ui/links.js";
 import { Facts, Notice } from "../ui/parts.js";
+import { isAccount, membersOf } from "../words/data.js";
 import { counted } from "../words/format.js";
 import { InstructionWords } from "../words/instruction.js";
 import { Reason } from "../words/reason.js";
@@ -13,15 +15,21 @@ export interface Trial {
   readonly result: DryRunResult;
 }
 
-/** It is shown whole, since a key can be made that matches another's two ends. */
-function recipientOf({ kind, value }: InstructionBox): string | undefined {
-  if (kind === "Transfer") return value.value.destination;
-  if (kind === "Mint" && value.kind === "Asset") return splitAssetId(value.value.destination).account;
-  return kind === "Register" && value.kind === "Account" ? value.value.object.id : undefined;
+/** They are shown whole, since a key can be made that matches another's two ends, and a name can change hands. */
+function recipientsOf(instruction: InstructionBox): string[] {
+  const { kind, value } = instruction;
+  if (kind === "Transfer") return [value.value.destination];
+  if (kind === "Mint" && value.kind === "Asset") return [splitAssetId(value.value.destination).account];
+  if (kind === "Register" && value.kind === "Account") return [value.value.object.id];
+  return (membersOf(moduleCallOf(instruction)?.params ?? null) ?? []).map(([, json]) => json).filter(isAccount);
 }
 
 export function Preview({ trial: { instruction, result } }: { trial: Trial }): VNode {
-  const recipient = recipientOf(instruction);
+  const recipients = recipientsOf(instruction).map((id) => (
+    <p>
+      <Link kind="account" id={id} full />
+    </p>
+  ));
   const triggers = result.triggers ?? [];
   return (
     <div class="form">
@@ -37,7 +45,7 @@ export function Preview({ trial: { instruction, result } }: { trial: Trial }): V
       <Facts
         rows={[
           ["You ask", <InstructionWords instruction={instruction} />],
-          recipient !== undefined && ["Account", <Link kind="account" id={recipient} full />],
+          recipients.length > 0 && ["Account", recipients],
         ]}
       />
       {result.reason === null && result.events !== null && (

@@ -1,10 +1,9 @@
 // Each form: its fields, and the instruction that they make.
-import { type AccountId, type InstructionBox, mint, register, transfer } from "hifumi/client";
+import { type AccountId, type InstructionBox, mint, names, register, splitAccountId, transfer } from "hifumi/client";
 import type { FieldSpec } from "./fields.js";
 import * as field from "./fields.js";
 
 export interface FormSpec<V = Record<string, unknown>> {
-  readonly tab: string;
   readonly title: string;
   readonly lead: string;
   /** By the name of the URL's parameter that fills each in. */
@@ -12,8 +11,8 @@ export interface FormSpec<V = Record<string, unknown>> {
   build(values: V, me: AccountId): InstructionBox;
 }
 
-function form<V>(spec: FormSpec<V>): FormSpec {
-  return spec as FormSpec;
+function form<V>(spec: FormSpec<V> & { readonly tab: string }): FormSpec & { readonly tab: string } {
+  return { ...(spec as FormSpec), tab: spec.tab };
 }
 
 export const FORMS = {
@@ -71,6 +70,13 @@ export const FORMS = {
     lead: "One of a kind, with one owner at a time. You will be the first.",
     fields: { name: field.name("watch"), domain: field.domain, content: field.metadata("Content") },
     build: ({ name, domain, content }) => register.nft(`${name}$${domain}`, { content }),
+  }),
+  name: form({
+    tab: "Name",
+    title: "Give an account a name",
+    lead: "A domain’s owner names the accounts in it.",
+    fields: { to: field.account("Account", false), name: field.label, days: field.term },
+    build: ({ to, name, days }) => names.register(`${name}@${splitAccountId(to).domain}`, { to, termMs: days }),
   }),
 } as const;
 

@@ -5,7 +5,7 @@ import { CONSOLE_URL, PEER_URL } from "../state/site.js";
 import { switchTheme, theme } from "../state/theme.js";
 import { Icon } from "../ui/icon.js";
 
-const { block, transaction, peer, domain, account, asset, nft, role, trigger } = SECTIONS;
+const { block, transaction, peer, domain, account, asset, nft, role, trigger, module } = SECTIONS;
 
 const GROUPS: Readonly<Record<string, readonly Omit<Section, "one">[]>> = {
   Network: [
@@ -15,7 +15,7 @@ const GROUPS: Readonly<Record<string, readonly Omit<Section, "one">[]>> = {
     transaction,
     peer,
   ],
-  Ledger: [domain, account, asset, nft, role, trigger],
+  Ledger: [domain, account, asset, nft, role, trigger, module],
 };
 
 export const Side = defineComponent(() => {

@@ -6,6 +6,7 @@ import {
   type Following,
   type FollowOptions,
   type FollowState,
+  isAccountName,
   splitAssetId,
 } from "hifumi/client";
 import { onScopeDispose, type Ref, ref, shallowRef, watch } from "vue";
@@ -25,6 +26,8 @@ const MOST_LAG_MS = 5000;
 export interface FeedFilter {
   /** The peer applies this. */
   readonly type: EventMatch["type"];
+  /** Only what modules emit. */
+  readonly ofModules?: boolean;
   /** Any part of an id, a hash or a type, in either case. */
   readonly text: string;
 }
@@ -45,10 +48,21 @@ interface Place {
   start?: FollowOptions | undefined;
 }
 
-function mentions({ event, transaction, trigger }: CommittedEvent, lowerCase: string): boolean {
+function mentions({ event, transaction, trigger, module_event }: CommittedEvent, lowerCase: string): boolean {
   const definition = event.type.startsWith("Asset.") ? splitAssetId(event.id as AssetId).definition : null;
-  const texts = [...Object.values(event), definition, transaction, trigger];
+  const texts = [
+    ...Object.values(event),
+    definition,
+    transaction,
+    trigger,
+    module_event && "args" in event && event.args.text,
+  ];
   return texts.some((text) => typeof text === "string" && text.toLowerCase().includes(lowerCase));
+}
+
+/** Events hold ids, so a filter by an account's name is one by its id. */
+async function idIfNamed(text: string, signal: AbortSignal): Promise<string> {
+  return isAccountName(text) ? reader.value.names.resolve(text, { signal }).catch(() => text) : text;
 }
 
 async function recentHeight(signal: AbortSignal): Promise<bigint> {
@@ -86,10 +100,10 @@ export function useFeed(filter: () => FeedFilter, capacity: number): Feed {
   };
 
   /** Returns when the signal aborts, or the page falls behind. */
-  const read = async (events: Following, text: string): Promise<void> => {
+  const read = async (events: Following, passes: (entry: CommittedEvent) => boolean): Promise<void> => {
     let goal: { height: number; byMs: number } | undefined;
     for await (const entry of events) {
-      if (text === "" || mentions(entry, text)) keep(entry);
+      if (passes(entry)) keep(entry);
       if (goal === undefined || entry.block_height >= goal.height) {
         goal = { height: pulse.value.height, byMs: performance.now() + MOST_LAG_MS };
       } else if (performance.now() > goal.byMs) return;
@@ -101,12 +115,16 @@ export function useFeed(filter: () => FeedFilter, capacity: number): Feed {
   };
 
   const run = async (place: Place, signal: AbortSignal): Promise<void> => {
-    const { type, text } = filter();
+    const { type, ofModules, text } = filter();
     while (!signal.aborted) {
       try {
+        const wanted = (await idIfNamed(text.trim(), signal)).toLowerCase();
         const start = place.start ?? { from: await recentHeight(signal) };
         const events = await reader.value.follow({ type }, { ...start, signal, onState });
-        await read(events, text.trim().toLowerCase());
+        await read(
+          events,
+          (entry) => (!ofModules || entry.module_event !== null) && (wanted === "" || mentions(entry, wanted)),
+        );
         place.start = { genesisHash: events.genesisHash, after: signal.aborted ? events.position : undefined };
         if (!signal.aborted) skips.value++;
       } catch {

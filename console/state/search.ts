@@ -1,6 +1,7 @@
 // Finds what a text names. Its form says which kinds it may be, and the peer is asked for each.
-import { AssetId, ClientError, type LedgerReader, splitAssetId } from "hifumi/client";
+import { ClientError, isAccountName, type LedgerReader } from "hifumi/client";
 import type { Kind } from "../paths.js";
+import { loadModules } from "./modules.js";
 
 /** A key or a name without its domain is tried in so many domains, since no index has those. */
 export const DOMAINS_TRIED = 20;
@@ -10,21 +11,19 @@ export interface Hit {
   readonly id: string | bigint;
 }
 
-function isMalformed(error: unknown): boolean {
-  return error instanceof ClientError && error.code === "INVALID_ARGUMENT";
+function namesNothing(error: unknown): boolean {
+  return error instanceof ClientError && (error.code === "INVALID_ARGUMENT" || error.code === "UNKNOWN_NAME");
 }
 
+/** Of a balance's id. An account is its own. */
 function holderIn(text: string): string {
-  try {
-    return splitAssetId(AssetId.parse(text)).account;
-  } catch {
-    return text;
-  }
+  return text.slice(text.lastIndexOf("#") + 1);
 }
 
 export async function search(reader: LedgerReader, typed: string, signal: AbortSignal): Promise<Hit[]> {
   const text = typed.trim().replace(/^(["'`])(.+)\1$/, "$2");
   const options = { signal };
+  const installed = await loadModules(signal);
   const finders = {
     domain: reader.domain,
     account: reader.account,
@@ -33,6 +32,7 @@ export async function search(reader: LedgerReader, typed: string, signal: AbortS
     role: reader.role,
     trigger: reader.trigger,
     peer: reader.peer,
+    module: async (name: string) => (installed.some((module) => module.name === name) ? { id: name } : null),
   };
   const asked: Promise<Hit | null>[] = [];
   const ask = (kind: keyof typeof finders, id: string): void => {
@@ -55,17 +55,20 @@ export async function search(reader: LedgerReader, typed: string, signal: AbortS
     const isKey = /^[0-9a-f]{70,}$/i.test(text);
     const page = height === undefined ? await reader.domains().page({ limit: DOMAINS_TRIED, signal }) : undefined;
     if (height !== undefined) block(BigInt(height.replaceAll(",", "")));
-    for (const kind of isKey ? (["peer"] as const) : (["domain", "role", "trigger"] as const)) ask(kind, text);
+    for (const kind of isKey ? (["peer"] as const) : (["domain", "role", "trigger", "module"] as const))
+      ask(kind, text);
     for (const { id } of page?.items ?? []) {
       if (isKey) ask("account", `${text}@${id}`);
       else {
+        if (installed.some(({ name }) => name === "names") && isAccountName(`${text}@${id}`))
+          ask("account", `${text}@${id}`);
         ask("asset", `${text}#${id}`);
         ask("nft", `${text}$${id}`);
       }
     }
   }
   const answers = await Promise.all(
-    asked.map((each) => each.catch((error) => (isMalformed(error) ? null : Promise.reject(error)))),
+    asked.map((each) => each.catch((error) => (namesNothing(error) ? null : Promise.reject(error)))),
   );
   return answers.filter((hit) => hit !== null);
 }

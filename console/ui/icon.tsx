@@ -17,6 +17,7 @@ const PATHS = {
   nft: "M7 4h10l4 5.5L12 21 3 9.5zM3 9.5h18M9 9.5L12 21l3-11.5",
   role: "M12 3l8 3v6c0 4.5-3.5 7.5-8 9-4.5-1.5-8-4.5-8-9V6z",
   trigger: "M13 3L5 14h6l-1 7 9-11h-6z",
+  module: "M4 4h6.5v6.5H4zM4 13.5h6.5V20H4zM13.5 13.5H20V20h-6.5zM16.8 3l4.2 4.2-4.2 4.3-4.3-4.3z",
   settings: `M4 7h9M19 7h1M4 17h1M11 17h9${circle(16, 7, 3)}${circle(8, 17, 3)}`,
   key: `${circle(8, 15, 4.5)}M11.3 11.7L20 3M16.5 6.5l3 3`,
   search: `${circle(11, 11, 7)}M16 16l5 5`,

@@ -4,6 +4,8 @@ import type { VNode } from "vue";
 import { RouterLink } from "vue-router";
 import { type Kind, pathTo, SECTIONS } from "../paths.js";
 import { identity } from "../state/identity.js";
+import { modules } from "../state/modules.js";
+import { nameOf } from "../state/names.js";
 import { plain } from "../words/characters.js";
 import { abbreviate, number } from "../words/format.js";
 import { Name } from "./text.js";
@@ -23,13 +25,12 @@ export function Avatar({ id }: IdProps): VNode {
   return <span class="avatar" style={{ "--a": hash % 360, "--b": (hash >>> 12) % 360 }} />;
 }
 
-/** The one place that says what an account is called. */
-export function AccountName({ id, full }: IdProps<AccountId>): VNode {
+function Key({ id, full, avatar }: IdProps<AccountId> & { avatar: boolean }): VNode {
   const { signatory, domain } = splitAccountId(id);
   return (
     <span class="id" dir="ltr">
       <span class="whole">
-        <Avatar id={id} />
+        {avatar && <Avatar id={id} />}
         <span class="hex">{full ? signatory.slice(0, 6) : abbreviate(signatory, 10)}</span>
       </span>
       {full && <span class="hex">{signatory.slice(6)}</span>}
@@ -37,6 +38,31 @@ export function AccountName({ id, full }: IdProps<AccountId>): VNode {
       <span class="home">
         @<Name text={domain} limit={full ? FULL_NAME : 28} />
       </span>
+    </span>
+  );
+}
+
+/** The one place that says what an account is called: by its name, its module or its key. In `full`, also by its key. */
+export function AccountName({ id, full }: IdProps<AccountId>): VNode {
+  const module = modules.value.find(({ account }) => account === id)?.name;
+  const label = module ?? nameOf(id)?.split("@", 1)[0];
+  if (label === undefined) return <Key id={id} full={full} avatar />;
+  return (
+    <span class="id" dir="ltr">
+      <span class="whole">
+        <Avatar id={id} />
+        <Name text={label} limit={32} />
+      </span>
+      <wbr />
+      <span class="home">
+        {module === undefined ? ["@", <Name text={splitAccountId(id).domain} limit={28} />] : " module"}
+      </span>
+      {full && <wbr />}
+      {full && (
+        <span class="also">
+          <Key id={id} full avatar={false} />
+        </span>
+      )}
     </span>
   );
 }

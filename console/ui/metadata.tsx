@@ -8,7 +8,7 @@ import { Name, Prose } from "./text.js";
 /** Indenting multiplies the size of what is deeply nested. */
 const LONGEST_INDENTED = 100_000;
 
-function Value({ json }: { json: Json }): VNode {
+export function JsonValueView({ json }: { json: Json }): VNode {
   if (json.text.length > LONGEST_INDENTED) return <Prose code text={json.text} />;
   const value = parseJson(json.text);
   if (typeof value === "string" && value.trim() !== "") return <Prose text={value} />;
@@ -26,7 +26,7 @@ export function MetadataCard({ name = "Metadata", metadata }: { name?: string; m
             <Name text={key} limit={200} />
           </dt>
           <dd>
-            <Value json={json} />
+            <JsonValueView json={json} />
           </dd>
         </div>
       ))}

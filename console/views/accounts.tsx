@@ -12,6 +12,7 @@ import { type Column, table } from "../ui/table.js";
 import { listPage, nothing, type OneProps, onePage, PART } from "./frames.js";
 import { History, PastHistory } from "./history.js";
 import { Holdings } from "./holdings.js";
+import { GiveName, NameCards } from "./names.js";
 
 const COLUMNS: readonly Column<AccountValue>[] = [
   { title: "Account", cell: ({ id }) => <Link kind="account" id={id} /> },
@@ -77,6 +78,7 @@ function details({ id, metadata }: AccountValue): VNodeChild {
       <Holdings account={id} />
     </div>,
     <History subject={id} list={() => reader.value.accountHistory(id)} aside={signed} />,
+    <NameCards account={id} />,
     <MetadataCard metadata={metadata} />,
   ];
 }
@@ -86,13 +88,16 @@ export function Account({ id }: OneProps): VNode {
     kind: "account",
     id,
     load: (signal) => reader.value.account(id, { signal }),
+    idOf: (account) => account.id,
     show: details,
     remains: <PastHistory subject={id} list={() => reader.value.accountHistory(id)} />,
-    actions: (account) =>
+    actions: (account) => [
+      <GiveName account={account.id} />,
       account.id === identity.value?.account ? (
         <Action to="/new/transfer" icon="transaction" text="Transfer" />
       ) : (
         <Action to={withQuery("/new/transfer", { to: account.id })} icon="transaction" text="Transfer to it" />
       ),
+    ],
   });
 }

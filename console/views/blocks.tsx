@@ -11,6 +11,7 @@ import { Paged } from "../ui/paged.js";
 import { Action, Badge, Card, Copy, Facts, When } from "../ui/parts.js";
 import { type Column, table } from "../ui/table.js";
 import { number } from "../words/format.js";
+import { entryWords, memberAt } from "../words/module.js";
 import { holder, link, quantity, say, snippet } from "../words/sentence.js";
 import { type ListProps, listPage, nothing, type OneProps, onePage } from "./frames.js";
 import { TransactionList } from "./transactions.js";
@@ -64,6 +65,9 @@ const CHANGED: Readonly<Partial<Record<ChangeKind, readonly [words: string, kind
   account_permission: ["Permission"],
   parameters: ["Parameters"],
   peers: ["Peers"],
+  module: ["Module", "module"],
+  module_entry: ["Module’s entry"],
+  law: ["Law"],
   executor: ["Executor"],
   executor_data_model: ["Executor’s schema"],
 };
@@ -76,7 +80,9 @@ function subject({ kind, id, value }: Change): VNodeChild {
   }
   const linked = CHANGED[kind]?.[1];
   if (linked !== undefined) return link(linked, id);
+  if (kind === "module_entry") return entryWords(id, value);
   const [account = "", ...granted] = id.split(" ");
+  if (kind === "law") return say`${memberAt(granted[0] ?? "")} in domain ${link("domain", account)}`;
   if (kind === "account_role") return say`${link("role", granted[0] ?? "")} of ${link("account", account)}`;
   return kind === "account_permission" ? say`${snippet(granted[0] ?? "")} of ${link("account", account)}` : snippet(id);
 }

@@ -11,6 +11,7 @@ import { Name } from "../ui/text.js";
 import { AccountList } from "./accounts.js";
 import { AssetList } from "./assets.js";
 import { listPage, nothing, type OneProps, onePage, PART } from "./frames.js";
+import { Laws } from "./laws.js";
 import { NftList } from "./nfts.js";
 
 const COLUMNS: readonly Column<DomainValue>[] = [
@@ -50,6 +51,7 @@ function details({ id: domain, owned_by, logo, metadata }: DomainValue): VNodeCh
       />
     </Card>,
     <MetadataCard metadata={metadata} />,
+    <Laws domain={domain} />,
     <Card title="Accounts" aside={add("account", "Register an account")}>
       <AccountList filter={{ domain }} size={PART} />
     </Card>,

@@ -31,6 +31,7 @@ export const ACTIVITY = Object.values(GROUPS).flatMap(([, types]) => types);
 const KINDS = new Map<string | undefined, readonly [string, EventMatch["type"]]>([
   [undefined, ["All", ACTIVITY]],
   ...Object.entries(GROUPS),
+  ["modules", ["Modules", ["ExecuteTrigger"]]],
   ["blocks", ["Blocks", ["Block"]]],
 ]);
 
@@ -38,7 +39,7 @@ export const Events = defineComponent(() => {
   const [route, router] = [useRoute(), useRouter()];
   const kind = (): string | undefined => [queryText(route.query, "kind")].find((name) => KINDS.has(name));
   const text = (): string => queryText(route.query, "q") ?? "";
-  const feed = useFeed(() => ({ type: KINDS.get(kind())?.[1], text: text() }), ROWS);
+  const feed = useFeed(() => ({ type: KINDS.get(kind())?.[1], ofModules: kind() === "modules", text: text() }), ROWS);
 
   const typed = ref(text());
   watch(text, (now) => {

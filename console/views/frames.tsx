@@ -60,6 +60,8 @@ interface One<T> {
   readonly kind: Kind;
   readonly id: string;
   readonly load: (signal: AbortSignal) => Promise<T | null>;
+  /** For what may be asked for by another name than its id. */
+  readonly idOf?: (value: T) => string;
   readonly show: (value: T) => VNodeChild;
   readonly actions?: (value: T) => VNodeChild;
   readonly final?: (value: T) => boolean;
@@ -77,14 +79,19 @@ function headingOf(kind: Kind, id: string): VNodeChild {
   return [(kind === "block" || kind === "transaction") && `${one} `, <Id kind={kind} id={id} />, copy];
 }
 
-export function onePage<T>({ kind, id, load, show, actions, final, remains }: One<T>): VNode {
+export function onePage<T>({ kind, id, load, idOf, show, actions, final, remains }: One<T>): VNode {
   const section = SECTIONS[kind];
   const title = `${section.one} ${plain(
     id.replace(/[0-9a-f]{64,}/i, (hex) => abbreviate(hex, 10)),
     60,
   )}`;
   const page = (body: VNodeChild, found?: T): VNode => (
-    <Page title={title} section={section} heading={headingOf(kind, id)} actions={found && actions?.(found)}>
+    <Page
+      title={title}
+      section={section}
+      heading={headingOf(kind, (found && idOf?.(found)) || id)}
+      actions={found && actions?.(found)}
+    >
       {body}
     </Page>
   );
@@ -92,6 +99,7 @@ export function onePage<T>({ kind, id, load, show, actions, final, remains }: On
     load(signal).then(
       (value) => ({ value }) as Found<T>,
       (error: unknown) => {
+        if (error instanceof ClientError && error.code === "UNKNOWN_NAME") return { value: null };
         if (error instanceof ClientError && error.code === "INVALID_ARGUMENT")
           return { value: null, fault: error.message };
         throw error;

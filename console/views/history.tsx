@@ -106,7 +106,9 @@ export function PastHistory(props: Props): VNode {
       .then(
         ({ total }) => total > 0,
         (error: unknown) =>
-          error instanceof ClientError && error.code === "NOT_FOUND" ? false : Promise.reject(error),
+          error instanceof ClientError && ["NOT_FOUND", "UNKNOWN_NAME"].includes(error.code)
+            ? false
+            : Promise.reject(error),
       );
   return <Loaded of={props.subject} load={existed} show={(did) => did && <History {...props} />} frame={() => false} />;
 }

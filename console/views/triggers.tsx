@@ -1,14 +1,15 @@
 import type { Trigger as TriggerValue } from "hifumi/client";
 import { EventFilterBox, type Repeats } from "hifumi/data-model";
 import type { VNode, VNodeChild } from "vue";
+import { modules } from "../state/modules.js";
 import { reader } from "../state/reader.js";
 import { Link } from "../ui/links.js";
 import { MetadataCard, Source } from "../ui/metadata.js";
 import { Paged } from "../ui/paged.js";
-import { Card, Facts } from "../ui/parts.js";
+import { Card, Facts, Notice } from "../ui/parts.js";
 import { type Column, table } from "../ui/table.js";
 import { dateTime, duration, number } from "../words/format.js";
-import { isSubject, named, own, SUBJECTS, say } from "../words/sentence.js";
+import { isSubject, link, named, own, SUBJECTS, say } from "../words/sentence.js";
 import { listPage, nothing, type OneProps, onePage } from "./frames.js";
 import { Instructions } from "./transactions.js";
 
@@ -74,5 +75,17 @@ function details({ action: { filter, repeats, authority, executable, metadata } 
 }
 
 export function Trigger({ id }: OneProps): VNode {
-  return onePage({ kind: "trigger", id, load: (signal) => reader.value.trigger(id, { signal }), show: details });
+  const module = modules.value.find(({ name }) => id.startsWith(`${name}/`));
+  const remains = module && (
+    <Notice tone="plain" title="A module’s tasks and hooks run under such names">
+      <p>This one is of {link("module", module.name)}.</p>
+    </Notice>
+  );
+  return onePage({
+    kind: "trigger",
+    id,
+    load: (signal) => reader.value.trigger(id, { signal }),
+    show: details,
+    remains,
+  });
 }

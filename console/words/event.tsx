@@ -1,10 +1,12 @@
 // What an event says has happened, in one sentence.
 import { type LedgerEvent, splitAssetId } from "hifumi/client";
+import { type ModuleEvent, moduleEventOf } from "hifumi/data-model";
 import type { VNode } from "vue";
 import { Icon, type IconName } from "../ui/icon.js";
 import { Amount } from "../ui/links.js";
 import { Prose } from "../ui/text.js";
 import { counted } from "./format.js";
+import { emittedWords } from "./module.js";
 import { Reason } from "./reason.js";
 import {
   holder,
@@ -42,7 +44,15 @@ function common(event: LedgerEvent): VNode {
   return gained ? say`Registered ${it}` : say`Unregistered ${it}`;
 }
 
+function emitted(event: LedgerEvent): ModuleEvent | undefined {
+  if (event.type !== "ExecuteTrigger") return undefined;
+  const { id: trigger_id, authority, args } = event;
+  return moduleEventOf({ kind: "ExecuteTrigger", value: { trigger_id, authority, args } });
+}
+
 function words(event: LedgerEvent): VNode {
+  const ofModule = emitted(event);
+  if (ofModule !== undefined) return emittedWords(ofModule);
   switch (event.type) {
     case "Asset.Added":
       return say`${quantity(event.amount, event.id, "+")} to ${holder(event.id)}`;
@@ -94,10 +104,11 @@ const ICONS: Readonly<Record<string, IconName>> = {
 
 export function EventIcon({ event }: { event: LedgerEvent }): VNode {
   const subject = subjectOf(event);
+  const icon = isSubject(subject) ? SUBJECTS[subject][0] : (ICONS[subject] ?? "settings");
   const failed = event.type === "Transaction.Rejected" || event.type === "TriggerCompleted.Failure";
   return (
     <span class={["glyph", { bad: failed }]} title={event.type}>
-      <Icon name={isSubject(subject) ? SUBJECTS[subject][0] : (ICONS[subject] ?? "settings")} />
+      <Icon name={emitted(event) === undefined ? icon : "module"} />
     </span>
   );
 }

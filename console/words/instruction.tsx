@@ -5,12 +5,14 @@ import {
   type GrantBox,
   type MintBox,
   MultisigInstructionBox,
+  moduleCallOf,
   parseJson,
   type RegisterBox,
   type TransferBox,
 } from "hifumi/data-model";
 import type { VNode } from "vue";
 import { counted } from "./format.js";
+import { callWords } from "./module.js";
 import { holder, link, named, own, parameter, payload, permission, quantity, say, snippet } from "./sentence.js";
 
 function registration({ kind, value }: RegisterBox): VNode {
@@ -51,7 +53,8 @@ function custom(json: Json): VNode {
   return say`Propose ${own(counted(step.value.instructions.length, "instruction"))} to the signatories of ${account}`;
 }
 
-function words({ kind, value }: InstructionBox): VNode {
+function words(instruction: InstructionBox): VNode {
+  const { kind, value } = instruction;
   switch (kind) {
     case "Register":
       return say`Register ${registration(value)}`;
@@ -81,8 +84,10 @@ function words({ kind, value }: InstructionBox): VNode {
       return say`Set the executor, a module of ${own(counted(value.executor.wasm.length, "byte"))}`;
     case "Log":
       return say`Log ${snippet(value.msg)} at level ${own(value.level)}`;
-    case "Custom":
-      return custom(value.payload);
+    case "Custom": {
+      const call = moduleCallOf(instruction);
+      return call === undefined ? custom(value.payload) : callWords(call);
+    }
   }
 }
 

@@ -72,7 +72,9 @@ export function moduleHistoryRoute({ backend }: Context): ApiRoute {
       key: readWith((text) => partsIn(text as string))
         .meta({ type: "string" })
         .optional()
-        .describe("Only those to this entry of `store`. It is JSON; text that cannot be taken for that needs no quotes."),
+        .describe(
+          "Only those to this entry of `store`. It is JSON; text that cannot be taken for that needs no quotes.",
+        ),
       ...PAGING,
     },
     docs: {

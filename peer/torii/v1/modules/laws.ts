@@ -26,7 +26,8 @@ export function lawsRoute({ backend }: Context): ApiRoute {
     answer: (call) =>
       withSnapshot(backend, ({ state }) => {
         const domain = call.params.id;
-        if (state.get(domains.storedKey(domain)) === undefined) throw notFound(`There is no domain ${quote(domain, 300)}`);
+        if (state.get(domains.storedKey(domain)) === undefined)
+          throw notFound(`There is no domain ${quote(domain, 300)}`);
         const world = storedRows(state);
         const prefix = textKey(domain);
         return page(call, {

@@ -1,0 +1,26 @@
+import { types, z } from "hifumi/module";
+import { expect, test } from "vitest";
+import { typeText } from "../../console/modules/schema.js";
+
+const tree = z.object({
+  get children() {
+    return z.array(tree);
+  },
+});
+
+test.each([
+  [z.object({}), "{}"],
+  [
+    z.object({ to: types.account, amount: types.amount, note: z.string().optional() }),
+    "{ to: AccountId, amount: Amount, note?: string }",
+  ],
+  [z.array(z.int().nullable()), "(integer | null)[]"],
+  [z.array(z.object({ state: z.enum(["open", "done"]) })), '{ state: "open" | "done" }[]'],
+  [z.tuple([types.domain, z.int()]), "[DomainId, integer]"],
+  [z.record(z.string(), z.boolean()), "object"],
+  [z.literal(7), "7"],
+  [z.unknown(), "any"],
+  [tree, "{ children: any[] }"],
+])("a schema reads as a type: %#", (schema, text) => {
+  expect(typeText(z.toJSONSchema(schema, { io: "input" }))).toBe(text);
+});
