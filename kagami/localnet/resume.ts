@@ -83,7 +83,7 @@ export async function checkModules({ dir }: Localnet, wanted: readonly Prepared[
   if (wanted.length === 0 && unwanted === undefined) return;
   const { loadModules, loadPublicConfig } = await import("../../peer/index.js");
   const { modules } = loadPublicConfig({ file: join(dir, peerConfigName(0)), env: {} }).config;
-  const held = (await loadModules(modules)).map(({ pin }) => pin);
+  const held = (await loadModules(modules ?? [])).map(({ pin }) => pin);
   if (held.some(({ name }) => name === unwanted)) {
     throw new Error(
       `${dir} already holds a network, with ${unwanted}. Leave that flag out to resume it, or ${NEW_FOLDER}`,
