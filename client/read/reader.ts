@@ -5,6 +5,7 @@ import {
   BlockView,
   type Codec,
   Domain,
+  DomainLaw,
   type ModuleDescription,
   Nft,
   PeerView,
@@ -16,6 +17,7 @@ import {
   TransactionView,
   Trigger,
 } from "../../data-model/index.js";
+import type { KeyPart } from "../../module/context.js";
 import type { Module } from "../../module/define.js";
 import type { RequestOptions } from "../deadline.js";
 import { type Following, type FollowOptions, follow } from "../events/follow.js";
@@ -28,7 +30,7 @@ import { directoryFor, type NameDirectory } from "../names/directory.js";
 import { resolveId } from "../names/resolve.js";
 import { type DryRunRequest, type DryRunResult, dryRun } from "../transactions/dry-run.js";
 import { call, readJson, type Torii, unexpected } from "../transport/torii.js";
-import { BlockChange, HistoryEntry, Readiness } from "./items.js";
+import { BlockChange, HistoryEntry, Readiness, StoreWrite } from "./items.js";
 import { get, type List, list, orNull, type Parameters, segment } from "./list.js";
 
 type ById<K extends IdKind, Row> = <T extends string>(
@@ -83,10 +85,14 @@ export interface LedgerReader {
 
   /** The tokens that an account holds itself, without those of its roles. */
   readonly permissions: ListOf<"AccountId", Permission>;
+  /** The laws that are switched on in a domain. */
+  readonly laws: ListOf<"DomainId", DomainLaw>;
   /** All that touched an account, newest first: incoming transfers and trigger runs too. */
   readonly accountHistory: ListOf<"AccountId", HistoryEntry>;
   readonly assetDefinitionHistory: ListOf<"AssetDefinitionId", HistoryEntry>;
   readonly nftHistory: ListOf<"NftId", HistoryEntry>;
+  /** The writes to a module's stores, newest first. `key` needs `store`, and is as the wire has it. */
+  moduleHistory(module: string, only?: Only<{ store: string; key: KeyPart | readonly KeyPart[] }>): List<StoreWrite>;
   /** The state that a block changed. `internal` adds the ledger's own indexes and bookkeeping. */
   diff(height: number | bigint, options?: Only<{ internal: boolean }>): List<BlockChange>;
 
@@ -136,6 +142,7 @@ const FILTERS: Readonly<Record<string, (value: never) => Parameters[string]>> = 
   definition: anId("AssetDefinitionId"),
   role: anId("RoleId"),
   block: blockName,
+  key: (key) => (key === null ? null : JSON.stringify(key)),
 };
 
 /** A misspelt filter goes to the peer too, which refuses it: dropping it would list everything. */
@@ -189,9 +196,11 @@ export function readerFor(torii: Torii): LedgerReader {
     blocks: many("blocks", BlockView),
     transactions: many("transactions", TransactionView),
     permissions: under("accounts", "AccountId", "permissions", Permission),
+    laws: under("domains", "DomainId", "laws", DomainLaw),
     accountHistory: under("accounts", "AccountId", "history", HistoryEntry),
     assetDefinitionHistory: under("asset-definitions", "AssetDefinitionId", "history", HistoryEntry),
     nftHistory: under("nfts", "NftId", "history", HistoryEntry),
+    moduleHistory: (module, only) => many(`modules/${segment(module)}/history`, StoreWrite)(only),
     diff: (height, options) => many(`blocks/${parseInteger("height", height, 1n)}/diff`, BlockChange)(options),
     domain: one("domains", "DomainId", Domain),
     account: one("accounts", "AccountId", Account),
