@@ -140,4 +140,4 @@ export const BLOCK_HOOK_BUDGET: AttemptBudget = {
 /** As the other parts of a block. */
 export const BLOCK_TASKS_BUDGET: Budget = { steps: 100_000, bytes: MIB };
 /** One call of an endpoint. Its `bytes` are those of the result. It does not affect results. */
-export const ENDPOINT_BUDGET: Budget = { steps: 50_000, bytes: 4 * MIB };
+export const ENDPOINT_BUDGET: Budget = { steps: 100_000, bytes: MIB };
