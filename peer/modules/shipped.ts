@@ -6,4 +6,5 @@ import type { Module } from "../../module/define.js";
  */
 export const SHIPPED: Readonly<Record<string, readonly (() => Promise<{ readonly default: Module }>)[]>> = {
   names: [() => import("../../modules/names.js")],
+  laws: [() => import("../../modules/laws.js")],
 };
