@@ -1,4 +1,12 @@
-import { type Codec, Json, type ModuleDescription, type PlainJson, scale, toUtf8 } from "../../data-model/index.js";
+import {
+  type Codec,
+  Json,
+  type ModuleDescription,
+  ModulePin,
+  type PlainJson,
+  scale,
+  toUtf8,
+} from "../../data-model/index.js";
 import type { RequestOptions } from "../deadline.js";
 import { ClientError } from "../errors.js";
 import { invalid, parseValue } from "../input.js";
@@ -45,6 +53,9 @@ interface Extensions {
 }
 
 export async function extensionsOf(torii: Torii, options: RequestOptions): Promise<Extensions> {
-  const lists = scale.struct("list of modules", { modules: scale.vec(plainJson), plugins: scale.vec(plainJson) });
+  const module = scale.customise(plainJson, {
+    fromJSON: (json) => ({ ...(plainJson.fromJSON(json) as object), ...ModulePin.fromJSON(json) }),
+  });
+  const lists = scale.struct("list of modules", { modules: scale.vec(module), plugins: scale.vec(plainJson) });
   return readJson(torii, lists, expectOk(torii, await call(torii, "v1/modules", options))) as unknown as Extensions;
 }

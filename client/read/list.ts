@@ -76,13 +76,19 @@ function queryOf(parameters: Parameters): string {
   return given.map(([name, value]) => `${name}=${encodeURIComponent(String(value))}`).join("&");
 }
 
-/** `route` is given the path's form of `id`. It and the filters may hold names. */
+interface Named {
+  readonly id: string;
+  readonly filters: Parameters;
+}
+
+/** `route` is given the path's form of `id`. It and the filters may hold names, which `resolve` replaces. */
 export function list<T>(
   torii: Torii,
   route: (id: string) => string,
   item: Codec<T>,
-  named: { readonly id: string; readonly filters: Parameters },
+  named: Named,
   shared: RequestOptions,
+  resolve: (torii: Torii, named: Named, options: RequestOptions) => Promise<Named> = resolveIn,
 ): List<T> {
   const codec = scale.struct(`page of ${item.name}`, {
     items: scale.vec(item),
@@ -95,7 +101,7 @@ export function list<T>(
     signal = shared.signal,
     timeoutMs = shared.timeoutMs,
   }: PageOptions = {}): Promise<Page<T>> => {
-    const { id, filters } = await resolveIn(torii, named, { signal, timeoutMs });
+    const { id, filters } = await resolve(torii, named, { signal, timeoutMs });
     const query = queryOf({ ...filters, limit: limit === undefined ? null : parseInteger("limit", limit, 1n), cursor });
     const { items, total, next } = await get(torii, `${route(segment(id))}?${query}`, codec, { signal, timeoutMs });
     return { items, total: Number(total), next };

@@ -30,8 +30,9 @@ import { directoryFor, type NameDirectory } from "../names/directory.js";
 import { resolveId } from "../names/resolve.js";
 import { type DryRunRequest, type DryRunResult, dryRun } from "../transactions/dry-run.js";
 import { call, readJson, type Torii, unexpected } from "../transport/torii.js";
-import { BlockChange, HistoryEntry, Readiness, StoreWrite } from "./items.js";
+import { BlockChange, HistoryEntry, Readiness, type StoreWrite } from "./items.js";
 import { get, type List, list, orNull, type Parameters, segment } from "./list.js";
+import { storeWrites } from "./store-writes.js";
 
 type ById<K extends IdKind, Row> = <T extends string>(
   id: IdText<K, T>,
@@ -91,7 +92,7 @@ export interface LedgerReader {
   readonly accountHistory: ListOf<"AccountId", HistoryEntry>;
   readonly assetDefinitionHistory: ListOf<"AssetDefinitionId", HistoryEntry>;
   readonly nftHistory: ListOf<"NftId", HistoryEntry>;
-  /** The writes to a module's stores, newest first. `key` needs `store`, and is as the wire has it. */
+  /** The writes to a module's stores, newest first. `key` needs `store`. */
   moduleHistory(module: string, only?: Only<{ store: string; key: KeyPart | readonly KeyPart[] }>): List<StoreWrite>;
   /** The state that a block changed. `internal` adds the ledger's own indexes and bookkeeping. */
   diff(height: number | bigint, options?: Only<{ internal: boolean }>): List<BlockChange>;
@@ -142,7 +143,6 @@ const FILTERS: Readonly<Record<string, (value: never) => Parameters[string]>> = 
   definition: anId("AssetDefinitionId"),
   role: anId("RoleId"),
   block: blockName,
-  key: (key) => (key === null ? null : JSON.stringify(key)),
 };
 
 /** A misspelt filter goes to the peer too, which refuses it: dropping it would list everything. */
@@ -200,7 +200,7 @@ export function readerFor(torii: Torii): LedgerReader {
     accountHistory: under("accounts", "AccountId", "history", HistoryEntry),
     assetDefinitionHistory: under("asset-definitions", "AssetDefinitionId", "history", HistoryEntry),
     nftHistory: under("nfts", "NftId", "history", HistoryEntry),
-    moduleHistory: (module, only) => many(`modules/${segment(module)}/history`, StoreWrite)(only),
+    moduleHistory: (module, only = {}) => storeWrites(torii, module, filtersIn(only), only),
     diff: (height, options) => many(`blocks/${parseInteger("height", height, 1n)}/diff`, BlockChange)(options),
     domain: one("domains", "DomainId", Domain),
     account: one("accounts", "AccountId", Account),

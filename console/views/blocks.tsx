@@ -1,5 +1,5 @@
 import type { BlockView } from "hifumi/client";
-import { Asset, type Change, type ChangeKind } from "hifumi/data-model";
+import { Asset, type Change, type ChangeKind, type JsonObject } from "hifumi/data-model";
 import type { VNode, VNodeChild } from "vue";
 import { type Kind, pathTo, queryText } from "../paths.js";
 import { pulse } from "../state/pulse.js";
@@ -80,7 +80,7 @@ function subject({ kind, id, value }: Change): VNodeChild {
   }
   const linked = CHANGED[kind]?.[1];
   if (linked !== undefined) return link(linked, id);
-  if (kind === "module_entry") return entryWords(id, value);
+  if (kind === "module_entry") return entryWords(id, value && (value as JsonObject).value);
   const [account = "", ...granted] = id.split(" ");
   if (kind === "law") return say`${memberAt(granted[0] ?? "")} in domain ${link("domain", account)}`;
   if (kind === "account_role") return say`${link("role", granted[0] ?? "")} of ${link("account", account)}`;

@@ -29,7 +29,7 @@ export function writeWords(store: VNode, key: JsonValue | undefined, value: Json
 }
 
 /** In a diff, an entry's id is its store, and then a space and its key as JSON. */
-export function entryWords(id: string, value: JsonValue): VNode {
+export function entryWords(id: string, value: JsonValue = null): VNode {
   const [path = "", ...key] = id.split(" ");
   return writeWords(memberAt(path), key.length === 0 ? undefined : parseJson(key.join(" ")), value);
 }

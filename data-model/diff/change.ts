@@ -53,7 +53,7 @@ export type Change = {
 interface Form {
   readonly kind: ChangeKind;
   id(key: KeyReader): string | null;
-  value(bytes: Uint8Array): JsonValue;
+  value(bytes: Uint8Array, key: Uint8Array): JsonValue;
 }
 
 function form<Row>(kind: ChangeKind, codec: Codec<Row>, id: Form["id"] = () => null): Form {
@@ -61,11 +61,23 @@ function form<Row>(kind: ChangeKind, codec: Codec<Row>, id: Form["id"] = () => n
   return { kind, id, value: (bytes) => codec.toJSON(codec.decode(bytes, { trusted: true })) };
 }
 
-function entryId(key: KeyReader): string {
-  const store = `${key.text()}/${key.text()}`;
-  const parts = key.parts();
-  return parts.length === 0 ? store : `${store} ${JSON.stringify(parts.length === 1 ? parts[0] : parts)}`;
+function placeOf(key: KeyReader): { module: string; store: string; key: JsonValue } {
+  const [module, store, parts] = [key.text(), key.text(), key.parts()];
+  return { module, store, key: parts.length > 1 ? parts : (parts[0] ?? null) };
 }
+
+// A store may hold `null`, which must not read as a removal.
+const MODULE_ENTRY: Form = {
+  kind: "module_entry",
+  id(reader) {
+    const { module, store, key } = placeOf(reader);
+    return key === null ? `${module}/${store}` : `${module}/${store} ${JSON.stringify(key)}`;
+  },
+  value: (bytes, key) => ({
+    ...placeOf(new KeyReader(key)),
+    value: Json.toJSON(Json.decode(bytes, { trusted: true })),
+  }),
+};
 
 const FORMS: Readonly<Record<string, Form>> = {
   d: form("domain", Domain, (key) => key.text()),
@@ -93,7 +105,7 @@ const FORMS: Readonly<Record<string, Form>> = {
   X: form("executor", WasmSmartContract),
   M: form("executor_data_model", ExecutorDataModel),
   m: form("module", ModulePin, (key) => key.text()),
-  k: form("module_entry", Json, entryId),
+  k: MODULE_ENTRY,
   j: form("law", DomainLaw, (key) => `${key.text()} ${key.text()}/${key.text()}`),
 };
 
@@ -118,5 +130,5 @@ export function describeChange({ key, value }: DiffEntry): Change {
   const reader = new KeyReader(key);
   const id = known.id(reader);
   reader.end();
-  return { kind: known.kind, id, value: value && known.value(value) };
+  return { kind: known.kind, id, value: value && known.value(value, key) };
 }

@@ -5,8 +5,8 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { createReader } from "hifumi/client";
-import { sampleNetwork } from "./sample.mjs";
+import { createReader, names } from "hifumi/client";
+import { SHOP, sampleNetwork } from "./sample.mjs";
 
 const CHECKS = [
   "not_a_server_error",
@@ -19,9 +19,20 @@ const CHECKS = [
 ];
 
 // No empty block may arrive while a list is read.
-const sample = await sampleNetwork({ parameters: { sumeragi: { block_time_ms: 3_600_000n } } });
+const sample = await sampleNetwork({
+  modules: [SHOP, "names"],
+  parameters: { sumeragi: { block_time_ms: 3_600_000n } },
+});
 const { network, url, bob, dave } = sample;
 const specUrl = `${url}/openapi.json`;
+
+const { instructions, laws } = network.client.module("shop");
+await network.client.submit([
+  ...["hat", "cup", "a/b"].map((title) => instructions.offer({ title, price: "1.5", tags: ["used"] })),
+  instructions.buy({ title: "cup", for: bob }),
+  laws.ration.enable("garden", { most: 100 }),
+  names.register("bob@garden", { to: bob }),
+]);
 
 async function run(program, ...args) {
   const child = spawn(program, args, { cwd: network.dir, stdio: "inherit", env: { ...process.env, PYTHONPATH: "." } });
@@ -37,7 +48,14 @@ const snakeCase = (name) => name.replace(/([a-z])([A-Z])| /g, (_, a = "", b = ""
 
 /** Every operation that takes a cursor, by its module in the generated client, with its path's arguments. */
 function listsOf(spec) {
-  const subjects = { accounts: bob, "asset-definitions": "tea#garden", nfts: "crown$garden", blocks: 2 };
+  const subjects = {
+    accounts: bob,
+    "asset-definitions": "tea#garden",
+    nfts: "crown$garden",
+    blocks: 2,
+    domains: "garden",
+    modules: "shop",
+  };
   return Object.fromEntries(
     Object.entries(spec.paths)
       .filter(([, { get }]) => get?.parameters.some(({ name }) => name === "cursor"))
@@ -63,12 +81,17 @@ async function schemathesisConfig(spec) {
     peers: await column("peers"),
     transactions: await column("transactions", "hash"),
     blocks: await column("blocks", "hash"),
+    modules: ["shop", "names"],
+    stores: ["items", "sales", "purchases", "names"],
+    titles: ["hat", "cup", "a/b"],
+    names: ["bob@garden", "nobody@garden"],
     numbers: [1, 2, 3, 4, 5],
   };
   const byName = {
     ...Object.fromEntries(["owner", "account", "authority"].map((name) => [name, "accounts"])),
     ...Object.fromEntries(["height", "index"].map((name) => [name, "numbers"])),
     ...{ domain: "domains", definition: "asset-definitions", role: "roles", hash: "transactions", block: "blocks" },
+    ...{ module: "modules", store: "stores", key: "titles" },
   };
   const lines = Object.entries(words).map(
     ([name, values]) => `[dictionaries.${name}]\nvalues = ${JSON.stringify(values)}`,
@@ -83,8 +106,16 @@ async function schemathesisConfig(spec) {
       }
     }
   }
-  lines.push('[[operations]]\ninclude-operation-id = "dryRun"\n[operations.parameters]');
-  lines.push('"body.authority" = { dictionary = "accounts", probability = 0.9 }');
+  for (const [operation, member, dictionary] of [
+    ["dryRun", "authority", "accounts"],
+    ["shop_getItem", "title", "titles"],
+    ["shop_purchasesOf", "account", "accounts"],
+    ["names_get", "name", "names"],
+    ["names_list", "domain", "domains"],
+  ]) {
+    lines.push(`[[operations]]\ninclude-operation-id = "${operation}"\n[operations.parameters]`);
+    lines.push(`"body.${member}" = { dictionary = "${dictionary}", probability = 0.9 }`);
+  }
   // The stream of events has no end.
   return ["max-stream-events = 1", ...lines].join("\n");
 }

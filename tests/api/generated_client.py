@@ -1,4 +1,4 @@
-"""Reads every list, and dry-runs a transfer, through the package that openapi-python-client has generated.
+"""Reads every list, dry-runs a transfer and asks a module, through the package that openapi-python-client made.
 
 Usage: generated_client.py URL FACTS, where FACTS is the JSON that check.mjs gives.
 """
@@ -38,3 +38,7 @@ balances = {change.id: change.value["value"] for change in result.diff}
 assert (result.status.value, before, balances[source]) == ("approved", "4.00", "2.75"), result
 assert call("assets.get_asset", source).value == before
 print(f"dry run: {result.status.value}, with {len(result.events)} events; {before} would become {balances[source]}")
+
+hat = call("module_shop.shop_get_item", body=models.ShopGetItemParams(title="hat"))
+assert (hat.price, hat.tags, call("module_shop.shop_get_sales").sales) == ("1.5", ["used"], 1), hat
+print(f"endpoint: a hat costs {hat.price}")

@@ -6,7 +6,7 @@ import { NOTE, ODD_NAMES, sampleNetwork } from "./sample.mjs";
 import { checkedApi } from "./spec.js";
 
 // No empty block may arrive between two reads that are compared.
-const sample = await sampleNetwork({ parameters: { sumeragi: { block_time_ms: 600_000n } } });
+const sample = await sampleNetwork({ modules: ["names"], parameters: { sumeragi: { block_time_ms: 600_000n } } });
 afterAll(() => sample.network.stop());
 const api = await checkedApi(sample.url);
 const reader = createReader({ url: sample.url });
@@ -356,10 +356,14 @@ test("the other routes answer as the document says, so that every operation has"
     "genesis",
     "node",
     "modules",
+    "modules/names/history",
+    "domains/garden/laws",
   ];
   for (const path of [...histories.map((subject) => `${subject}/history`), ...others]) await api.request(`/v1/${path}`);
   const instructions = [{ ExecuteTrigger: { trigger: "water", args: null } }];
   await post("/v1/dry-run", JSON.stringify({ authority: alice, instructions }));
+  const asked = { resolve: { names: [] }, reverse: { accounts: [bob] }, get: { name: "a@b" }, list: { domain: "sea" } };
+  for (const [name, params] of Object.entries(asked)) await post(`/v1/modules/names/${name}`, JSON.stringify(params));
 
   const operations = Object.values(api.spec.paths).flatMap((path) => Object.values(path));
   const unanswered = operations.map(({ operationId }) => operationId).filter((name) => !api.answered.has(name));

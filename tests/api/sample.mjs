@@ -1,4 +1,5 @@
 // A small ledger with some of everything, for the tests of the JSON API and for `check.mjs`.
+import { fileURLToPath } from "node:url";
 import { executeTrigger, grant, KeyPair, mint, permission, register, setMetadata, transfer } from "hifumi/client";
 import { startNetwork } from "hifumi/testing";
 
@@ -6,6 +7,8 @@ import { startNetwork } from "hifumi/testing";
 export const ODD_NAMES = ["a/b", "x/history", "100%", "what?", "a+b&c=d", "<b>é😀", "..", "\u0001"];
 
 export const NOTE = { html: "<script>alert(1)</script>", large: 18446744073709551615n, nested: [{ a: null }] };
+
+export const SHOP = fileURLToPath(new URL("shop.ts", import.meta.url));
 
 export async function sampleNetwork(options) {
   const network = await startNetwork(options);

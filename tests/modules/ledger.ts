@@ -39,7 +39,7 @@ export class ModuleChain extends Chain {
     const changes = [...this.state.range("k")].map(([key, value]) =>
       describeChange({ key: Buffer.from(key, "latin1"), value }),
     );
-    return Object.fromEntries(changes.map(({ id, value }) => [id, value]));
+    return Object.fromEntries(changes.map(({ id, value }) => [id, value.value]));
   }
 }
 

@@ -1,6 +1,13 @@
 // Neither a trigger's events nor the receipt of its run says which account it acts as.
-import { AccountId, KeyReader, type SignedTransaction, type TriggerId } from "../../../data-model/index.js";
+import {
+  AccountId,
+  KeyReader,
+  moduleAccount,
+  type SignedTransaction,
+  type TriggerId,
+} from "../../../data-model/index.js";
 import type { Diff } from "../../ledger/storage.js";
+import { pins } from "../../ledger/world/module-tables.js";
 import { triggers, triggersByAuthority } from "../../ledger/world/tables.js";
 import { toBytes } from "../records.js";
 import type { Batch } from "./batch.js";
@@ -28,6 +35,7 @@ export class TriggerAuthorities {
   constructor(batch: Batch, diff: Diff) {
     this.#batch = batch;
     for (const [key, value] of diff) {
+      if (key.startsWith(pins.tag)) batch.remember(key, value);
       if (!key.startsWith(triggersByAuthority.tag)) continue;
       const reader = new KeyReader(toBytes(key));
       const [authority, id] = [reader.account(), reader.text()];
@@ -42,6 +50,14 @@ export class TriggerAuthorities {
       this.#now.set(id, remembered && AccountId.decode(remembered, { trusted: true }));
     }
     return this.#now.get(id);
+  }
+
+  /** A module's tasks and hooks run as its account, under ids such as `hello/expire`. */
+  ofRun(id: TriggerId): AccountId | undefined {
+    const authority = this.of(id);
+    if (authority !== undefined || !id.includes("/")) return authority;
+    const module = id.slice(0, id.indexOf("/"));
+    return this.#batch.recall(pins.storedKey(module)) && moduleAccount(module);
   }
 
   created(id: TriggerId, by: SignedTransaction | undefined): void {

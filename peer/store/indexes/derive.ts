@@ -114,7 +114,7 @@ class BlockIndexer {
       batch.everyone[status].push(touches.posting);
       touches.add(by.payload.authority)[status].push(touches.posting);
     } else if (subject.kind === "Trigger") {
-      const authority = this.#triggers.of(subject.value);
+      const authority = this.#triggers.ofRun(subject.value);
       if (authority !== undefined) {
         batch.rows.set(runAuthorityKey(position), AccountId.encode(authority));
         touches.add(authority);

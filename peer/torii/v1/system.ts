@@ -33,6 +33,11 @@ const Extensions = named(
   }),
 );
 
+/** With each hash in its JSON form. */
+function shownModules(context: Context): Record<keyof typeof PINNED, JsonValue>[] {
+  return installedModules(context).map((module) => ({ ...module, hash: Hash.toJSON(module.hash) }));
+}
+
 function nodeInfo(context: Context): JsonValue {
   const { backend, config } = context;
   const { peers, queue_size } = backend.status();
@@ -48,7 +53,7 @@ function nodeInfo(context: Context): JsonValue {
     ready: backend.readiness().ready,
     connected_peers: peers,
     queue_size,
-    modules: installedModules(context).map(({ name, version, hash }) => ({ name, version, hash })),
+    modules: shownModules(context).map(({ name, version, hash }) => ({ name, version, hash })),
   };
 }
 
@@ -80,7 +85,7 @@ export function systemRoutes(context: Context): ApiRoute[] {
         reply: Extensions,
       },
       answer() {
-        const described = { modules: installedModules(context), plugins: context.plugins?.describe() ?? [] };
+        const described = { modules: shownModules(context), plugins: context.plugins?.describe() ?? [] };
         return json(described as unknown as JsonValue);
       },
     }),
