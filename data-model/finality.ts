@@ -54,6 +54,18 @@ export function commitmentHash(value: Commitment): Hash {
   return hashOf(Commitment.encode(value));
 }
 
+const anchor = struct("GenesisAnchor", { purpose: text, chain: ChainId, commitment: Hash });
+
+/**
+ * Names a network: every vote signs it, and it is the one value that a light client trusts. It is not block 1's hash,
+ * which binds neither the order of that block's transactions nor their results, and so not the first peers either.
+ * `commitment` is block 1's, or its hash.
+ */
+export function genesisHash(first: { readonly chain: ChainId; readonly commitment: Commitment | Hash }): Hash {
+  const commitment = typeof first.commitment === "string" ? first.commitment : commitmentHash(first.commitment);
+  return hashOf(anchor.encode({ purpose: "hifumi genesis", chain: first.chain, commitment }));
+}
+
 const body = struct("BodyDigest", { signature: Signature, transactions: vec(Hash) });
 
 /**
@@ -83,11 +95,11 @@ export type VoteKind = Infer<typeof VoteKind>;
 export const Ballot = struct("Ballot", { height: u64, round: u32, kind: VoteKind, commitment: option(Hash) });
 export type Ballot = Infer<typeof Ballot>;
 
-const signedBallot = struct("SignedBallot", { purpose: text, chain: ChainId, ballot: Ballot });
+const signedBallot = struct("SignedBallot", { purpose: text, genesis: Hash, ballot: Ballot });
 
-/** The 32 bytes that a peer signs to vote. */
-export function ballotMessage(chain: ChainId, ballot: Ballot): Uint8Array {
-  return digest(signedBallot.encode({ purpose: "hifumi vote", chain, ballot }));
+/** The 32 bytes that a peer signs to vote. With `genesis`, networks that share keys and a chain id share no votes. */
+export function ballotMessage(genesis: Hash, ballot: Ballot): Uint8Array {
+  return digest(signedBallot.encode({ purpose: "hifumi vote", genesis, ballot }));
 }
 
 // One for each peer that the ledger can register.
@@ -106,13 +118,13 @@ export const Certificate: Codec<Certificate> = certificate;
 
 /** Whether a quorum of `peers`, each counted once, signed this ballot in the certificate's round. */
 export function verifyCertificate(
-  chain: ChainId,
+  genesis: Hash,
   peers: readonly PeerId[],
   ballot: Omit<Ballot, "round">,
   { round, votes }: Certificate,
 ): boolean {
   if (votes.length < quorumOf(peers.length)) return false;
-  const message = ballotMessage(chain, { ...ballot, round });
+  const message = ballotMessage(genesis, { ...ballot, round });
   return votes.every(({ voter, signature }, i) => {
     const key = peers[voter];
     return key !== undefined && voter > (votes[i - 1]?.voter ?? -1) && verifySignature(key, message, signature);

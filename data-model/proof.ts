@@ -5,11 +5,11 @@ import { option, vec } from "./codec/collections.js";
 import { tags } from "./codec/enum.js";
 import { bool, text, u32 } from "./codec/primitives.js";
 import { struct } from "./codec/struct.js";
-import { Hash, hashOf } from "./crypto/hash.js";
+import { Hash } from "./crypto/hash.js";
 import { Signature } from "./crypto/signature.js";
 import { EventBox } from "./events.js";
 import { TransactionRejectionReason } from "./failures.js";
-import { Commitment, commitmentHash, type Receipt, ReceiptSubject } from "./finality.js";
+import { Commitment, type Receipt, ReceiptSubject } from "./finality.js";
 import { PeerId } from "./ids.js";
 import { ChainId } from "./name.js";
 
@@ -32,16 +32,6 @@ export const GenesisRecord = struct("GenesisRecord", {
   peers,
 });
 export type GenesisRecord = Infer<typeof GenesisRecord>;
-
-const anchor = struct("GenesisAnchor", { purpose: text, chain: ChainId, commitment: Hash });
-
-/**
- * The one value that a light client trusts. It is not block 1's hash, which binds neither the order of that block's
- * transactions nor their results, and so not the first peers either.
- */
-export function genesisHash({ chain, commitment }: Pick<GenesisRecord, "chain" | "commitment">): Hash {
-  return hashOf(anchor.encode({ purpose: "hifumi genesis", chain, commitment: commitmentHash(commitment) }));
-}
 
 const certified = {
   header: BlockHeader,

@@ -43,7 +43,6 @@ export * from "./name.js";
 export * from "./numeric.js";
 export * from "./parameters.js";
 export * from "./permission-tokens.js";
-export { genesisHash } from "./proof.js";
 export * from "./query/output.js";
 export * from "./query/request.js";
 export type { Condition, Predicate, Selector } from "./query/shape.js";

@@ -4,9 +4,9 @@ import {
   ballotMessage,
   blockHash,
   type CertifiedHeader,
-  type ChainId,
   type Commitment,
   commitmentHash,
+  type Hash,
   type PeerId,
   PROTOCOL_VERSION,
   peersHash,
@@ -37,7 +37,7 @@ export function checkParts({ header, commitment, previous, peers }: Block): void
 
 /** Checks that a quorum of `peers` has precommitted the block. `removedAt` words the refusal of a stranger. */
 export function checkSignatures(
-  chain: ChainId,
+  genesis: Hash,
   { header: { height }, commitment, round, signatures }: CertifiedHeader,
   peers: readonly PeerId[],
   removedAt: (peer: PeerId) => bigint | undefined,
@@ -58,7 +58,7 @@ export function checkSignatures(
     const count = `${signers.size} of its ${peers.length} peers, and needs ${quorum}`;
     throw new ProofError("too-few-signatures", `Block ${height} is signed by ${count}`);
   }
-  const message = ballotMessage(chain, { height, round, kind: "Precommit", commitment: commitmentHash(commitment) });
+  const message = ballotMessage(genesis, { height, round, kind: "Precommit", commitment: commitmentHash(commitment) });
   const forged = signatures.find(({ peer, signature }) => !verifySignature(peer, message, signature));
   if (forged) throw new ProofError("bad-signature", `The signature of ${forged.peer} on block ${height} is not valid`);
 }

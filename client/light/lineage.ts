@@ -104,7 +104,7 @@ export class Lineage {
     // this, a quorum of a set that has grown could be passed off as final though it was none of the larger set.
     if (block.previous.next_peers_hash !== opening.commitment.next_peers_hash) throw this.#otherPeers(block, position);
     const removedAt = (peer: PeerId): bigint | undefined => this.#endOf(position, ({ peers }) => peers.includes(peer));
-    checkSignatures(this.genesis.chain, block, opening.peers, removedAt);
+    checkSignatures(genesisHash(this.genesis), block, opening.peers, removedAt);
     if (!canPrecede(opening, block)) throw conflict(block, opening);
   }
 

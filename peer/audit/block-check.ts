@@ -5,6 +5,8 @@ import {
   type DecodeOptions,
   digest,
   equalBytes,
+  genesisHash,
+  type Hash,
   type PeerId,
   PROTOCOL_VERSION,
   peersHash,
@@ -36,6 +38,7 @@ const UNBOUND: Readonly<Record<UnboundPart, string>> = {
 
 /** The last block that has been found true. */
 export interface Checked {
+  readonly genesis: Hash;
   readonly summary: Summary;
   /** Those that decide the next block. */
   readonly peers: readonly PeerId[];
@@ -57,9 +60,9 @@ function checkGenesis(
   }
 }
 
-function checkSuccessor({ chain }: Identity, { summary, peers }: Checked, block: CertifiedBlock): void {
+function checkSuccessor({ chain }: Identity, { genesis, summary, peers }: Checked, block: CertifiedBlock): void {
   const height = Number(summary.header.height) + 1;
-  const fault = successionFault({ chain, height: height - 1, commitment: summary.commitment, peers }, block);
+  const fault = successionFault({ chain, genesis, height: height - 1, commitment: summary.commitment, peers }, block);
   if (fault === "certificate")
     refute(`its certificate is not signed by a quorum of that height's ${peers.length} peers`);
   if (fault === "protocol") {
@@ -128,5 +131,6 @@ export function checkBlock(
     refute("its summary has another header, hash or count than the blocks give");
   }
   checkIndexes(chain, height, settled);
-  return [{ summary, peers: nextPeers(settled, previous?.peers ?? []) }, settled];
+  const genesis = previous?.genesis ?? genesisHash({ chain: identity.chain, commitment });
+  return [{ genesis, summary, peers: nextPeers(settled, previous?.peers ?? []) }, settled];
 }

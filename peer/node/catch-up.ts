@@ -123,7 +123,8 @@ export class CatchUp {
     if (start < 0) return [];
     if (last === undefined) return [this.#genesis(blocks[start] as CertifiedBlock)];
     const run: Decided[] = [];
-    let tip: Tip = { chain: this.#env.settings.chain, height, commitment: last.commitment, peers };
+    const network = { chain: this.#env.settings.chain, genesis: this.#chain.genesisHash };
+    let tip: Tip = { ...network, height, commitment: last.commitment, peers };
     let size = 0;
     for (const block of blocks.slice(start)) {
       const { commitment, certificate } = block;

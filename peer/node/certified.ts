@@ -3,6 +3,8 @@ import {
   type ChainId,
   type Commitment,
   commitmentHash,
+  genesisHash,
+  type Hash,
   merkleRoot,
   type PeerId,
   PROTOCOL_VERSION,
@@ -19,6 +21,7 @@ const CERTIFIED = { trusted: true };
 /** The end of a chain, which a next block must continue. */
 export interface Tip {
   readonly chain: ChainId;
+  readonly genesis: Hash;
   readonly height: number;
   readonly commitment: Commitment;
   /** Those that decide the next block. */
@@ -34,7 +37,12 @@ export function successionFault(
   { commitment, certificate }: Pick<CertifiedBlock, "commitment" | "certificate">,
 ): "certificate" | "protocol" | "previous" | undefined {
   const ballot = { height: BigInt(tip.height + 1), kind: "Precommit", commitment: commitmentHash(commitment) } as const;
-  if (!verifyCertificate(tip.chain, tip.peers, ballot, certificate)) return "certificate";
+  const isSignedFor = (genesis: Hash): boolean => verifyCertificate(genesis, tip.peers, ballot, certificate);
+  if (!isSignedFor(tip.genesis)) {
+    // A quorum that got other results from genesis has signed for those. That is a disagreement, and no forgery.
+    const theirs = tip.height === 1 && commitment.previous;
+    return theirs && isSignedFor(genesisHash({ chain: tip.chain, commitment: theirs })) ? "previous" : "certificate";
+  }
   if (commitment.protocol > PROTOCOL_VERSION) return "protocol";
   return commitment.previous === commitmentHash(tip.commitment) ? undefined : "previous";
 }

@@ -2,6 +2,7 @@ import {
   type AccountId,
   type Certificate,
   type Commitment,
+  genesisHash,
   type Hash,
   type Parameters,
   type PeerId,
@@ -45,6 +46,7 @@ export class Chain {
   #lacking: PeerError | undefined;
   #first: Summary | undefined;
   #last: Summary | undefined;
+  #genesisHash: Hash | undefined;
 
   constructor(store: Store, modules: readonly ModuleCode[] = []) {
     this.#store = store;
@@ -63,6 +65,13 @@ export class Chain {
 
   get first(): Summary | undefined {
     return this.#first;
+  }
+
+  /** The chain must have its first block. */
+  get genesisHash(): Hash {
+    if (this.#first === undefined) throw new Error("The chain has no genesis yet");
+    this.#genesisHash ??= genesisHash({ chain: this.#store.identity.chain, commitment: this.#first.commitment });
+    return this.#genesisHash;
   }
 
   get last(): Summary | undefined {

@@ -348,6 +348,6 @@ export class Height {
   }
 
   #ballot({ round, kind, commitment }: Pick<Vote, "round" | "kind" | "commitment">): Uint8Array {
-    return ballotMessage(this.#host.env.settings.chain, { height: BigInt(this.#height), round, kind, commitment });
+    return ballotMessage(this.#host.chain.genesisHash, { height: BigInt(this.#height), round, kind, commitment });
   }
 }

@@ -3,7 +3,6 @@
 import {
   BlockHeader,
   Certificate,
-  ChainId,
   Commitment,
   digest,
   Hash,
@@ -54,7 +53,7 @@ export type SignedProposal = Infer<typeof SignedProposal>;
 
 const ProposalClaim = struct("ProposalClaim", {
   purpose: scale.text,
-  chain: ChainId,
+  genesis: Hash,
   height: count,
   round: u32,
   validRound: option(u32),

@@ -85,7 +85,7 @@ export class Proposals {
 
   authenticatePolka({ commitment, certificate }: Polka): void {
     const ballot = { height: BigInt(this.#height), kind: "Prevote", commitment } as const;
-    if (verifyCertificate(this.#env.settings.chain, this.#chain.peers, ballot, certificate)) return;
+    if (verifyCertificate(this.#chain.genesisHash, this.#chain.peers, ballot, certificate)) return;
     throw new Misbehaviour("prevotes that are forged or are no quorum");
   }
 
@@ -101,7 +101,7 @@ export class Proposals {
   }
 
   #claim(round: number, polka: Certificate | null, commitment: Hash): Uint8Array {
-    const { chain } = this.#env.settings;
-    return proposalMessage({ chain, height: this.#height, round, validRound: polka?.round ?? null, commitment });
+    const genesis = this.#chain.genesisHash;
+    return proposalMessage({ genesis, height: this.#height, round, validRound: polka?.round ?? null, commitment });
   }
 }

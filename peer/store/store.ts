@@ -90,7 +90,7 @@ export class Store {
   /** The world as of the latest revealed block. */
   readonly state: StateReader = worldReader(() => this.#latest.view);
   readonly #engine: Engine;
-  readonly #identity: Identity;
+  readonly identity: Identity;
   readonly #report: ReportDamage;
   #latest: Shared;
   #journal: ReadonlyMap<string, Uint8Array>;
@@ -104,7 +104,7 @@ export class Store {
    */
   constructor(engine: Engine, identity: Identity, place: string, onDamage?: (error: StoreError) => void) {
     this.#engine = engine;
-    this.#identity = identity;
+    this.identity = identity;
     this.#report = damageReporter(place, onDamage);
     const view = engine.view();
     try {
@@ -220,7 +220,7 @@ export class Store {
     const blocks = records.map((record, index) => blockWrites(record, chain.height + 1 + index, indexed));
     if (indexed) blocks.push(indexWrites(view, records.map(forIndexes)));
     const writes = worldWrites(view, netDiff(records)).concat(this.#journalWrites(new Map()), ...blocks);
-    if (chain.height === 0) writes.push(["meta", "identity", Identity.encode(this.#identity)]);
+    if (chain.height === 0) writes.push(["meta", "identity", Identity.encode(this.identity)]);
     writes.push(["meta", "height", count.encode(chain.height + records.length)]);
     return writes;
   }

@@ -58,11 +58,12 @@ describe("certificates", () => {
   const pairs = [0, 1, 2, 3, 4].map((i) => model.KeyPair.fromSeed(`peer${i}`));
   const peers = pairs.slice(0, 4).map(({ publicKey }) => publicKey);
   const ballot = { height: 5n, kind: "Precommit", commitment: model.hashOf(A) };
-  const vote = (voter, { chain = "c", signer = voter, ...other } = {}) => ({
+  const network = model.genesisHash({ chain: "c", commitment: model.hashOf(A) });
+  const vote = (voter, { genesis = network, signer = voter, ...other } = {}) => ({
     voter,
-    signature: pairs[signer].sign(model.ballotMessage(chain, { ...ballot, round: 2, ...other })),
+    signature: pairs[signer].sign(model.ballotMessage(genesis, { ...ballot, round: 2, ...other })),
   });
-  const verify = (votes, set = peers) => model.verifyCertificate("c", set, ballot, { round: 2, votes });
+  const verify = (votes, set = peers) => model.verifyCertificate(network, set, ballot, { round: 2, votes });
 
   test("a quorum or more passes", () => {
     expect([verify([0, 1, 3].map((i) => vote(i))), verify([0, 1, 2, 3].map((i) => vote(i)))]).toEqual([true, true]);
@@ -74,7 +75,8 @@ describe("certificates", () => {
     ["is out of order", [vote(1)]],
     ["is from outside the set", [vote(4)]],
     ["is signed by another peer", [vote(3, { signer: 2 })]],
-    ["is for another chain", [vote(3, { chain: "d" })]],
+    ["is for another chain", [vote(3, { genesis: model.genesisHash({ chain: "d", commitment: model.hashOf(A) }) })]],
+    ["is for another genesis", [vote(3, { genesis: model.genesisHash({ chain: "c", commitment: network }) })]],
     ["is for another height", [vote(3, { height: 6n })]],
     ["is for another round", [vote(3, { round: 1 })]],
     ["is a prevote", [vote(3, { kind: "Prevote" })]],

@@ -6,6 +6,7 @@ import {
   createReader,
   draftTransaction,
   executeTrigger,
+  fetchGenesisHash,
   grant,
   KeyPair,
   log,
@@ -138,7 +139,8 @@ test("it signs nothing, and a reader without a key can try and follow", async ()
   const reader = createReader({ url: client.url });
   expect(await reader.dryRun({ authority: me, instructions: pay(1) })).toEqual(await client.dryRun(pay(1)));
   const following = await reader.follow({ type: "Block" }, { from: 1 });
-  expect((await following[Symbol.asyncIterator]().next()).value.event.id).toBe(following.genesisHash);
+  expect((await following[Symbol.asyncIterator]().next()).value.event.id).toBe((await reader.block(1)).hash);
+  expect(following.genesisHash).toBe(await fetchGenesisHash({ url: client.url }));
   following.close();
   await expect(createReader({ url: client.url, chain: "other" }).follow({})).rejects.toMatchObject({
     code: "WRONG_CHAIN",

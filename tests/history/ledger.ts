@@ -53,7 +53,10 @@ export function commitBlock(chain, transactions) {
     round: 0,
     nowMs,
   });
-  return chain.commit([{ block, certificate: certify(block.commitment, height, signers) }], () => {});
+  return chain.commit(
+    [{ block, certificate: certify(chain.genesisHash, block.commitment, height, signers) }],
+    () => {},
+  );
 }
 
 /** Takes the next blocks of another chain in one write, without executing them. */

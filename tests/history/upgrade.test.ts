@@ -1,4 +1,4 @@
-// `format-1.mdb.br` is the `data.mdb` that the last release of format 1 wrote for 18 blocks of `ledger.ts`, in Brotli.
+// `format-1.mdb.br` is a `data.mdb` of format 1 with 18 blocks of `ledger.ts`, in Brotli.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { brotliDecompressSync } from "node:zlib";

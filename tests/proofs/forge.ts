@@ -48,8 +48,8 @@ function blockAfter(parent, next, { note = "", timeMs = undefined, ...changes } 
   return { header, commitment, previous: parent?.commitment, round: 0, peers: idsOf(next), next, outcome, parent };
 }
 
-export function signed(block, signers, { chain = block.chain, kind = "Precommit" } = {}) {
-  const message = ballotMessage(chain, {
+export function signed(block, signers, { genesis = block.genesis, kind = "Precommit" } = {}) {
+  const message = ballotMessage(genesis, {
     height: block.header.height,
     round: 0,
     kind,
@@ -58,13 +58,14 @@ export function signed(block, signers, { chain = block.chain, kind = "Precommit"
   return { ...block, signatures: signers.map((pair) => ({ peer: pair.publicKey, signature: pair.sign(message) })) };
 }
 
-export function found(peers, chain = "test") {
-  return { ...blockAfter(undefined, peers), chain };
+export function found(peers, chain = "test", options = {}) {
+  const block = { ...blockAfter(undefined, peers, options), chain };
+  return { ...block, genesis: genesisHash(block) };
 }
 
 /** The next block, signed by a quorum of the peers that `parent` names. */
 export function extend(parent, next = parent.next, options = {}) {
-  const block = { ...blockAfter(parent, next, options), chain: parent.chain };
+  const block = { ...blockAfter(parent, next, options), genesis: parent.genesis };
   return signed(block, parent.next.slice(0, quorumOf(parent.next.length)));
 }
 

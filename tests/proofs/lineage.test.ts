@@ -90,10 +90,15 @@ test("a set that comes back counts only from then, and a pair of changes that wa
   expect(check(signed(blocks[6], keysOf("cd")))).toMatch(/^former-peers/);
 });
 
+test("a network made anew with the same chain id and keys signs nothing that passes for the old one's", () => {
+  const anew = extend(extend(found(keysOf("abcd"), "test", { note: "anew" })));
+  expect(fresh(proofOf({ ...anew, parent: chain[1] }))).toMatch(/^bad-signature/);
+});
+
 test("signatures count only as precommits, for this chain", () => {
   const peers = keysOf("abc");
   expect(fresh(proofOf(signed(chain[2], peers, { kind: "Prevote" })))).toMatch(/^bad-signature/);
-  expect(fresh(proofOf(signed(chain[2], peers, { chain: "other" })))).toMatch(/^bad-signature/);
+  expect(fresh(proofOf(signed(chain[2], peers, { genesis: found(peers, "other").genesis })))).toMatch(/^bad-signature/);
   expect(fresh(proofOf(chainOf("abcd abcd", "other")[2]))).toMatch(/^wrong-genesis: .*"other"/);
   expect(fresh(proofOf(chainOf("m m")[2]))).toMatch(/^wrong-genesis/);
 });

@@ -125,13 +125,13 @@ describe("is refused with the reason:", () => {
     const former = keys.slice(0, 3);
     const real = CertifiedHeader.fromJSON(parseJson(proofs.third).block);
     const resigned = (proof) =>
-      Object.assign(proof, { block: CertifiedHeader.toJSON(signed(real, former, { chain: CHAIN })) });
+      Object.assign(proof, { block: CertifiedHeader.toJSON(signed(real, former, { genesis: genesisHash })) });
     expect(tampered("third", resigned)).toBe(
       `former-peers: Block 6 is signed by ${keys[0].publicKey}, which block 5 removed`,
     );
 
     // The first three go on from block 2 as if nothing had changed.
-    const second = { ...CertifiedHeader.fromJSON(parseJson(proofs.first).block), next: former, chain: CHAIN };
+    const second = { ...CertifiedHeader.fromJSON(parseJson(proofs.first).block), next: former, genesis: genesisHash };
     const fork = extend(extend(second));
     const forked = (proof) => Object.assign(proof, { block: CertifiedHeader.toJSON(fork) });
     const light = createLightClient({ genesisHash, peer: peer.options });

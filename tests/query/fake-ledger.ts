@@ -88,6 +88,19 @@ export class FakeLedger {
     const summary = {
       header,
       hash: blockHash(header),
+      // Only genesis's is read, to name the network.
+      commitment: {
+        ...Object.fromEntries(
+          ["header_hash", "body_hash", "receipts_root", "diff_root", "next_peers_hash"].map((name) => [
+            name,
+            blockHash(header),
+          ]),
+        ),
+        protocol: 1,
+        previous: null,
+        receipt_count: outcomes.length,
+        diff_count: 0,
+      },
       transactionCount: outcomes.length,
       approvedSoFar: (previous?.approvedSoFar ?? 0) + outcomes.length - errors.size,
       rejectedSoFar: (previous?.rejectedSoFar ?? 0) + errors.size,

@@ -1,5 +1,12 @@
 // What must hold after every step. It counts and verifies for itself, and trusts none of the code under test.
-import { ballotMessage, commitmentHash, peersHash, verifySignature } from "../../data-model/index.js";
+import {
+  ballotMessage,
+  commitmentHash,
+  genesisHash,
+  hashOf,
+  peersHash,
+  verifySignature,
+} from "../../data-model/index.js";
 import { readMessage } from "./network.js";
 
 export const quorumSize = (peerCount) => peerCount - Math.ceil(peerCount / 3) + 1;
@@ -173,9 +180,16 @@ export class Checker {
     }
   }
 
+  get genesisHash() {
+    return genesisHash({
+      chain: this.#simulation.settings.chain,
+      commitment: this.blocks[1]?.id ?? hashOf(new Uint8Array()),
+    });
+  }
+
   #genuine(height, ballot, votes) {
     const peers = this.blocks[height - 1]?.peers ?? [];
-    const message = ballotMessage(this.#simulation.settings.chain, { ...ballot, height: BigInt(height) });
+    const message = ballotMessage(this.genesisHash, { ...ballot, height: BigInt(height) });
     return votes.filter(({ voter, signature }) => peers[voter] && verifySignature(peers[voter], message, signature));
   }
 

@@ -20,10 +20,10 @@ export const coin = (...words) => Number.parseInt(madeUp(words.join(" "))[0], 16
 export const flipLastByte = (bytes) => Uint8Array.from(bytes).with(-1, bytes.at(-1) ^ 1);
 
 export function toolkit(simulation, peer) {
-  const { chain } = simulation.settings;
+  const genesis = () => simulation.checker.genesisHash;
   const seat = (height) => simulation.checker.blocks[height - 1]?.peers.indexOf(peer.key) ?? -1;
   const vote = (height, round, kind, commitment, voter = Math.max(seat(height), 0)) => {
-    const signature = peer.keyPair.sign(ballotMessage(chain, { height: BigInt(height), round, kind, commitment }));
+    const signature = peer.keyPair.sign(ballotMessage(genesis(), { height: BigInt(height), round, kind, commitment }));
     return { round, kind, commitment, voter, signature };
   };
   const votes = (height, list, polka = null) => Message.encode(Message.Votes({ height, votes: list, polka }));
@@ -31,7 +31,9 @@ export function toolkit(simulation, peer) {
   /** A proposal of a block, with this peer's prevote and precommit for it. */
   const campaign = ({ height, round }, { commitment, body }) => {
     const id = commitmentHash(commitment);
-    const signature = peer.keyPair.sign(proposalMessage({ chain, height, round, validRound: null, commitment: id }));
+    const signature = peer.keyPair.sign(
+      proposalMessage({ genesis: genesis(), height, round, validRound: null, commitment: id }),
+    );
     const proposal = Message.encode(Message.Proposal({ height, round, polka: null, commitment, signature, body }));
     return [
       proposal,

@@ -20,7 +20,7 @@ export const PLANTED_BUGS = {
   },
   "accepting a certificate unchecked": {
     file: "peer/node/certified.ts",
-    find: "!verifyCertificate(tip.chain, tip.peers, ballot, certificate)",
+    find: "!isSignedFor(tip.genesis)",
     replace: "false",
     caughtBy: /false block|without a quorum|disagrees/,
   },

@@ -22,9 +22,9 @@ export const [GENESIS, OWNER, ...PEERS] = ["genesis", "owner", "a", "b", "c"].ma
 export const IDENTITY = { chain: "history", genesisKey: GENESIS.publicKey };
 export const ACCOUNT = accountId(OWNER.publicKey, "wonderland");
 
-export function certify(commitment, height, signers) {
+export function certify(genesis, commitment, height, signers) {
   const ballot = { height: BigInt(height), round: 0, kind: "Precommit", commitment: commitmentHash(commitment) };
-  const message = ballotMessage(IDENTITY.chain, ballot);
+  const message = ballotMessage(genesis, ballot);
   return { round: 0, votes: signers.map((keyPair, voter) => ({ voter, signature: keyPair.sign(message) })) };
 }
 
@@ -50,7 +50,10 @@ export function writeHistory(directory, blocks) {
       const signers = chain.peers.map((key) => PEERS.find(({ publicKey }) => publicKey === key));
       const keyPair = signers[leaderOf(height, 0, signers.length)];
       const block = buildBlock(chain, { keyPair }, transactions, { round: 0, nowMs: 2000 });
-      await chain.commit([{ block, certificate: certify(block.commitment, height, signers) }], () => {});
+      await chain.commit(
+        [{ block, certificate: certify(chain.genesisHash, block.commitment, height, signers) }],
+        () => {},
+      );
     }
     store.release();
   });

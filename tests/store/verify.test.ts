@@ -1,7 +1,16 @@
 import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { DiffEntry, merkleRoot, peersHash, Receipt, SignedBlock, scale, sealTransaction } from "hifumi/data-model";
+import {
+  DiffEntry,
+  genesisHash,
+  merkleRoot,
+  peersHash,
+  Receipt,
+  SignedBlock,
+  scale,
+  sealTransaction,
+} from "hifumi/data-model";
 import { verifyStore } from "hifumi/peer";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { Replay } from "../../peer/audit/replay.js";
@@ -37,11 +46,14 @@ const transactions = (height, change) =>
   block(height, ({ payload }) => ({ payload: { ...payload, transactions: change(payload.transactions) } }));
 const votes = (height, change) =>
   summary(height, ({ certificate }) => ({ certificate: { ...certificate, votes: change(certificate.votes) } }));
-const signedBy = (height, signers, change = {}) =>
-  summary(height, (s) => {
-    const commitment = { ...s.commitment, ...change };
-    return { commitment, certificate: certify(commitment, height, signers) };
-  });
+const signedBy =
+  (height, signers, change = {}, first = undefined) =>
+  (view) =>
+    summary(height, (s) => {
+      const genesis = genesisHash({ ...IDENTITY, commitment: first ?? new StoredChain(view).summary(1).commitment });
+      const commitment = { ...s.commitment, ...change };
+      return { commitment, certificate: certify(genesis, commitment, height, signers) };
+    })(view);
 const put = (table, key, value) => () => [[table, key, value]];
 const firstRow = (table, prefix, value) => (view) => [[table, [...view.scan(table, prefix, prefix)][0][0], value]];
 const flipped = (bytes) => bytes.map((byte, index) => (index === 0 ? byte ^ 1 : byte));
@@ -133,6 +145,16 @@ test.each([
   ["one vote thrice", votes(4, ([vote]) => [vote, vote, vote]), "block 4: its certificate"],
   ["the votes of former peers", signedBy(6, PEERS), "block 6: its certificate .* 2 peers"],
   ["the votes of later peers", signedBy(3, PEERS.slice(1)), "block 3: its certificate .* 1 peers"],
+  [
+    "a block certified for another genesis",
+    signedBy(3, [PEERS[0]], {}, someHash),
+    "block 3: its certificate is not signed",
+  ],
+  [
+    "a block built on another genesis",
+    signedBy(2, [PEERS[0]], { previous: someHash }, someHash),
+    "block 2: it does not follow block 1",
+  ],
   ["a certified fork", signedBy(2, [PEERS[0]], { previous: someHash }), "block 2: it does not follow block 1"],
   [
     "certified other peers",

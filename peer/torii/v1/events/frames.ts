@@ -1,5 +1,12 @@
 // The messages of the stream, as Server-Sent Events.
-import { EventBox, Hash, type JsonObject, stringifyJson, withVerbatimJson } from "../../../../data-model/index.js";
+import {
+  EventBox,
+  genesisHash,
+  Hash,
+  type JsonObject,
+  stringifyJson,
+  withVerbatimJson,
+} from "../../../../data-model/index.js";
 import type { ChainReader } from "../../../ledger/storage.js";
 import type { Context } from "../../context.js";
 import type { Reply } from "../../http/replies.js";
@@ -37,7 +44,7 @@ export function eventFrame(entry: Entry): Uint8Array {
 export function heartbeatFrame({ config, backend }: Context, chain: ChainReader, position: Position): Uint8Array {
   const facts = {
     chain: config.chain,
-    genesis_hash: Hash.toJSON(chain.summary(1).hash),
+    genesis_hash: Hash.toJSON(genesisHash({ chain: config.chain, commitment: chain.summary(1).commitment })),
     block_height: chain.height,
     ready: backend.readiness().ready,
   };
