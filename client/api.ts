@@ -75,7 +75,7 @@ export {
 } from "./instructions/system.js";
 export type { PluginDescription } from "./modules/endpoints.js";
 export type { EventOfModule, ModuleClient } from "./modules/module-client.js";
-export type { NameDirectory, NameRecord } from "./names/directory.js";
+export type { NameDirectory, NameEntry } from "./names/directory.js";
 export { mayHoldNames } from "./names/replace.js";
 export { and, not, or } from "./query/fields.js";
 export type { Query } from "./query/query.js";

@@ -11,7 +11,7 @@ import { askNames, lookUp, noNames, resolveId, resolveIn } from "./resolve.js";
 type Results = { [K in "get" | "list"]: EndpointsOf<typeof Names>[K]["result"] };
 
 /** A name as the ledger has it. Only an `active` one stands for its account. */
-export type NameRecord = NonNullable<Results["get"]>;
+export type NameEntry = Results["list"]["items"][number];
 
 /**
  * Looks names up. Other calls need none of this: they take a name wherever they take an account id.
@@ -28,9 +28,9 @@ export interface NameDirectory {
   /** The names of those accounts that have one. On a network without Names, none has. */
   of(accounts: Iterable<string>, options?: RequestOptions): Promise<Map<AccountId, string>>;
   /** A name with its text records, also while it is only reserved, or `null`. */
-  get(name: string, options?: RequestOptions): Promise<NameRecord | null>;
+  get(name: string, options?: RequestOptions): Promise<Results["get"]>;
   /** All of a domain's names, in alphabetical order. */
-  list<T extends string>(domain: DomainText<T>, options?: RequestOptions): Promise<NameRecord[]>;
+  list<T extends string>(domain: DomainText<T>, options?: RequestOptions): Promise<NameEntry[]>;
 }
 
 export function directoryFor(torii: Torii): NameDirectory {
@@ -50,15 +50,15 @@ export function directoryFor(torii: Torii): NameDirectory {
     },
     async list(text, options = {}) {
       const domain = parseId("DomainId", text);
-      const records: NameRecord[] = [];
+      const entries: NameEntry[] = [];
       let after: string | undefined;
       do {
         const page = await askNames<Results["list"]>(torii, "list", { domain, after }, options);
         if (page === undefined) throw invalid("This network has no names", "Have its operators install Names.");
-        records.push(...page.items);
+        entries.push(...page.items);
         after = page.next ?? undefined;
       } while (after !== undefined);
-      return records.sort((a, b) => (a.name < b.name ? -1 : 1));
+      return entries.sort((a, b) => (a.name < b.name ? -1 : 1));
     },
   };
 }

@@ -8,6 +8,7 @@ import { shellCommand } from "../installation.js";
 import { print } from "../io.js";
 import { type Customisation, createLocalnet } from "../localnet/create.js";
 import { CLIENT_CONFIG, type Endpoints, type Localnet, MAX_PEERS } from "../localnet/layout.js";
+import { NAMES } from "../localnet/names.js";
 import { consecutiveEndpoints, DEFAULT_API_PORT, DEFAULT_P2P_PORT, MAX_PORT, portFaults } from "../localnet/ports.js";
 import { irohadArguments, stopAll } from "../localnet/process.js";
 import { checkModules, checkWishes, findLocalnet, type Wishes } from "../localnet/resume.js";
@@ -16,7 +17,6 @@ import { describeRunning, interruption, supervise } from "../localnet/supervise.
 import { addModuleOptions, type ModuleOptions, modulesFrom } from "../module/options.js";
 
 const DEFAULT_PEERS = 4;
-const NAMES = "names";
 
 interface Options extends Wishes, ModuleOptions {
   readonly outDir?: string;
@@ -39,8 +39,9 @@ async function endpointsFor(options: Options): Promise<Endpoints[]> {
 
 async function customisationFor(options: Options): Promise<Customisation> {
   const modules = await modulesFrom(options, options.names ? [NAMES] : []);
-  // A module's own genesis may fail.
-  const checkBlock = options.module && (await import("../module/genesis.js")).genesisChecker(modules);
+  // A module's own genesis may fail, or refuse its parameters.
+  const mayFail = options.module ?? options.moduleParams;
+  const checkBlock = mayFail && (await import("../module/genesis.js")).genesisChecker(modules);
   return { seed: options.seed, modules, checkBlock };
 }
 
@@ -113,7 +114,7 @@ export function addLocalnet(program: Command): void {
     .option("--base-p2p-port <port>", `peer K meets peers on this plus K (default: ${DEFAULT_P2P_PORT})`, port)
     .addOption(seedOption("derive every key from this text, in place of fresh ones"))
     .option("--run", "start the peers, and stop them on Ctrl-C")
-    .option("--no-names", "leave out the module that gives accounts names");
+    .option("--no-names", "leave out Names, the module that gives accounts names such as alice@wonderland");
   addModuleOptions(command).action(async (options: Options) => {
     if (options.outDir === undefined) {
       if (options.module === undefined) command.error("error: required option '-o, --out-dir <folder>' not specified");

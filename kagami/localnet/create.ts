@@ -29,6 +29,7 @@ import {
   peerConfigName,
   peerName,
 } from "./layout.js";
+import { isNames, naming } from "./names.js";
 import { formatToml, mergeTables, type TomlTable } from "./toml.js";
 
 /** The accounts that exist when a network's own genesis instructions run. */
@@ -102,6 +103,7 @@ export function genesisOf(
     instructions: [
       ...localnetInstructions(signer.publicKey, accounts.client),
       ...installations(custom.modules ?? []),
+      ...(custom.modules?.some(isNames) ? [naming(accounts.client)] : []),
       ...(custom.instructions?.(accounts) ?? []),
     ],
     topology: peers.map(({ publicKey }) => publicKey),
