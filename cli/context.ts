@@ -3,7 +3,7 @@ import * as sdk from "../client/node.js";
 import * as model from "../data-model/index.js";
 import { type Codec, InstructionBox, type JsonObject, type JsonValue, Metadata } from "../data-model/index.js";
 import { warn } from "../kagami/failure.js";
-import { collectAccounts, listNames, notingNames, readWithIds, withIds } from "./actions/names.js";
+import { collectAccounts, listNames, notingNames, type Resolved, readWithIds, withIds } from "./actions/names.js";
 import { submit } from "./actions/submit.js";
 import type { Model } from "./declare.js";
 import { BadInput, UsageError } from "./exit.js";
@@ -30,6 +30,8 @@ export interface Context {
   mention(json: JsonValue): void;
   /** For a person: lists the names of those accounts on stderr, so that stdout keeps its form. */
   showNames(): Promise<void>;
+  /** Has `write` put these before all else. */
+  checkFirst(checks: readonly InstructionBox[]): void;
   /** Submits, or with `--output` prints, the instructions. `facts` join a JSON result. */
   write(instructions: InstructionBox | readonly InstructionBox[], facts?: JsonObject): Promise<void>;
 }
@@ -50,13 +52,15 @@ export function createContext(globals: Globals): Context {
     return path;
   };
   const mentioned = new Set<string>();
-  const read = async <T>(codec: Codec<T>, what: string, path: string | undefined): Promise<T> => {
+  const first: InstructionBox[] = [];
+  const read = async <T>(codec: Codec<T>, what: string, path: string | undefined): Promise<Resolved<T>> => {
     const parse = await sourceOf(codec, what, path);
-    const { value, names } = notingNames(parse);
-    return names.length === 0 ? value : readWithIds(context, names, parse);
+    return readWithIds(context, notingNames(parse), parse);
   };
-  const readInstructions = (path: string | undefined): Promise<readonly InstructionBox[]> =>
-    read(Instructions, "an array of instructions", path);
+  const readInstructions = async (path: string | undefined): Promise<readonly InstructionBox[]> => {
+    const { value, checks } = await read(Instructions, "an array of instructions", path);
+    return [...checks, ...value];
+  };
   const context: Context = {
     sdk,
     model,
@@ -66,7 +70,7 @@ export function createContext(globals: Globals): Context {
       isOnline = true;
       return sdk.createClient((await context.config()).options);
     },
-    read: (codec, what, path) => read(codec, what, claim(path)),
+    read: async (codec, what, path) => (await read(codec, what, claim(path))).value,
     async readInstructions(path) {
       const instructions = await readInstructions(claim(path));
       if (instructions.length > 0) return withIds(context, instructions);
@@ -84,9 +88,10 @@ export function createContext(globals: Globals): Context {
     },
     // A command that has not asked a peer must not begin to for this.
     showNames: async () => (isOnline || globals.names ? listNames(context, mentioned) : undefined),
+    checkFirst: (checks) => void first.push(...checks),
     async write(own, facts) {
       const given = globals.input ? await readInstructions(undefined) : [];
-      const instructions = await withIds(context, [...given, own].flat());
+      const instructions = await withIds(context, [...first, ...given, own].flat());
       if (!globals.output) return submit(context, instructions, facts);
       if (globals.metadata !== undefined) warn("--metadata is left out: give it to the command that submits");
       // Iroha ends this line without a line feed. Only a person needs one.

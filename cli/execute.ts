@@ -32,13 +32,15 @@ export async function execute(
 ): Promise<void> {
   const readFlags = (): Record<string, unknown> =>
     Object.fromEntries(given.map((each) => [each.key, readFlag(command, each)]));
-  const { value: values, names } = notingNames(readFlags);
+  const noted = notingNames(readFlags);
   let program = command;
   while (program.parent !== null) program = program.parent;
   const globals = globalsOf(program);
   try {
     const context = createContext(globals);
-    await run(names.length === 0 ? values : await readWithIds(context, names, readFlags), context);
+    const { value: values, checks } = await readWithIds(context, noted, readFlags);
+    context.checkFirst(checks);
+    await run(values, context);
     await context.showNames();
   } catch (error) {
     if (error instanceof CommanderError) throw error;

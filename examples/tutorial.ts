@@ -1,8 +1,7 @@
-// A tour of the ledger, on a network from `kagami localnet`:
+// A tour of the ledger, on a network from `kagami localnet`, which has Names:
 //
 //   node dist/examples/tutorial.js PATH/client.toml
 import {
-  type AccountId,
   type Client,
   ClientError,
   grant,
@@ -11,6 +10,7 @@ import {
   type LedgerEvent,
   loadClient,
   mint,
+  names,
   on,
   permission,
   register,
@@ -18,12 +18,16 @@ import {
   transfer,
 } from "hifumi/client";
 
+const ALICE = "alice@wonderland";
+
 interface Story {
   /** The account in client.toml. */
   readonly alice: Client;
   readonly rabbit: Client;
   readonly domain: string;
-  /** Prints a line, with names in place of public keys. */
+  /** His name, such as rabbit@looking_glass. */
+  readonly rabbitName: string;
+  /** Prints a line, with names in place of account ids. */
   say(line: string): void;
   /** Submits, and waits until the subscription has printed the events of that block. */
   act(client: Client, instructions: Instructions): Promise<void>;
@@ -55,9 +59,11 @@ async function registerDomain({ alice, domain, say, act }: Story): Promise<void>
   say(`   Found ${found.id}, owned by ${found.owned_by}, with the motto ${found.metadata.get("motto")}.`);
 }
 
-async function registerRabbit({ alice, rabbit, domain, say, act }: Story): Promise<void> {
+async function registerRabbit({ alice, rabbit, rabbitName, domain, say, act }: Story): Promise<void> {
   say("\n2. She registers an account for the White Rabbit. His public key is all she needs.");
-  await act(alice, register.account(rabbit.account));
+  say(`   As the domain's owner she also gives him a name, and from here on she uses that.`);
+  await act(alice, [register.account(rabbit.account), names.register(rabbitName, { to: rabbit.account })]);
+  check(await alice.names.resolve(rabbitName), rabbit.account);
   const residents = await alice.find
     .accounts()
     .where((row) => row.id.domain.equals(domain))
@@ -71,38 +77,38 @@ async function failToMintTime(story: Story): Promise<void> {
   const { alice, domain, say, act } = story;
   say("\n3. She registers time as an asset that cannot be minted, and tries to make more of it.");
   await act(alice, register.assetDefinition(`time#${domain}`, { mintable: "Not" }));
-  await expectRejection(story, act(alice, mint.asset(`time#${domain}`, { amount: 1, to: alice.account })), /minted/);
+  await expectRejection(story, act(alice, mint.asset(`time#${domain}`, { amount: 1, to: ALICE })), /minted/);
 }
 
-async function shareTea({ alice, rabbit, domain, say, act }: Story): Promise<void> {
+async function shareTea({ alice, rabbitName, domain, say, act }: Story): Promise<void> {
   say("\n4. She mints 42 of tea, and pours 12.5 for the Rabbit.");
   const tea = `tea#${domain}`;
-  await act(alice, [register.assetDefinition(tea, { scale: 1 }), mint.asset(tea, { amount: 42, to: alice.account })]);
-  await act(alice, transfer.asset(tea, { amount: "12.5", from: alice.account, to: rabbit.account }));
-  const [hers, his] = [await alice.find.balance(tea), await rabbit.find.balance(tea)];
+  await act(alice, [register.assetDefinition(tea, { scale: 1 }), mint.asset(tea, { amount: 42, to: ALICE })]);
+  await act(alice, transfer.asset(tea, { amount: "12.5", from: ALICE, to: rabbitName }));
+  const [hers, his] = [await alice.find.balance(tea), await alice.find.balance(tea, rabbitName)];
   check(hers, "29.5");
   check(his, "12.5");
   say(`   Alice has ${hers}, and the Rabbit has ${his}.`);
 }
 
-async function giveWatch({ alice, rabbit, domain, say, act }: Story): Promise<void> {
+async function giveWatch({ alice, rabbitName, domain, say, act }: Story): Promise<void> {
   say("\n5. She registers a pocket watch as an NFT, and gives it to him.");
   const watch = `watch$${domain}`;
   await act(alice, register.nft(watch, { content: { runs: "two days slow" } }));
-  await act(alice, transfer.nft(watch, { from: alice.account, to: rabbit.account }));
-  const nft = await alice.find.nftsOf(rabbit.account).one();
+  await act(alice, transfer.nft(watch, { from: ALICE, to: rabbitName }));
+  const nft = await alice.find.nftsOf(rabbitName).one();
   check(nft.id, watch);
   say(`   The Rabbit owns ${nft.id}, which runs ${nft.content.get("runs")?.value}.`);
 }
 
 async function allowRabbit(story: Story): Promise<void> {
-  const { alice, rabbit, domain, say, act } = story;
+  const { alice, rabbit, rabbitName, domain, say, act } = story;
   const tea = `tea#${domain}`;
-  const brew = mint.asset(tea, { amount: 5, to: rabbit.account });
+  const brew = mint.asset(tea, { amount: 5, to: rabbitName });
   say("\n6. The Rabbit tries to mint tea of his own.");
   await expectRejection(story, act(rabbit, brew), /not permitted/);
   say("\n7. Alice grants him the permission, and he tries again.");
-  await act(alice, grant.permission(permission.CanMintAssetWithDefinition(tea), { to: rabbit.account }));
+  await act(alice, grant.permission(permission.CanMintAssetWithDefinition(tea), { to: rabbitName }));
   await act(rabbit, brew);
   const his = await rabbit.find.balance(tea);
   check(his, "17.5");
@@ -144,10 +150,9 @@ function printEvents(events: AsyncIterable<LedgerEvent>, say: Story["say"]): (he
   };
 }
 
-function narrator(names: Readonly<Record<string, AccountId>>): Story["say"] {
-  const named = (line: string, [name, account]: [string, AccountId]): string =>
-    line.replaceAll(account.slice(0, account.indexOf("@")), `<${name}>`);
-  return (line) => console.log(Object.entries(names).reduce(named, line));
+/** The ledger itself holds ids. `known` has the name to show for each. */
+function narrator(known: ReadonlyMap<string, string>): Story["say"] {
+  return (line) => console.log([...known].reduce((text, [account, name]) => text.replaceAll(account, name), line));
 }
 
 /** Each run tells the story in a domain of its own, and leaves earlier ones as they are. */
@@ -160,17 +165,19 @@ async function freeDomain(client: Client): Promise<string> {
 
 async function main(configPath: string | undefined): Promise<void> {
   const alice = await loadClient(configPath);
+  check(await alice.names.resolve(ALICE), alice.account);
   const domain = await freeDomain(alice);
   const rabbit = alice.as({ domain, signer: KeyPair.random() });
-  console.log(`Talking to ${alice.url}\n  <alice>  is ${alice.account}\n  <rabbit> is ${rabbit.account}`);
+  const rabbitName = `rabbit@${domain}`;
+  console.log(`Talking to ${alice.url}\n  ${ALICE} is ${alice.account}\n  ${rabbitName} will be ${rabbit.account}`);
 
-  const say = narrator({ alice: alice.account, rabbit: rabbit.account });
+  const say = narrator((await alice.names.of([alice.account])).set(rabbit.account, rabbitName));
   const events = await alice.events([on.change(), on.block({ status: "Applied" })]);
   const printedUpTo = printEvents(events, say);
   const act: Story["act"] = async (client, work) => printedUpTo((await client.submit(work)).block_height);
   try {
     for (const step of [registerDomain, registerRabbit, failToMintTime, shareTea, giveWatch, allowRabbit]) {
-      await step({ alice, rabbit, domain, say, act });
+      await step({ alice, rabbit, rabbitName, domain, say, act });
     }
   } finally {
     events.close();

@@ -16,8 +16,13 @@ const MAX_LISTED = 200;
 const LISTING_TIMEOUT_MS = 2000;
 const ACCOUNT_AT_END = /(?:^|#)([0-9a-f]{6}[0-9A-F]{64,}@[\w.-]+)$/;
 
+interface Noted<T> {
+  readonly value: T;
+  readonly names: readonly AccountName[];
+}
+
 /** Runs `read`, which may now meet names where it parses account ids, and tells which it met. */
-export function notingNames<T>(read: () => T): { value: T; names: AccountName[] } {
+export function notingNames<T>(read: () => T): Noted<T> {
   const names = new Set<AccountName>();
   const note = (name: AccountName): AccountId => {
     names.add(name);
@@ -26,23 +31,44 @@ export function notingNames<T>(read: () => T): { value: T; names: AccountName[] 
   return { value: withNames(note, read), names: [...names] };
 }
 
-/** Runs `read` again, with each of the names that it met standing for its account. */
-export async function readWithIds<T>(context: Context, names: readonly AccountName[], read: () => T): Promise<T> {
-  const accounts = new Map<AccountName, AccountId>();
-  for (const name of names) {
-    try {
-      accounts.set(name, await (await context.client()).names.resolve(name));
-    } catch (error) {
-      if (!(error instanceof ClientError)) throw error;
-      // On a network without Names it is a malformed id, and is refused as one.
-      if (error.code === "INVALID_ARGUMENT") return read();
-      if (error.code === "UNKNOWN_NAME") throw error;
-      const message = `${name} is a name, and only a peer can say which account has it. ${error.message}`;
-      throw new ClientError(error.code, message, { hint: `${error.hint} Or give the account's id.`, cause: error });
-    }
+/** A value with ids in place of its names. */
+export interface Resolved<T> {
+  readonly value: T;
+  /** To go before any instructions that are made of it. They check that the names still stand for those ids. */
+  readonly checks: readonly InstructionBox[];
+}
+
+function noNames(name: AccountName): never {
+  throw new ValueError(`${name} is not an account id such as ed0120…@wonderland, and this network has no names`);
+}
+
+/** `undefined` on a network without Names. */
+async function lookUp(
+  context: Context,
+  names: readonly AccountName[],
+): Promise<Map<AccountName, AccountId> | undefined> {
+  try {
+    return await (await context.client()).names.resolveAll(names);
+  } catch (error) {
+    if (!(error instanceof ClientError) || error.code === "UNKNOWN_NAME") throw error;
+    if (error.code === "INVALID_ARGUMENT") return undefined;
+    const message = `${names[0]} is a name, and only a peer can say which account has it. ${error.message}`;
+    throw new ClientError(error.code, message, { hint: `${error.hint} Or give the account's id.`, cause: error });
   }
+}
+
+/** If `read` has met names, runs it again with each standing for its account. */
+export async function readWithIds<T>(
+  context: Context,
+  { value, names }: Noted<T>,
+  read: () => T,
+): Promise<Resolved<T>> {
+  if (names.length === 0) return { value, checks: [] };
+  const accounts = await lookUp(context, names);
+  // There a name is a malformed id, and `read` refuses it as one, with the flag or the field that holds it.
+  if (accounts === undefined) return { value: withNames(noNames, read), checks: [] };
   context.mention([...accounts.values()]);
-  return withNames((name) => accounts.get(name) ?? name, read);
+  return { value: withNames((name) => accounts.get(name) ?? name, read), checks: context.sdk.names.expect(accounts) };
 }
 
 /** For names inside payloads: those of permissions, proposals and modules. Without any, no config is needed. */

@@ -8,7 +8,7 @@ import {
   quote,
 } from "../../data-model/index.js";
 import { invalid, parseInteger, parseStrictId, parseValue } from "../input.js";
-import { NAMES_MODULE } from "../names/replace.js";
+import { expectations, NAMES_MODULE } from "../names/expect.js";
 import type { To } from "./assets.js";
 
 interface Term {
@@ -64,5 +64,13 @@ export const names = {
 
   removeRecord(name: string, key: string): InstructionBox {
     return about(name, "removeRecord", { key });
+  },
+
+  /**
+   * Instructions that reject their transaction unless each name stands for its account. They are added by themselves
+   * where a name is given; use this if you have looked the names up earlier, with `client.names.resolveAll`.
+   */
+  expect(accounts: Iterable<readonly [name: string, account: string]>): InstructionBox[] {
+    return expectations(Array.from(accounts, ([name, id]) => [parseName(name), parseStrictId("AccountId", id)]));
   },
 };

@@ -1,4 +1,4 @@
-import { type AccountId, type InstructionBox, isAccountName } from "../../data-model/index.js";
+import { type AccountId, type AccountName, type InstructionBox, isAccountName } from "../../data-model/index.js";
 import type { EndpointsOf } from "../../module/infer.js";
 import type Names from "../../modules/names.js";
 import type { RequestOptions } from "../deadline.js";
@@ -6,7 +6,7 @@ import type { AccountText, DomainText } from "../id-text.js";
 import { type Instructions, invalid, parseId, parseInstructions, parseStrictId } from "../input.js";
 import { parseName } from "../instructions/names.js";
 import type { Torii } from "../transport/torii.js";
-import { askNames, lookUp, noNames, resolveId, resolveIn } from "./resolve.js";
+import { accountsOf, askNames, lookUp, noNames, resolveId, resolveInstructions } from "./resolve.js";
 
 type Results = { [K in "get" | "list"]: EndpointsOf<typeof Names>[K]["result"] };
 
@@ -23,7 +23,12 @@ export type NameEntry = Results["list"]["items"][number];
 export interface NameDirectory {
   /** The account that has a name now, or the error `UNKNOWN_NAME`. An id comes back without a request. */
   resolve<T extends string>(nameOrId: AccountText<T>, options?: RequestOptions): Promise<AccountId>;
-  /** The instructions as they would be signed now, with ids in place of names: for a draft, or `multisig.hash`. */
+  /** The account of each name, by the name's one spelling. If one has none, the error `UNKNOWN_NAME`. */
+  resolveAll(names: Iterable<string>, options?: RequestOptions): Promise<Map<AccountName, AccountId>>;
+  /**
+   * The instructions as they would be signed now: with ids in place of names, after a check that the names stand for
+   * those accounts. For a draft, or for a trigger or a proposal that is to make that check whenever it runs.
+   */
   resolveIn(instructions: Instructions, options?: RequestOptions): Promise<readonly InstructionBox[]>;
   /** The names of those accounts that have one. On a network without Names, none has. */
   of(accounts: Iterable<string>, options?: RequestOptions): Promise<Map<AccountId, string>>;
@@ -36,10 +41,12 @@ export interface NameDirectory {
 export function directoryFor(torii: Torii): NameDirectory {
   return {
     resolve: async (text, options = {}) => resolveId(torii, parseId("AccountId", text), options),
-    resolveIn: async (instructions, options = {}) => resolveIn(torii, parseInstructions(instructions), options),
+    resolveAll: async (names, options = {}) => accountsOf(torii, new Set(Array.from(names, parseName)), options),
+    resolveIn: async (instructions, options = {}) =>
+      resolveInstructions(torii, parseInstructions(instructions), options),
     async of(accounts, options = {}) {
       const ids = new Set(Array.from(accounts, (account) => parseStrictId("AccountId", account)));
-      const found = (await lookUp(torii, ["reverse", "accounts", "names"], [...ids], options)) ?? [];
+      const found = (await lookUp(torii, ["reverse", "accounts", "names"], ids, options)) ?? [];
       return new Map([...found].filter((entry): entry is [AccountId, string] => isAccountName(entry[1])));
     },
     async get(text, options = {}) {

@@ -17,9 +17,8 @@ import {
   ValueError,
 } from "../../data-model/index.js";
 import { invalid } from "../input.js";
+import { NAMES_MODULE } from "./expect.js";
 import { mapAccounts } from "./schema.js";
-
-export const NAMES_MODULE = "names";
 
 export interface Replacer {
   accountOf(name: AccountName): AccountId;
@@ -32,8 +31,8 @@ const ID_FIELDS = new Set(
   "id object source destination authority account asset owner grant_to id_matcher operand".split(" "),
 );
 
-/** In JSON text: a string or its end that is short enough before its `@` to be a name. */
-const NAME_IN_JSON = /["#][\w-]{1,32}@/;
+/** In JSON text: a string, or the end of a balance's id, that may be a name. */
+const NAME_IN_JSON = /["#][\w-]{1,32}@[\w.-]{1,64}"/;
 
 function inId(id: string, { accountOf }: Replacer): string {
   // Most are ids, whose key alone is longer than any name.

@@ -3,6 +3,7 @@ import {
   type AccountId,
   type AccountName,
   domainOf,
+  type InstructionBox,
   Json,
   type ModuleDescription,
   type PlainJson,
@@ -12,10 +13,8 @@ import { ClientError } from "../errors.js";
 import { invalid, parseStrictId, parseValue } from "../input.js";
 import { callEndpoint, extensionsOf } from "../modules/endpoints.js";
 import { misunderstood, type Torii } from "../transport/torii.js";
-import { inModuleJson, mayNameAccounts, NAMES_MODULE, type Replacer, replaceNames } from "./replace.js";
-
-/** The most that the module's endpoints take at once. */
-const LOOKUPS_AT_ONCE = 500;
+import { expectations, inPortions, NAMES_MODULE } from "./expect.js";
+import { inModuleJson, mayNameAccounts, type Replacer, replaceNames } from "./replace.js";
 
 /** An endpoint's result, or `undefined` on a network without Names. */
 export async function askNames<T>(
@@ -36,12 +35,11 @@ export async function askNames<T>(
 export async function lookUp<K>(
   torii: Torii,
   [endpoint, from, to]: readonly [endpoint: string, from: string, to: string],
-  items: readonly K[],
+  items: Iterable<K>,
   options: RequestOptions,
 ): Promise<Map<K, PlainJson | undefined> | undefined> {
   const found = new Map<K, PlainJson | undefined>();
-  for (let start = 0; start < items.length; start += LOOKUPS_AT_ONCE) {
-    const some = items.slice(start, start + LOOKUPS_AT_ONCE);
+  for (const some of inPortions(items)) {
     const reply = await askNames<Record<string, PlainJson[]> | null>(torii, endpoint, { [from]: some }, options);
     if (reply === undefined) return undefined;
     for (const [index, item] of some.entries()) found.set(item, reply?.[to]?.[index]);
@@ -54,21 +52,38 @@ export function noNames(name: string): ClientError {
   return invalid(`"${name}" is not an account id, and this network has no names`, hint);
 }
 
-function checkedAccount(torii: Torii, name: AccountName, answer: PlainJson | undefined): AccountId {
-  if (answer === null) {
-    const hint = "Check its spelling, and that it has not expired. `iroha name list` shows a domain's names.";
-    throw new ClientError("UNKNOWN_NAME", `No account has the name ${name}`, { hint });
+async function unknownName(torii: Torii, name: AccountName, options: RequestOptions): Promise<ClientError> {
+  const { status = "active" } = (await askNames<{ status: string } | null>(torii, "get", { name }, options)) ?? {};
+  const message = status === "active" ? `No account has the name ${name}` : `The name ${name} is ${status}`;
+  return new ClientError("UNKNOWN_NAME", message, { hint: "`iroha name list` shows a domain's names." });
+}
+
+/** The account of each name. It throws for the first that has none. */
+export async function accountsOf(
+  torii: Torii,
+  names: ReadonlySet<AccountName>,
+  options: RequestOptions,
+): Promise<Map<AccountName, AccountId>> {
+  const found = await lookUp(torii, ["resolve", "names", "accounts"], names, options);
+  const accounts = new Map<AccountName, AccountId>();
+  for (const name of names) {
+    if (found === undefined) throw noNames(name);
+    const answer = found.get(name);
+    if (answer === null) throw await unknownName(torii, name, options);
+    if (typeof answer !== "string" || !answer.endsWith(`@${domainOf(name)}`)) {
+      throw misunderstood(torii, `no account of its domain for the name ${name}`);
+    }
+    accounts.set(name, parseStrictId("AccountId", answer));
   }
-  if (typeof answer === "string" && answer.endsWith(`@${domainOf(name)}`)) return parseStrictId("AccountId", answer);
-  throw misunderstood(torii, `no account of its domain for the name ${name}`);
+  return accounts;
 }
 
 /** Runs `replace` to learn what it asks, asks the peer that, and runs it with the answers. */
-export async function resolving<T>(
+async function resolving<T>(
   torii: Torii,
   replace: (replacer: Replacer) => T,
   options: RequestOptions,
-): Promise<T> {
+): Promise<[T, ReadonlyMap<AccountName, AccountId>]> {
   const names = new Set<AccountName>();
   let modules: readonly ModuleDescription[] | undefined;
   let needsModules = false;
@@ -87,15 +102,24 @@ export async function resolving<T>(
     modules = (await extensionsOf(torii, { signal: options.signal, timeoutMs: options.timeoutMs })).modules;
     replace(note);
   }
-  if (names.size === 0) return unchanged;
-  const found = await lookUp(torii, ["resolve", "names", "accounts"], [...names], options);
-  if (found === undefined) throw noNames([...names][0] as string);
-  return replace({ ...note, accountOf: (name) => checkedAccount(torii, name, found.get(name)) });
+  const accounts = await accountsOf(torii, names, options);
+  const accountOf = (name: AccountName): AccountId => accounts.get(name) as AccountId;
+  return [names.size === 0 ? unchanged : replace({ ...note, accountOf }), accounts];
 }
 
-/** Instructions, filters or a query, with ids in place of names. Without names it makes no request. */
-export function resolveIn<T>(torii: Torii, value: T, options: RequestOptions): Promise<T> {
-  return resolving(torii, (replacer) => replaceNames(value, replacer), options);
+/** Filters or a query, with ids in place of names. Without names it makes no request. */
+export async function resolveIn<T>(torii: Torii, value: T, options: RequestOptions): Promise<T> {
+  return (await resolving(torii, (replacer) => replaceNames(value, replacer), options))[0];
+}
+
+/** As `resolveIn`. If there were names, the instructions begin with a check that those still stand for these ids. */
+export async function resolveInstructions(
+  torii: Torii,
+  instructions: readonly InstructionBox[],
+  options: RequestOptions,
+): Promise<readonly InstructionBox[]> {
+  const [resolved, accounts] = await resolving(torii, (replacer) => replaceNames(instructions, replacer), options);
+  return [...expectations(accounts), ...resolved];
 }
 
 /** Any kind of id: only an account's or a balance's can hold a name. */
@@ -114,5 +138,5 @@ export async function resolveParams(
   if (module === NAMES_MODULE || !mayNameAccounts(json)) return json;
   const replace = (replacer: Replacer): unknown =>
     inModuleJson(Json.toJSON(json), replacer.describe(module)?.endpoints[endpoint]?.params, replacer);
-  return resolving(torii, replace, options);
+  return (await resolving(torii, replace, options))[0];
 }

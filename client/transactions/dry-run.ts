@@ -16,7 +16,7 @@ import {
 import type { RequestOptions } from "../deadline.js";
 import { checked, type Instructions, invalid, type MetadataInput, parseId, parseMetadata } from "../input.js";
 import { executable } from "../instructions/register.js";
-import { resolveIn } from "../names/resolve.js";
+import { resolveId, resolveInstructions } from "../names/resolve.js";
 import { call, expectOk, problemDetail, readJson, SCALE, type Torii } from "../transport/torii.js";
 import { refusal } from "./deliver.js";
 
@@ -75,8 +75,10 @@ export const DryRunResult: Codec<DryRunResult> = scale.struct("dry run's result"
 });
 
 async function unsignedBody(torii: Torii, request: DryRunRequest, options: RequestOptions): Promise<JsonObject> {
-  const named = { authority: parseId("AccountId", request.authority), ...executable(request.instructions) };
-  const { authority, kind, value } = await resolveIn(torii, named, options);
+  const authority = await resolveId(torii, parseId("AccountId", request.authority), options);
+  const work = executable(request.instructions);
+  const { kind, value } =
+    work.kind === "Wasm" ? work : executable(await resolveInstructions(torii, work.value, options));
   const list = scale.vec(InstructionBox);
   // Encoding checks what `toJSON` takes on trust.
   if (kind === "Instructions") checked("transaction", "Make instructions with the builders.", () => list.encode(value));

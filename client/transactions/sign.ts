@@ -10,7 +10,7 @@ import type { RequestOptions } from "../deadline.js";
 import { checked, type Instructions, type MetadataInput, parseInteger, parseMetadata } from "../input.js";
 import { executable } from "../instructions/register.js";
 import { mayHoldNames } from "../names/replace.js";
-import { resolveIn } from "../names/resolve.js";
+import { resolveInstructions } from "../names/resolve.js";
 import { type Session, signMessage } from "../session.js";
 
 export interface SignOptions {
@@ -50,9 +50,9 @@ export async function sign(
     nonce: session.nonce ? randomNonce() : null,
     metadata: parseMetadata(metadata),
   };
-  if (mayHoldNames(work)) {
-    const resolved = await resolveIn(session.torii, work, { signal, timeoutMs });
-    payload = { ...payload, instructions: resolved, creation_time_ms: BigInt(Date.now()) };
+  if (work.kind === "Instructions" && mayHoldNames(work.value)) {
+    const resolved = await resolveInstructions(session.torii, work.value, { signal, timeoutMs });
+    payload = { ...payload, instructions: executable(resolved), creation_time_ms: BigInt(Date.now()) };
   }
   let message = checked("transaction", "Make instructions with the builders.", () => transactionMessage(payload));
   while (isRepeat(payload, message)) {

@@ -3,7 +3,7 @@ import { startNetwork } from "hifumi/testing";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { runNode } from "../client/run.js";
 
-const net = await startNetwork();
+const net = await startNetwork({ modules: ["names"] });
 afterAll(() => net.stop());
 
 const run = (example: string, config = net.clientConfigPath) => runNode(`dist/examples/${example}.js`, config);
@@ -12,7 +12,7 @@ test("the tutorial does what it says, and can be run again", async () => {
   const first = await run("tutorial");
   expect(first).toMatchObject({ code: 0, stderr: "" });
   expect(first.stdout).toMatch(
-    /Domain.Created looking_glass.*Account.Created <rabbit>.*cannot be minted.*Asset.Added tea##<rabbit>@looking_glass \+12.5.*Nft.OwnerChanged.*not permitted.*PermissionAdded.*done/s,
+    /Domain.Created looking_glass.*Account.Created rabbit@looking_glass.*cannot be minted.*Asset.Added tea##rabbit@looking_glass \+12.5.*Nft.OwnerChanged.*not permitted.*PermissionAdded.*done/s,
   );
   const { find } = net.client;
   const rabbit = (await find.nft("watch$looking_glass"))?.owned_by;
@@ -21,7 +21,7 @@ test("the tutorial does what it says, and can be run again", async () => {
 });
 
 test("the tutorial fails when the ledger ends up otherwise than it says", async () => {
-  const meddled = await startNetwork();
+  const meddled = await startNetwork({ modules: ["names"] });
   onTestFinished(() => meddled.stop());
   const { client } = meddled;
   const thief = `${KeyPair.random().publicKey}@wonderland`;
@@ -33,6 +33,14 @@ test("the tutorial fails when the ledger ends up otherwise than it says", async 
   await client.submit([register.account(thief), theft]);
   const result = await run("tutorial", meddled.clientConfigPath);
   expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining(`but the ledger gave ${thief}`) });
+});
+
+test("the tutorial says that a network lacks Names, before it changes anything", async () => {
+  const bare = await startNetwork();
+  onTestFinished(() => bare.stop());
+  const result = await run("tutorial", bare.clientConfigPath);
+  expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining("this network has no names") });
+  expect(await bare.client.find.domain("looking_glass")).toBeNull();
 });
 
 test("the tutorial names a missing client.toml", async () => {

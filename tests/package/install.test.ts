@@ -115,7 +115,7 @@ describe.each(Object.entries(SOURCES))("installed from %s", (name, source) => {
     const script = `
       import { execFileSync } from "node:child_process";
       import { startNetwork } from "hifumi/testing";
-      const { clientConfigPath, stop } = await startNetwork({ peers: 4 });
+      const { clientConfigPath, stop } = await startNetwork({ peers: 4, modules: ["names"] });
       execFileSync(process.execPath, ["node_modules/hifumi/dist/examples/tutorial.js", clientConfigPath], { stdio: "inherit" });
       await stop();`;
     writeFileSync(join(app, "four.js"), script);
