@@ -24,6 +24,10 @@ const LOOPS = {
   "Loads and stores": loop(`(i32.store ${cell("(local.get $n)")}
     (local.tee $x (i32.add (local.get $n) (i32.load ${cell("(local.get $x)")}))))`),
   Floats: loop(`(local.set $real (f64.add (f64.mul (local.get $real) (f64.const 0.5)) (f64.const 1.5)))`),
+  "Calls of a tiny function": loop(
+    `(local.set $x (call $add (local.get $x) (local.get $n)))`,
+    `(func $add (param i32 i32) (result i32) (i32.add (local.get 0) (local.get 1)))`,
+  ),
   Recursion: loop(
     `(if (i32.eqz (i32.and (local.get $n) (i32.const 255))) (then (local.set $x (call $fibonacci (i32.const 10)))))`,
     `(func $fibonacci (param $k i32) (result i32)

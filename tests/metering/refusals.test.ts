@@ -138,7 +138,7 @@ test.each([
 
 test("a module is refused that metering would make many times as large", () => {
   expect(verdict(`(memory 1) (func i32.const 0 ${repeat(2000, "memory.grow")} drop)`)).toContain("once it is metered");
-  expect(verdict(repeat(2000, "(func)"))).toContain("once it is metered");
+  expect(verdict(repeat(2000, "(func call 0)"))).toContain("once it is metered");
 });
 
 test("a module is refused that would be slow to validate for its length", () => {
@@ -146,8 +146,9 @@ test("a module is refused that would be slow to validate for its length", () => 
   const loops = `${repeat(120, "loop (type 0) unreachable")} ${repeat(20, `br_table ${repeat(120, (depth) => depth)}`)}`;
   const words = "it has too many locals and operands for its length";
   expect(verdict(`${type} (func unreachable ${loops} ${repeat(120, "end unreachable")})`)).toContain(words);
-  expect(verdict(repeat(33, `(func ${locals(8000)})`))).toContain(words);
-  expect(verdict(repeat(32, `(func ${locals(8000)})`))).toBe("accepted");
+  // As text, these would be too long.
+  const functions = (count) => assemble(wat(repeat(count, `(func ${locals(4000)})`)));
+  expect([verdict(functions(67)), verdict(functions(66))]).toEqual([expect.stringContaining(words), "accepted"]);
 });
 
 describe("text", () => {

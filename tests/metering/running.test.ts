@@ -237,6 +237,49 @@ test("recursion ends at the same depth in each of the engine's compilers", () =>
   expect(second).toBe(first);
 });
 
+test("a tiny function may be inlined, so each call of it counts toward the caller's frame", () => {
+  const add = "(param i32) (result i32) (i32.add (local.get 0) (i32.const 1))";
+  const module = (callee) => `(memory 1) (func $other) (func $f (export "f") (param i32)
+    (i32.store (i32.const 0) (local.get 0)) (call $f (i32.add (local.get 0) (i32.const 1)))
+    local.get 0 ${repeat(100, "call $g")} drop) (func $g ${callee})`;
+  const facts = (callee) => {
+    const guest = guestOf(module(callee));
+    ending(() => guest.call("f", 1));
+    const isPadded = instrument(wat(`(func $other) (func $g ${callee})`)).bytes.length > 512;
+    return [new DataView(guest.memory.buffer).getInt32(0, true), isPadded];
+  };
+  // The caller has 1,070 bytes of its own, and the callee 36 in values.
+  expect(facts(add)).toEqual([112, false]);
+  for (const other of [`(export "g") ${add}`, `${add} call $other`, `${add} ${repeat(64, "nop")}`]) {
+    expect(facts(other)).toEqual([489, true]);
+  }
+});
+
+describe("in a memory of more than 2 MiB", () => {
+  const CHAIN = `(block) i32.const 0 ${repeat(100, "i32.load")} drop`;
+  const fuelOf = (pages, body, limits) => {
+    const text = `(memory ${pages}) (func $grow (drop (memory.grow (i32.const 1)))) (func (export "f") ${body})`;
+    const guest = guestOf(text, { memoryBytes: 64 * PAGE, ...limits });
+    guest.call("f");
+    return FUEL - guest.fuel;
+  };
+
+  test("a run of code costs at least 8 for each load", () => {
+    const sparse = `i32.const 0 i32.load ${repeat(20, "i32.clz")} drop`;
+    expect([fuelOf(32, CHAIN), fuelOf(33, CHAIN), fuelOf(32, sparse), fuelOf(33, sparse)]).toEqual([101, 800, 22, 22]);
+  });
+
+  test("from the moment it has grown, whichever function did that", () => {
+    const body = `${CHAIN} call $grow ${CHAIN}`;
+    expect(fuelOf(32, body) - fuelOf(31, body)).toBe(800 - 101);
+  });
+
+  test("but not for a trusted module", () => {
+    expect(fuelOf(33, CHAIN, { isTrusted: true })).toBe(101);
+    expect(fuelOf(32, `call $grow ${CHAIN}`, { isTrusted: true })).toBe(fuelOf(31, `call $grow ${CHAIN}`));
+  });
+});
+
 test("a frame counts the heaviest way through its function, not all ways", () => {
   const work = (count) => `i32.const 0 ${repeat(count, "i32.clz")} drop`;
   const depthOf = (body) => {

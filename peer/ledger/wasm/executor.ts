@@ -34,7 +34,11 @@ function ask(asker: Asker, name: string, context: Uint8Array, powers: Powers): v
   const verdict = onFault(
     () => {
       const program = loadResident(guests.executor as StoredModule, "executor");
-      const bytes = run(asker, { program, name, limits: guests.parameters.executor, context }, powers);
+      const bytes = run(
+        asker,
+        { program, name, limits: guests.parameters.executor, context, isExecutor: true },
+        powers,
+      );
       return decode(guests, Verdict, bytes as Uint8Array, "a verdict");
     },
     ({ text, isExcess }) => {
@@ -82,7 +86,7 @@ export function migrate(call: Call, wasm: Uint8Array): Hash {
       const writer = { call, perform: call.performUnchecked, isMigration: true };
       // As in Iroha, the transaction may have just raised them for this.
       const limits = (call.world.get(parameters, null) ?? DEFAULT_PARAMETERS).executor;
-      run(call, { program, name: ENTRY.migrate, limits, context }, { writer });
+      run(call, { program, name: ENTRY.migrate, limits, context, isExecutor: true }, { writer });
     },
     ({ text }) => badModule(`Migration failed: ${text}`),
   );

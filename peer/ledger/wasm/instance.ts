@@ -13,7 +13,7 @@ import { Refusal } from "../refusal.js";
 import { bulkSteps, denseSteps } from "../world/meter.js";
 import { ALLOC, DEALLOC, type ImportName } from "./abi.js";
 import { Fault } from "./fault.js";
-import { type Compiled, type Guest, Trap, type TrapKind } from "./instrument/index.js";
+import { CACHED_BYTES, type Compiled, type Guest, Trap, type TrapKind } from "./instrument/index.js";
 import { payFuel } from "./programs.js";
 import { Sandbox } from "./spares.js";
 
@@ -22,12 +22,6 @@ const HOST_CALL_FUEL = 500;
 const BYTES_PER_FUEL = 8;
 
 const MIB = 1 << 20;
-/**
- * In a memory that outgrows a processor's caches, a load can take a hundred times its price. Such a module keeps its
- * fuel, as in Iroha, but fills a block sooner: its fuel counts once more for each MiB.
- */
-const CACHED_BYTES = 2 * MIB;
-
 const LENGTH_BYTES = 4;
 const EXCESSES: ReadonlySet<TrapKind> = new Set(["fuel", "stack", "out-of-bounds", "null-call", "memory-limit"]);
 
@@ -39,6 +33,8 @@ export interface Entry {
   readonly program: Compiled;
   readonly name: string;
   readonly limits: Parameters["executor"];
+  /** An executor is the network's own choice, and has Iroha's prices whatever the size of its memory. */
+  readonly isExecutor?: boolean;
   readonly context: Uint8Array;
   readonly imports: Imports;
 }
@@ -111,6 +107,7 @@ class Crossing {
     const used = this.#settled - this.#guest.fuel;
     this.#settled -= used;
     const { length } = this.#guest.memory;
+    // A module with a large memory may be slow for its fuel, so it fills a block sooner.
     if (length > CACHED_BYTES) this.#guests.surcharge += Math.floor(length / MIB) * Math.floor(used / FUEL_PER_STEP);
     payFuel(this.#guests.meter, used);
   }
@@ -155,7 +152,8 @@ function isVerdict(error: unknown): boolean {
 
 function onInstance(guests: Guests, entry: Entry): Uint8Array | undefined {
   const memoryBytes = Math.min(Number(entry.limits.memory), MAX_MEMORY_BYTES);
-  const limits = { fuel: fuelOf(entry.limits), memoryBytes, stack: guests.running.at(-1)?.stackForNested };
+  const stack = guests.running.at(-1)?.stackForNested;
+  const limits = { fuel: fuelOf(entry.limits), memoryBytes, stack, isTrusted: entry.isExecutor };
   const sandbox = Sandbox.take(entry.program, limits);
   const { guest } = sandbox;
   const crossing = new Crossing(guests, guest, limits.fuel);

@@ -22,6 +22,7 @@ function covers(limits: GuestLimits, origin: Origin): boolean {
   return (
     limits.fuel >= origin.fuelUsed &&
     limits.memoryBytes === origin.limits.memoryBytes &&
+    limits.isTrusted === origin.limits.isTrusted &&
     stackOf(limits) >= stackOf(origin.limits)
   );
 }

@@ -5,9 +5,9 @@ import { createLedger } from "../../../peer/ledger/index.js";
 import { MODULE_CACHES } from "../../../peer/ledger/limits.js";
 import { buildBlock, executeProposed } from "../../../peer/node/block-rules.js";
 import { Queue } from "../../../peer/queue/queue.js";
-import { log, on, upgrade } from "../build.js";
+import { execute, log, on, upgrade } from "../build.js";
 import { ALICE, BOB, DINAH, times } from "../chain.js";
-import { startFull } from "./chain.js";
+import { startFull, told } from "./chain.js";
 import {
   contract,
   contractModule,
@@ -101,6 +101,18 @@ test("a module with a large memory keeps its fuel, but fills a block alone", () 
   const run = (pages) => chain.ledger.execute(chain.input(times(5, () => [BOB, contract(work, { pages })])));
   const [small, large] = [run(32), run(800)];
   expect([small.taken, large.taken, large.receipts[0].rejection]).toEqual([4, 1, null]);
+});
+
+test("there a chain of loads runs out of fuel sooner, in a contract or a trigger, but not in an executor", () => {
+  const chain = startFull();
+  const loads = repeat(100_000, `i32.const 60000 ${"i32.load ".repeat(100)} drop`);
+  const tell = (pages) => chain.tell(BOB, contract(loads, { pages }));
+  expect([tell(32), tell(33)]).toEqual(["ok", "The contract failed: it ran out of fuel"]);
+  chain.must(ALICE, wasmTrigger("t", ALICE, triggerModule(loads, { pages: 33 })), execute("t"));
+  expect(told(chain.last.receipts.at(-1))).toBe("The trigger failed: it ran out of fuel");
+  const work = ["(drop (memory.grow (i32.const 40)))", loads];
+  chain.must(ALICE, upgrade(executor({ migrate: work, instruction: work })));
+  chain.must(BOB, log());
 });
 
 test("a module is compiled once for all ledgers, within a bound, and costs the same either way", () => {

@@ -11,6 +11,10 @@ export const COUNTERS = {
   stack: I32,
   /** The size that the memory may grow to. */
   pages: I32,
+  /** The size past which it counts as large. */
+  cached: I32,
+  /** 1 while it is large, and otherwise 0. */
+  large: I64,
   /** Why the engine would trap, were it to trap now. */
   cause: I32,
   /** The table entry of the latest indirect call. */

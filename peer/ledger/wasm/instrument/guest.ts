@@ -1,7 +1,7 @@
 // Runs a metered module: sets and reads its counters, and says why it trapped.
 import { CAUSE, type Counter, RESERVED } from "./counters.js";
 import { instrument, type ModuleFacts } from "./instrument.js";
-import { HOST_FRAME_BYTES, PAGE_BYTES, STACK_BYTES } from "./limits.js";
+import { CACHED_BYTES, HOST_FRAME_BYTES, PAGE_BYTES, STACK_BYTES } from "./limits.js";
 
 export interface Compiled extends ModuleFacts {
   readonly module: WebAssembly.Module;
@@ -44,6 +44,8 @@ export interface GuestLimits {
   readonly memoryBytes: number;
   /** For a guest that runs inside a call from another, that one's `stackForNested`. */
   readonly stack?: number;
+  /** Whether loads keep their price in a large memory. */
+  readonly isTrusted?: boolean;
 }
 
 type Callable = (...args: unknown[]) => unknown;
@@ -77,12 +79,15 @@ export class Guest {
   }
 
   /** Sets the limits anew, between calls. */
-  limit({ fuel, memoryBytes, stack = STACK_BYTES }: GuestLimits): void {
+  limit({ fuel, memoryBytes, stack = STACK_BYTES, isTrusted }: GuestLimits): void {
     if (this.memory.length > memoryBytes) throw new Trap("memory-limit");
     this.fuel = fuel;
     this.#stack.value = stack;
     this.#cause.value = CAUSE.access;
     this.#counter("pages").value = Math.floor(Math.min(memoryBytes, this.#facts.maxMemoryBytes) / PAGE_BYTES);
+    const cachedBytes = isTrusted ? this.#facts.maxMemoryBytes : CACHED_BYTES;
+    this.#counter("cached").value = cachedBytes / PAGE_BYTES;
+    this.#counter("large").value = this.memory.length > cachedBytes ? 1n : 0n;
   }
 
   /**

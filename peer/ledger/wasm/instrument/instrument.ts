@@ -2,12 +2,13 @@
 import { MAGIC, Reader, VERSION, Writer } from "./bytes.js";
 import { COUNTERS, RESERVED } from "./counters.js";
 import { FUEL, MAX, PAGE_BYTES } from "./limits.js";
-import { planFunction } from "./plan.js";
+import { type Inlinable, planFunction } from "./plan.js";
 import { atMost, ModuleRefused, quoted } from "./refused.js";
 import { Rewriter } from "./rewrite.js";
 import { isBinary, type Module, readModule } from "./sections.js";
 import { assemble } from "./text/assemble.js";
 import { I32, I64, KIND, SECTION, type Signature, signatureText } from "./types.js";
+import { FRAME_OVERHEAD } from "./weight.js";
 
 export interface ModuleFacts {
   readonly format: "binary" | "text";
@@ -79,19 +80,43 @@ function meteredCode(module: Module, original: Uint8Array): { code: Uint8Array; 
   const room = MAX.growth * original.length + MAX.spareBytes;
   let bytes = 0;
   let fuel = 0;
+  const inlinable = inlinableIn(module);
   for (const [at, reader] of module.bodies.entries()) {
     const index = module.imports.length + at;
-    try {
-      const plan = planFunction(module, index, reader);
-      const length = rewriter.write(plan, code);
+    inFunction(index, () => {
+      const plan = planFunction(module, index, reader, inlinable);
+      const length = rewriter.write(plan, code, inlinable.has(index));
       bytes += length;
       fuel += FUEL.compileFunction + length * FUEL.compileMeteredByte + plan.compileFuel;
-    } catch (error) {
-      throw error instanceof ModuleRefused ? new ModuleRefused(`${error.message} (in function ${index})`) : error;
-    }
+    });
     atMost(bytes, room, "bytes of code once it is metered");
   }
   return { code: code.written, fuel };
+}
+
+function inFunction<T>(index: number, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof ModuleRefused ? new ModuleRefused(`${error.message} (in function ${index})`) : error;
+  }
+}
+
+/** Tiny functions that call nothing, and that no table can hold, so that all their callers are known. */
+function inlinableIn(module: Module): Inlinable {
+  const inlinable = new Map<number, number>();
+  const none: Inlinable = new Map();
+  // These are validated again with the rest, and only then use up the module's `typesLeft`.
+  const scratch = { ...module };
+  for (const [at, { bytes, at: start, end }] of module.bodies.entries()) {
+    const index = module.imports.length + at;
+    if (end - start > MAX.inlinedBytes || module.referenced.has(index)) continue;
+    const plan = inFunction(index, () => planFunction(scratch, index, new Reader(bytes, start, end), none));
+    const calls = plan.sites.some((site) => site.kind === "operator" && site.operator.name.includes("call"));
+    const values = plan.frameBytes - FRAME_OVERHEAD;
+    if (!calls && values <= MAX.inlinedFrameBytes) inlinable.set(index, values);
+  }
+  return inlinable;
 }
 
 /** A section's vector so far, with a count that includes `more` items. */

@@ -5,6 +5,9 @@ const MIB = 1 << 20;
 
 export const PAGE_BYTES = 64 * KIB;
 
+/** In a larger memory than this, which outgrows a processor's caches, a load can take a hundred times its price. */
+export const CACHED_BYTES = 2 * MIB;
+
 export const MAX = {
   binaryBytes: 16 * MIB,
   textBytes: MIB,
@@ -44,6 +47,9 @@ export const MAX = {
   /** Blocks within blocks. */
   nesting: 1024,
   branchTargets: 16_384,
+  /** The code, and the values in the frame, of a function that V8 may copy into its callers. */
+  inlinedBytes: 64,
+  inlinedFrameBytes: 128,
   // V8's time and memory grow faster than a function's length; `weight.ts` counts these.
   branches: 16_384,
   copies: 4_000_000,
@@ -55,6 +61,8 @@ export const FUEL = {
   /** Copied, filled, or added to the memory. */
   bytesPerUnit: 8,
   bulkMemory: 32,
+  /** In a large memory, a stretch of code costs at least this for each of its loads. */
+  uncachedLoad: 8,
   growth: 2000,
   /** For each use of a table or segment other than a call through it, and again for each entry written. */
   tableEntry: 100,

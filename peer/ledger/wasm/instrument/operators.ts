@@ -12,6 +12,7 @@ export interface Operator extends Signature {
   readonly fuel: number;
   /** For a load or a store, the logarithm of its width in bytes; otherwise -1. */
   readonly alignment: number;
+  readonly isLoad: boolean;
   /** If it is followed by a lane's index, how many lanes there are; otherwise 0. */
   readonly lanes: number;
   /** If it can make a NaN whose bits the machine chooses, the shape of its result. */
@@ -148,6 +149,7 @@ function describe(name: string, encoding: number[], types: string | undefined): 
     special: types === undefined,
     fuel: fuelOf(name),
     alignment,
+    isLoad: name.includes(".load"),
     lanes,
     nan: float(/^(f\w+)\.(add|sub|mul|div|min|max|sqrt|ceil|floor|trunc|nearest|demote|promote)/),
     hidesNan: float(/^(f\w+)\.(add|sub|mul|div|min|max|sqrt|ceil|floor|trunc|nearest|eq|ne|lt|gt|le|ge)$/),

@@ -16,6 +16,7 @@ export interface Stretch {
   readonly to: number;
   readonly startsLoop: boolean;
   fuel: number;
+  loads: number;
   /** It can trap, call or return, after which others read the fuel. */
   leaves: boolean;
 }
@@ -46,7 +47,10 @@ export interface Plan extends Weight {
   readonly sites: readonly Site[];
 }
 
-export function planFunction(module: Module, index: number, reader: Reader): Plan {
+/** The functions that V8 may copy into their callers, each with what that adds to the caller's frame. */
+export type Inlinable = ReadonlyMap<number, number>;
+
+export function planFunction(module: Module, index: number, reader: Reader, inlinable: Inlinable): Plan {
   const start = reader.at;
   atMost(reader.end - start, MAX.functionBytes, "bytes of code");
   const validator = new Validator(module, module.functions[index] as Signature, reader);
@@ -58,7 +62,15 @@ export function planFunction(module: Module, index: number, reader: Reader): Pla
   const nans = new LooseNans();
   const sites: Site[] = [];
   const begin = (startsLoop: boolean): Stretch => {
-    const stretch: Stretch = { kind: "stretch", from: reader.at, to: reader.at, startsLoop, fuel: 0, leaves: false };
+    const stretch: Stretch = {
+      kind: "stretch",
+      from: reader.at,
+      to: reader.at,
+      startsLoop,
+      fuel: 0,
+      loads: 0,
+      leaves: false,
+    };
     sites.push(stretch);
     return stretch;
   };
@@ -87,11 +99,12 @@ export function planFunction(module: Module, index: number, reader: Reader): Pla
     }
 
     stretch.fuel += operator.fuel;
+    if (operator.isLoad) stretch.loads++;
     const guarded = operator.guarded && !(operator.partial && safeDivisor);
     if (guarded) sites.push({ kind: "operator", from, to, operator });
     stretch.leaves ||= guarded || operator.leaves || outermost.entries > exits || stack.blocks.length === 0;
     safeDivisor = name === "i32.const" && immediate > 0;
-    weigher.add(operator, immediate, block);
+    weigher.add(operator, immediate, block, inlinable.get(validator.callee ?? -1));
     const nan = nans.step(operator, height, to);
     if (nan) sites.push(nan);
 

@@ -26,7 +26,7 @@ const LOCALS = { fuel: I64, stack: I32, amount: I32, fits: I32, f32: F32, f64: F
 
 /**
  * From Node 24, V8 copies a function of up to 500 bytes into its callers, whose frames then outgrow their count. So a
- * shorter one is filled up with `nop`.
+ * shorter one is filled up with `nop`, unless its callers have counted it.
  */
 const NEVER_INLINED_BYTES = 512;
 const PADDING = new Uint8Array(NEVER_INLINED_BYTES).fill(0x01);
@@ -48,7 +48,7 @@ export class Rewriter {
   }
 
   /** Adds a function to a code section, and returns its length, in which padding counts for little. */
-  write(plan: Plan, section: Writer): number {
+  write(plan: Plan, section: Writer, mayBeInlined: boolean): number {
     const [original, declarations, out] = [this.#original, this.#declarations, this.#out];
     this.#plan = plan;
     this.#locals = [];
@@ -68,7 +68,7 @@ export class Rewriter {
     declarations.u32(own.u32() + this.#locals.length).raw(original, own.at, plan.code);
     for (const name of this.#locals) declarations.byte(1).byte(LOCALS[name]);
     const length = declarations.length + out.length;
-    const padding = Math.max(0, NEVER_INLINED_BYTES - length);
+    const padding = mayBeInlined ? 0 : Math.max(0, NEVER_INLINED_BYTES - length);
     section
       .u32(length + padding)
       .raw(declarations.written)
@@ -83,11 +83,13 @@ export class Rewriter {
     else if (site.kind === "stretch") this.#stretch(site);
   }
 
-  #stretch({ fuel, startsLoop, leaves }: Stretch): void {
+  #stretch({ fuel, loads, startsLoop, leaves }: Stretch): void {
     // The engine works at the head of every loop, so none is free.
     const price = startsLoop ? Math.max(fuel, 1) : fuel;
     if (price === 0 && !leaves) return;
     this.#local("get", "fuel");
+    const more = loads * FUEL.uncachedLoad - price;
+    if (more > 0) this.#global("get", "large").#i64(more).#op("i64.mul").#op("i64.sub");
     if (price > 0)
       this.#i64(price)
         .#op("i64.sub")
@@ -142,6 +144,10 @@ export class Rewriter {
     this.#local("get", "amount").#i32(-1).#local("get", "fits").#op("select").#raw(bytes).#local("tee", "amount");
     this.#local("get", "amount").#i32(-1).#op("i32.eq").#local("get", "fits").#op("i32.and");
     this.#if().#cause(CAUSE.machine).#trap();
+
+    if (!memory) return;
+    this.#op("memory.size").#raw([0]).#global("get", "cached").#op("i32.gt_u");
+    this.#op("i64.extend_i32_u").#global("set", "large");
   }
 
   #canonical(shape: FloatShape): void {

@@ -27,6 +27,8 @@ export class Validator {
   readonly stack = new Operands();
   /** The types of the parameters and the locals. */
   readonly locals: number[];
+  /** The function that the last operator named, if that was a call. */
+  callee: number | undefined;
   readonly #module: Module;
   readonly #reader: Reader;
   readonly #results: readonly number[];
@@ -50,6 +52,7 @@ export class Validator {
    * call's results or of a `br_table`'s different targets, and otherwise 0.
    */
   step(operator: Operator): number {
+    this.callee = undefined;
     if (operator.special) return this.#special(operator.name);
     if (operator.alignment >= 0) this.#address(operator.alignment);
     if (operator.lanes > 0) this.#lane(operator.lanes);
@@ -90,7 +93,8 @@ export class Validator {
       case "call":
       case "return_call": {
         const { functions } = this.#module;
-        return this.#call(functions[reader.index(functions.length, "function")] as Signature, name !== "call");
+        this.callee = reader.index(functions.length, "function");
+        return this.#call(functions[this.callee] as Signature, name !== "call");
       }
       case "call_indirect":
       case "return_call_indirect": {

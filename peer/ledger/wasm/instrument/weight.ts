@@ -12,7 +12,7 @@ export interface Weight {
   readonly compileFuel: number;
 }
 
-const FRAME_OVERHEAD = 128;
+export const FRAME_OVERHEAD = 128;
 const SLOT_BYTES = 8;
 
 export class Weigher {
@@ -30,10 +30,13 @@ export class Weigher {
     this.#stack = stack;
   }
 
-  /** `immediate` is what the validator returned, and `block` was the innermost before the operator. */
-  add({ name, makesValue, guarded, endsStretch }: Operator, immediate: number, block: Block): void {
+  /**
+   * `immediate` is what the validator returned, and `block` was the innermost before the operator. `inlinedBytes` are
+   * those of the values of a function that may take the place of this call.
+   */
+  add({ name, makesValue, guarded, endsStretch }: Operator, immediate: number, block: Block, inlinedBytes = 0): void {
     const stack = this.#stack;
-    stack.path += 1 + SLOT_BYTES * (makesValue ? (name.includes("call") ? immediate : 1) : 0);
+    stack.path += 1 + inlinedBytes + SLOT_BYTES * (makesValue ? (name.includes("call") ? immediate : 1) : 0);
     this.#heaviest = Math.max(this.#heaviest, stack.path);
     if (name === "else" || name === "end") this.#join(name, block);
     if (name === "local.set" || name === "local.tee") this.#assignments++;
