@@ -13,6 +13,7 @@ import { Draft } from "./draft.js";
 import type { BlockInput, Execution } from "./execution.js";
 import type { Guests } from "./guests.js";
 import { countAccounts } from "./instructions/account.js";
+import { requireWorkingExecutor } from "./instructions/executor.js";
 import {
   BLOCK_TRANSACTIONS_BUDGET,
   GENESIS_BYTES,
@@ -24,7 +25,7 @@ import { MissingModule, type ModuleCode } from "./modules/code.js";
 import { hookedModules, runBlockHooks, runTasks } from "./modules/hooks.js";
 import { enforceLaws, sweepLawStates } from "./modules/laws.js";
 import { Refusal } from "./refusal.js";
-import { sweepCauses } from "./triggers/causes.js";
+import { skipEarlierCauses, sweepCauses } from "./triggers/causes.js";
 import { queueLeftovers, runTriggers, sweepSpent } from "./triggers/runs.js";
 import { matchTime } from "./triggers/time.js";
 import type { Cache, Entry } from "./world/cache.js";
@@ -83,6 +84,7 @@ function runTransaction(
     running = undefined;
     for (const code of hooked) code.hook(call, "afterTransaction");
     enforceLaws(call);
+    requireWorkingExecutor(call);
   });
   if (guests?.steps) wasmSteps.set(authority, (wasmSteps.get(authority) ?? 0) + guests.steps);
   return kept ? undefined : running;
@@ -102,6 +104,7 @@ function finish(draft: Draft, block: BlockInput, total: Meter, early: readonly R
     for (const receipt of early) draft.addReceipt(receipt);
     runTasks(draft, header.creation_time_ms);
   }
+  if (withoutDueRuns) for (const id of new Set(draft.order.runs)) skipEarlierCauses(draft.world(), id, header.height);
   // Only a genesis can leave less room than a trigger run may need. Its matches then wait for block 2.
   if (total.bytes <= BLOCK_TRANSACTIONS_BUDGET.bytes + TRANSACTION_BUDGET.bytes) runTriggers(draft);
   if (hasModules && !withoutDueRuns) runBlockHooks(draft, "afterBlock");

@@ -42,6 +42,12 @@ export function fuelOf({ fuel }: Parameters["executor"]): number {
   return Math.min(Number(fuel), MAX_FUEL);
 }
 
+/** The custom executor, if there is one. */
+export function executorIn(world: World): StoredModule | undefined {
+  const hash = world.get(executorHash, null);
+  return hash === undefined ? hash : { hash, bytes: () => world.peek(executorModule, null) as Uint8Array };
+}
+
 /** The modules of one transaction or run, or of the check of one query. */
 export class Guests {
   readonly stage: Stage;
@@ -50,6 +56,8 @@ export class Guests {
   /** Those that are running, outermost first. They share one stack. */
   readonly running: { readonly stackForNested: number }[] = [];
   loggedLines = 0;
+  /** Whether this work has replaced the executor or lowered its limits. */
+  hasTouchedExecutor = false;
   /** Steps that count toward the block's budget, and not toward this work's own. */
   surcharge = 0;
   readonly #before: World;
@@ -59,8 +67,7 @@ export class Guests {
   /** `before` is the world without the writes of this work. */
   constructor(stage: Stage, before: World, wasmSteps: number) {
     this.stage = stage;
-    const hash = before.get(executorHash, null);
-    this.executor = hash === undefined ? hash : { hash, bytes: () => before.peek(executorModule, null) as Uint8Array };
+    this.executor = executorIn(before);
     this.#before = before;
     this.#budget = wasmSteps;
   }

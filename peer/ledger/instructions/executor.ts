@@ -12,6 +12,7 @@ import {
   TOKENS,
 } from "../../../data-model/index.js";
 import { type Call, emit, type Instruction, type LogEntry } from "../call.js";
+import { executorIn } from "../guests.js";
 import { revokeTokensUnder } from "../permissions/holdings.js";
 import { holds, needs } from "../permissions/rights.js";
 import { bulkSteps } from "../world/meter.js";
@@ -44,10 +45,18 @@ export const upgrade: Instruction<Payload<InstructionBox, "Upgrade">> = {
     if (isBuiltinExecutor(wasm)) returnToBuiltin(call);
     else world.put(executorHash, null, wasmHost().migrate(call, wasm));
     world.put(executorModule, null, wasm);
+    call.guests.hasTouchedExecutor = true;
     const new_data_model = world.get(executorDataModel, null) ?? NO_DATA_MODEL;
     emit(call, DataEvent.Executor(ExecutorEvent.Upgraded({ new_data_model })));
   },
 };
+
+/** At the end of a transaction or run. Every later change passes through the executor, so none could mend one that fails. */
+export function requireWorkingExecutor(call: Call): void {
+  if (!call.guests.hasTouchedExecutor || call.isGenesis) return;
+  const executor = executorIn(call.world);
+  if (executor !== undefined) wasmHost().rehearseReturn(call, executor);
+}
 
 export const log: Instruction<LogEntry> = {
   authorize() {

@@ -55,6 +55,9 @@ export const setParameter: Instruction<Parameter> = {
   apply(call, new_value) {
     const [all, old_value] = withParameter(call.world.get(parameters, null) ?? DEFAULT_PARAMETERS, new_value);
     storeParameters(call.world, all);
+    if (new_value.kind === "Executor" && old_value.kind === "Executor") {
+      call.guests.hasTouchedExecutor ||= new_value.value.value < old_value.value.value;
+    }
     emit(call, DataEvent.Configuration(ConfigurationEvent.Changed({ old_value, new_value })));
   },
 };

@@ -73,6 +73,15 @@ export function takeCause(world: World, archive: Archive, trigger: Trigger): Eve
   return event;
 }
 
+/** For a dry run, which leaves out the runs that earlier blocks left, and so must not show their events to its own. */
+export function skipEarlierCauses(world: World, trigger: TriggerId, height: bigint): void {
+  const queue = world.get(causeQueues, trigger);
+  if (queue === undefined) return;
+  let first = queue.next;
+  while (first > queue.first && world.get(causes, [queue.id, first - 1n])?.height === height) first--;
+  world.put(causeQueues, trigger, { ...queue, first });
+}
+
 /** Costs the same however many runs wait, so that a trigger can always be removed. */
 export function abandonCauses(world: World, trigger: TriggerId): void {
   const queue = world.get(causeQueues, trigger);

@@ -15,6 +15,7 @@ import {
 import type { Call, Effects, Workspace } from "../call.js";
 import type { Draft } from "../draft.js";
 import { findTrigger } from "../find.js";
+import { requireWorkingExecutor } from "../instructions/executor.js";
 import {
   type AttemptBudget,
   BLOCK_SWEEP_BUDGET,
@@ -85,9 +86,11 @@ export function attemptRun(
     const outcome = rejection ? TriggerCompletedOutcome.Failure(headline(rejection)) : TriggerCompletedOutcome.Success;
     return EventBox.TriggerCompleted({ trigger_id: id, outcome });
   };
-  return draft.attempt({ subject: ReceiptSubject.Trigger(id), budget, total, completed }, (workspace) =>
-    enforceLaws(work(workspace)),
-  );
+  return draft.attempt({ subject: ReceiptSubject.Trigger(id), budget, total, completed }, (workspace) => {
+    const call = work(workspace);
+    enforceLaws(call);
+    requireWorkingExecutor(call);
+  });
 }
 
 function runTrigger(draft: Draft, id: TriggerId, total: Meter, run: ModuleRun | undefined): void {

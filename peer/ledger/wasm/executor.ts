@@ -1,12 +1,16 @@
 // The four entry points of a custom executor. What it asks of the host is not checked again.
 import {
   type AccountId,
+  BUILTIN_EXECUTOR,
   DEFAULT_PARAMETERS,
+  Executable,
   type Hash,
   InstructionBox,
+  type Parameters,
   QueryRequest,
   type SignedTransaction,
   scale,
+  sealTransaction,
   ValidationFail,
 } from "../../../data-model/index.js";
 import type { Call } from "../call.js";
@@ -75,6 +79,10 @@ export function validateQuery(asker: Asker, request: QueryRequest): void {
   );
 }
 
+function limitsIn(world: World): Parameters["executor"] {
+  return (world.get(parameters, null) ?? DEFAULT_PARAMETERS).executor;
+}
+
 /** Runs a new executor's migration, and gives the hash of its module. */
 export function migrate(call: Call, wasm: Uint8Array): Hash {
   const { guests } = call;
@@ -85,10 +93,38 @@ export function migrate(call: Call, wasm: Uint8Array): Hash {
       const context = contextOf(call.caller, guests.stage.header());
       const writer = { call, perform: call.performUnchecked, isMigration: true };
       // As in Iroha, the transaction may have just raised them for this.
-      const limits = (call.world.get(parameters, null) ?? DEFAULT_PARAMETERS).executor;
-      run(call, { program, name: ENTRY.migrate, limits, context, isExecutor: true }, { writer });
+      run(call, { program, name: ENTRY.migrate, limits: limitsIn(call.world), context, isExecutor: true }, { writer });
     },
     ({ text }) => badModule(`Migration failed: ${text}`),
   );
   return module.hash;
+}
+
+/** Refuses unless the executor comes to a verdict, of either kind, on a return to the built-in one. Nothing is applied. */
+export function rehearseReturn(call: Call, executor: StoredModule): void {
+  const { guests, caller } = call;
+  const { bytes } = sealTransaction({
+    signature: new Uint8Array(64),
+    payload: {
+      chain: "rehearsal",
+      authority: caller,
+      creation_time_ms: call.timeMs,
+      instructions: Executable.Instructions([InstructionBox.Upgrade({ executor: { wasm: BUILTIN_EXECUTOR } })]),
+      time_to_live_ms: null,
+      nonce: null,
+      metadata: new Map(),
+    },
+  });
+  const context = contextOf(caller, guests.stage.header(), bytes);
+  const logged = guests.stage.logs.length;
+  onFault(
+    () => {
+      const program = loadResident(executor, "executor");
+      const entry = { program, name: ENTRY.transaction, limits: limitsIn(call.world), context, isExecutor: true };
+      const verdict = run(call, entry, { writer: { call, perform: () => undefined } });
+      decode(guests, Verdict, verdict as Uint8Array, "a verdict");
+    },
+    ({ text }) => badModule(`The executor could never be replaced, since it fails on a trial upgrade: ${text}`),
+  );
+  guests.stage.logs.length = logged;
 }

@@ -1,7 +1,7 @@
 // The WebAssembly host. The rest of the peer imports it as `#wasm-host`, which is `on-demand.ts` wherever Node allows.
 import { checkModule } from "./check.js";
 import { admitTrigger, runContract, runTrigger } from "./contracts.js";
-import { executeInstruction, executeTransaction, migrate, validateQuery } from "./executor.js";
+import { executeInstruction, executeTransaction, migrate, rehearseReturn, validateQuery } from "./executor.js";
 
 const host = {
   admitTrigger,
@@ -9,6 +9,7 @@ const host = {
   executeInstruction,
   executeTransaction,
   migrate,
+  rehearseReturn,
   runContract,
   runTrigger,
   validateQuery,

@@ -342,6 +342,44 @@ describe("a custom executor", () => {
   });
 });
 
+describe("an executor that could never be replaced", () => {
+  const stranded = (cause) =>
+    expect.stringContaining(`The executor could never be replaced, since it fails on a trial upgrade: ${cause}`);
+  const fuel = (Fuel) => parameter({ Executor: { Fuel } });
+
+  test.each([
+    [{ transaction: "unreachable" }, "it reached `unreachable`"],
+    [{ instruction: when(TAG.Upgrade, FOREVER, ALLOW) }, "it ran out of fuel"],
+    [{ transaction: [ask(PARAMETERS), "return"] }, "it passed a verdict that cannot be decoded"],
+  ])("is not installed: %#", (rules, cause) => {
+    const chain = startFull();
+    expect([chain.tell(ALICE, upgrade(executor(rules))), chain.last.diff]).toEqual([stranded(cause), []]);
+  });
+
+  test("is not made by lowering its limits, from a transaction, a contract or a trigger", () => {
+    const chain = under({});
+    expect(chain.tell(ALICE, fuel(100))).toEqual(stranded("it ran out of fuel"));
+    expect(chain.tell(ALICE, parameter({ Executor: { Memory: 1000 } }))).toEqual(stranded("it starts with more"));
+    expect(chain.tell(ALICE, contract(must(send(fuel(100)))))).toEqual(stranded("it ran out of fuel"));
+    chain.must(ALICE, register.trigger("t", ALICE, [fuel(100)]));
+    chain.must(ALICE, execute("t"));
+    expect(told(chain.last.receipts.at(-1))).toEqual(stranded("it ran out of fuel"));
+    chain.must(ALICE, fuel(10_000));
+    chain.must(ALICE, upgrade(BUILTIN_EXECUTOR));
+    chain.must(ALICE, fuel(1));
+  });
+
+  test("is judged by the transaction's end, and the trial leaves no write, event or log line", () => {
+    const chain = startFull(fuel(10_000));
+    const hungry = upgrade(executor({ transaction: [repeat(10_000, ""), say("asked"), must(send(MINT))] }));
+    expect(chain.tell(ALICE, hungry)).toEqual(stranded("it ran out of fuel"));
+    const before = chain.get("assets", roses(BOB));
+    const receipt = chain.must(ALICE, hungry, fuel(1_000_000));
+    expect([kinds(receipt), chain.last.logs]).toEqual([["Executor.Upgraded", "Configuration.Changed"], []]);
+    expect(chain.get("assets", roses(BOB))).toEqual(before);
+  });
+});
+
 describe("an upgrade to the marker", () => {
   test("restores the built-in rules and data model, and revokes the tokens that those do not know", () => {
     const builtin = startFull().get("executorDataModel", null);

@@ -105,6 +105,15 @@ test("a match that a trigger raises waits for the next block, with its event", (
   expect(eventsShown(chain.block()).map(({ value }) => value.args.value)).toEqual(["passed on"]);
 });
 
+test("a dry run shows a trigger its own events, and not those of the runs that wait", () => {
+  const chain = startFull(watcher("second"), register.trigger("first", ALICE, [call("second", "waiting")]));
+  chain.must(ALICE, execute("first"));
+  const input = chain.input([[ALICE, call("second", 1), call("second", 2)]]);
+  const argsShown = (block) => eventsShown(chain.ledger.execute(block)).map(({ value }) => value.args.value);
+  expect(argsShown(input)).toEqual(["waiting", 1, 2]);
+  expect(argsShown({ ...input, withoutDueRuns: true })).toEqual([1, 2]);
+});
+
 test("endless triggers take a bounded share of each block, and another still gets its turn", () => {
   const chain = startFull(wasmTrigger("spin", ALICE, triggerModule(FOREVER)), watcher("calm"));
   chain.checksCold = false;
