@@ -6,12 +6,12 @@ import { runProgram } from "./failure.js";
 import { builtFile, shellCommand } from "./installation.js";
 import { print } from "./io.js";
 import { CLIENT_CONFIG } from "./localnet/layout.js";
-import { NAMES } from "./localnet/names.js";
+import { DEFAULT_MODULES } from "./localnet/modules.js";
 import { consecutiveEndpoints, DEFAULT_API_PORT, DEFAULT_P2P_PORT } from "./localnet/ports.js";
 import { describeLog, neutralEnvironment, type PeerProcess } from "./localnet/process.js";
 import { describeRunning, interruption, supervise } from "./localnet/supervise.js";
 import { startTemporary, type TemporaryNetwork } from "./localnet/temporary.js";
-import { prepareModule } from "./module/prepare.js";
+import { prepareModules } from "./module/prepare.js";
 
 const PEERS = 4;
 
@@ -51,7 +51,7 @@ await runProgram(async () => {
   const signal = interruption();
   print(`Starting ${PEERS} peers…`);
   const preferred = consecutiveEndpoints(PEERS, DEFAULT_API_PORT, DEFAULT_P2P_PORT);
-  const modules = [await prepareModule(NAMES)];
+  const modules = await prepareModules(DEFAULT_MODULES);
   const network = await startTemporary({ peers: PEERS, preferred, modules, signal });
   try {
     const clientConfig = join(network.dir, CLIENT_CONFIG);

@@ -8,7 +8,7 @@ import { shellCommand } from "../installation.js";
 import { print } from "../io.js";
 import { type Customisation, createLocalnet } from "../localnet/create.js";
 import { CLIENT_CONFIG, type Endpoints, type Localnet, MAX_PEERS } from "../localnet/layout.js";
-import { NAMES } from "../localnet/names.js";
+import { DEFAULT_MODULES } from "../localnet/modules.js";
 import { consecutiveEndpoints, DEFAULT_API_PORT, DEFAULT_P2P_PORT, MAX_PORT, portFaults } from "../localnet/ports.js";
 import { irohadArguments, stopAll } from "../localnet/process.js";
 import { checkModules, checkWishes, findLocalnet, type Wishes } from "../localnet/resume.js";
@@ -22,6 +22,7 @@ interface Options extends Wishes, ModuleOptions {
   readonly outDir?: string;
   readonly run?: boolean;
   readonly names: boolean;
+  readonly laws: boolean;
 }
 
 function refuse(faults: readonly string[], advice: string): void {
@@ -38,7 +39,10 @@ async function endpointsFor(options: Options): Promise<Endpoints[]> {
 }
 
 async function customisationFor(options: Options): Promise<Customisation> {
-  const modules = await modulesFrom(options, options.names ? [NAMES] : []);
+  const modules = await modulesFrom(
+    options,
+    DEFAULT_MODULES.filter((name) => options[name]),
+  );
   // A module's own genesis may fail, or refuse its parameters.
   const mayFail = options.module ?? options.moduleParams;
   const checkBlock = mayFail && (await import("../module/genesis.js")).genesisChecker(modules);
@@ -54,7 +58,9 @@ async function create(dir: string, options: Options): Promise<Localnet> {
 
 async function resume(network: Localnet, options: Options): Promise<Localnet> {
   checkWishes(network, options);
-  await checkModules(network, await modulesFrom(options), options.names ? undefined : NAMES);
+  const unwanted = DEFAULT_MODULES.filter((name) => !options[name]);
+  // The parameters may be for a default module, which a network need not have to be resumed.
+  await checkModules(network, await modulesFrom({ module: options.module ?? [] }), unwanted);
   if (options.run) {
     refuse(
       await portFaults(network.peers),
@@ -114,7 +120,8 @@ export function addLocalnet(program: Command): void {
     .option("--base-p2p-port <port>", `peer K meets peers on this plus K (default: ${DEFAULT_P2P_PORT})`, port)
     .addOption(seedOption("derive every key from this text, in place of fresh ones"))
     .option("--run", "start the peers, and stop them on Ctrl-C")
-    .option("--no-names", "leave out Names, the module that gives accounts names such as alice@wonderland");
+    .option("--no-names", "leave out Names, the module that gives accounts names such as alice@wonderland")
+    .option("--no-laws", "leave out the module with the laws that a domain's owner can switch on");
   addModuleOptions(command).action(async (options: Options) => {
     if (options.outDir === undefined) {
       if (options.module === undefined) command.error("error: required option '-o, --out-dir <folder>' not specified");

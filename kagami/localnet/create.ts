@@ -29,7 +29,7 @@ import {
   peerConfigName,
   peerName,
 } from "./layout.js";
-import { isNames, naming } from "./names.js";
+import { isNames, naming } from "./modules.js";
 import { formatToml, mergeTables, type TomlTable } from "./toml.js";
 
 /** The accounts that exist when a network's own genesis instructions run. */

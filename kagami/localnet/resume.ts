@@ -78,15 +78,20 @@ export function checkWishes({ dir, peers }: Localnet, wishes: Wishes): void {
   throw new Error(`${dir} already holds a network, with ${conflicts.join("; ")}. ${advice}`);
 }
 
-/** Throws if the network's first peer lacks the code of a `wanted` module, or has the shipped one that is `unwanted`. */
-export async function checkModules({ dir }: Localnet, wanted: readonly Prepared[], unwanted?: string): Promise<void> {
-  if (wanted.length === 0 && unwanted === undefined) return;
+/** Throws if the network's first peer lacks the code of a `wanted` module, or has a shipped one that is `unwanted`. */
+export async function checkModules(
+  { dir }: Localnet,
+  wanted: readonly Prepared[],
+  unwanted: readonly string[],
+): Promise<void> {
+  if (wanted.length === 0 && unwanted.length === 0) return;
   const { loadModules, loadPublicConfig } = await import("../../peer/index.js");
   const { modules } = loadPublicConfig({ file: join(dir, peerConfigName(0)), env: {} }).config;
   const held = (await loadModules(modules ?? [])).map(({ pin }) => pin);
-  if (held.some(({ name }) => name === unwanted)) {
+  const surplus = held.find(({ name }) => unwanted.includes(name))?.name;
+  if (surplus !== undefined) {
     throw new Error(
-      `${dir} already holds a network, with ${unwanted}. Leave that flag out to resume it, or ${NEW_FOLDER}`,
+      `${dir} already holds a network, with ${surplus}. Leave --no-${surplus} out to resume it, or ${NEW_FOLDER}`,
     );
   }
   const { name } = wanted.find(({ pin }) => !held.some(({ hash }) => hash === pin.hash))?.pin ?? {};
