@@ -78,8 +78,8 @@ export async function accountsOf(
   return accounts;
 }
 
-/** Runs `replace` to learn what it asks, asks the peer that, and runs it with the answers. */
-async function resolving<T>(
+/** Runs `replace` to learn what it asks, asks the peer that, and runs it with the answers, which it gives too. */
+async function withAccounts<T>(
   torii: Torii,
   replace: (replacer: Replacer) => T,
   options: RequestOptions,
@@ -107,9 +107,17 @@ async function resolving<T>(
   return [names.size === 0 ? unchanged : replace({ ...note, accountOf }), accounts];
 }
 
+export async function resolving<T>(
+  torii: Torii,
+  replace: (replacer: Replacer) => T,
+  options: RequestOptions,
+): Promise<T> {
+  return (await withAccounts(torii, replace, options))[0];
+}
+
 /** Filters or a query, with ids in place of names. Without names it makes no request. */
-export async function resolveIn<T>(torii: Torii, value: T, options: RequestOptions): Promise<T> {
-  return (await resolving(torii, (replacer) => replaceNames(value, replacer), options))[0];
+export function resolveIn<T>(torii: Torii, value: T, options: RequestOptions): Promise<T> {
+  return resolving(torii, (replacer) => replaceNames(value, replacer), options);
 }
 
 /** As `resolveIn`. If there were names, the instructions begin with a check that those still stand for these ids. */
@@ -118,7 +126,7 @@ export async function resolveInstructions(
   instructions: readonly InstructionBox[],
   options: RequestOptions,
 ): Promise<readonly InstructionBox[]> {
-  const [resolved, accounts] = await resolving(torii, (replacer) => replaceNames(instructions, replacer), options);
+  const [resolved, accounts] = await withAccounts(torii, (replacer) => replaceNames(instructions, replacer), options);
   return [...expectations(accounts), ...resolved];
 }
 
@@ -138,5 +146,5 @@ export async function resolveParams(
   if (module === NAMES_MODULE || !mayNameAccounts(json)) return json;
   const replace = (replacer: Replacer): unknown =>
     inModuleJson(Json.toJSON(json), replacer.describe(module)?.endpoints[endpoint]?.params, replacer);
-  return (await resolving(torii, replace, options))[0];
+  return resolving(torii, replace, options);
 }

@@ -111,7 +111,7 @@ describe("localnet", () => {
     expect((await localnet("net", "--module", "hello")).stdout).toContain("Found a network");
     expectFailure(await localnet("net", "--module", "changed.ts"), "with other code for the module hello");
     expectFailure(await localnet("net", "--no-names"), "already holds a network, with names");
-    await localnet("bare", "--no-names");
+    await localnet("bare", "--no-names", "--no-laws");
     expect(readFileSync(join(cwd, "bare/peer0.toml"), "utf8")).not.toContain("modules");
 
     expectFailure(await localnet("new", "-m", "hello", "-m", "changed.ts"), 'Two different modules are named "hello"');
