@@ -1,8 +1,8 @@
 // From a module's TypeScript to the one file that peers load, and whose hash the chain pins.
-import { existsSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { basename, dirname, extname, join, resolve } from "node:path";
-import type { BuildFailure, BuildOptions, Loader, Plugin } from "esbuild";
+import { basename, dirname, extname, join, relative, sep } from "node:path";
+import type { BuildFailure, BuildOptions, Loader, OnLoadResult, Plugin } from "esbuild";
 import { decodeTextFile } from "../../data-model/index.js";
 import { attempt, reasonOf } from "../failure.js";
 
@@ -12,19 +12,39 @@ export const SOURCE = "module.ts";
 const PROVIDED = /^(zod|hifumi\/module|hifumi\/modules\/[^/]+)$/;
 const LOADERS: Record<string, Loader> = { ".ts": "ts", ".mts": "ts", ".cts": "ts", ".json": "json" };
 
+function load(path: string): OnLoadResult {
+  try {
+    const contents = decodeTextFile(readFileSync(path));
+    return { contents, loader: LOADERS[extname(path).toLowerCase()] ?? "js", resolveDir: dirname(path) };
+  } catch (error) {
+    return { errors: [{ text: `Cannot read ${path}: ${reasonOf(error)}` }] };
+  }
+}
+
 /** Reads each source as it was saved, so that its encoding and line ends do not reach the result. */
 export const savedText: Plugin = {
   name: "saved-text",
   setup(build) {
-    build.onLoad({ filter: /\.([cm]?[jt]s|json)$/ }, ({ path }) => {
-      try {
-        return { contents: decodeTextFile(readFileSync(path)), loader: LOADERS[extname(path)] ?? "js" };
-      } catch (error) {
-        return { errors: [{ text: `Cannot read ${path}: ${reasonOf(error)}` }] };
-      }
-    });
+    build.onLoad({ filter: /\.([cm]?[jt]s|json)$/i, namespace: "file" }, ({ path }) => load(path));
   },
 };
+
+/** esbuild names the variables of an `index.ts` after its folder, and the name of the module's own is no source. */
+function namelessFolder(folder: string): Plugin {
+  const namespace = "source";
+  return {
+    name: "nameless-folder",
+    setup(build) {
+      build.onResolve({ filter: /^\./ }, async ({ path, kind, resolveDir, pluginData }) => {
+        if (pluginData === namespace) return undefined;
+        const found = await build.resolve(path, { kind, resolveDir, pluginData: namespace });
+        const within = relative(folder, found.path).replaceAll(sep, "/");
+        return found.path && /^(\.\.\/)*index\.[^/]+$/.test(within) ? { path: within, namespace } : undefined;
+      });
+      build.onLoad({ filter: /./, namespace }, ({ path }) => load(join(folder, path)));
+    },
+  };
+}
 
 const peerImports: Plugin = {
   name: "peer-imports",
@@ -49,31 +69,37 @@ export async function build(what: string, options: BuildOptions): Promise<string
   } catch (cause) {
     const { errors } = cause as Partial<BuildFailure>;
     if (!errors) throw cause;
-    const shown = await esbuild.formatMessages(errors.slice(0, 10), { kind: "error" });
+    // Some notes advise settings of esbuild's, which are not the user's to change.
+    const first = errors
+      .slice(0, 10)
+      .map((error) => ({ ...error, notes: error.notes.filter((note) => note.location) }));
+    const shown = await esbuild.formatMessages(first, { kind: "error" });
     throw new Error(`${what} does not build:\n\n${shown.join("").trimEnd()}`, { cause });
   }
 }
 
 /** `path` is a file, or a folder with a `module.ts`. */
 export function sourceIn(path: string): string {
-  if (!attempt(`Cannot read ${path}`, () => statSync(path)).isDirectory()) return path;
+  if (!attempt(`Cannot read ${path}`, () => statSync(path)).isDirectory()) {
+    if (/\.[cm]?[jt]s$/i.test(path)) return path;
+    throw new Error(`${path} is no module: name a .ts file, or a folder with a ${SOURCE}`);
+  }
   if (existsSync(join(path, SOURCE))) return join(path, SOURCE);
   throw new Error(`${path} has no ${SOURCE}: start one with \`kagami module new\`, or name a .ts file`);
 }
 
 /** The same sources give the same bytes, in any folder on any machine. */
 export async function bundleModule(source: string): Promise<Uint8Array> {
-  const folder = dirname(resolve(source));
-  const text = attempt(`Cannot read ${source}`, () => decodeTextFile(readFileSync(source)));
+  const path = attempt(`Cannot read ${source}`, () => realpathSync(source));
+  const folder = dirname(path);
   const [bundled = ""] = await build(source, {
-    // As input and not by its path, since esbuild names the default export of an `index.ts` after its folder.
-    stdin: { contents: text, loader: "ts", resolveDir: folder, sourcefile: basename(source) },
+    entryPoints: [`./${basename(path)}`],
     absWorkingDir: folder,
     platform: "neutral",
     mainFields: ["module", "main"],
     target: "es2023",
     legalComments: "inline",
-    plugins: [peerImports, savedText],
+    plugins: [peerImports, namelessFolder(folder), savedText],
   });
   // esbuild labels a package's code with its path, which says how far up npm happened to put it.
   return new TextEncoder().encode(bundled.replace(/^(\/\/ | {2}")(\.\.\/)+node_modules\//gm, "$1node_modules/"));
