@@ -19,6 +19,16 @@ export function byName(params: JsonValue | undefined, names: readonly string[]):
   throw new RpcError(CODES.params, `By position this method takes ${names.join(", ") || "nothing"}: name the others`);
 }
 
+/** An endpoint's parameters may go by position, in the order of its schema. `schemaOf` is asked only then. */
+export function endpointParams(params: JsonValue | undefined, schemaOf: () => JsonObject | undefined): JsonValue {
+  if (!Array.isArray(params)) return params ?? {};
+  const { type, properties } = schemaOf() ?? {};
+  if (type === "array") return params;
+  return properties !== undefined && isJsonObject(properties)
+    ? byName(params, Object.keys(properties))
+    : (unwrapped(params) ?? {});
+}
+
 // As a URL would hold them.
 function occurrences(value: JsonValue | undefined): string[] {
   if (value === undefined || value === null) return [];

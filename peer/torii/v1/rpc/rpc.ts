@@ -1,17 +1,17 @@
 // JSON-RPC's methods are the JSON API's routes under other names, with the same checks, access and limits.
 import type { IncomingMessage } from "node:http";
-import { type AccountId, type JsonValue, quote } from "../../../../data-model/index.js";
+import { type AccountId, type JsonObject, type JsonValue, quote } from "../../../../data-model/index.js";
 import { suggest } from "../../../../files/suggest.js";
 import type { Audience } from "../../access/readers.js";
 import type { Lease } from "../../byte-pool.js";
 import type { Context } from "../../context.js";
 import { SMALL_MESSAGE_BYTES } from "../../http/buffers.js";
 import { failure, Refused, type Reply, SHUTTING_DOWN } from "../../http/replies.js";
-import { type EndpointRoutes, installedModules } from "../endpoints.js";
+import { allEndpoints, type EndpointRoutes, installedModules } from "../endpoints.js";
 import { checkedBody } from "../input.js";
 import type { ApiRoute, Streamed } from "../route.js";
 import type { Input, Run } from "../run.js";
-import { byName, parametersIn, unwrapped } from "./params.js";
+import { byName, endpointParams, parametersIn, unwrapped } from "./params.js";
 import {
   batch,
   CODES,
@@ -149,13 +149,15 @@ export class Rpc {
     if (this.#context.closing.aborted) throw new Refused(SHUTTING_DOWN);
     const isModule = installedModules(this.#context).some((module) => module.name === name);
     const isPlugin = !isModule && this.#context.plugins?.describe().some((plugin) => plugin.name === name);
+    const schema = (): JsonObject | undefined =>
+      allEndpoints(this.#context).find((each) => each.owner === name && each.name === endpoint)?.params;
     const route = isPlugin ? this.#endpoints.plugin : this.#endpoints.module;
     const answer = await this.#run(route, {
       request: caller.request,
       account: caller.account,
       heavy,
       parameters: () => ({ params: { name, endpoint }, query: {}, headers: {} }),
-      body: () => unwrapped(params) ?? {},
+      body: () => endpointParams(params, schema),
     });
     const reply = answer as Reply;
     if (reply.status === 404) throw new RpcError(CODES.method, errorFrom(reply).message);
