@@ -1,13 +1,13 @@
+import type { Json } from "../../data-model/index.js";
 import { notEmpty } from "../../kagami/arguments.js";
 import type { Context } from "../context.js";
-import { command, group, optional, required } from "../declare.js";
-import { Refusal } from "../exit.js";
+import { command, group, optional, type Parse, required } from "../declare.js";
+import { BadInput, Refusal } from "../exit.js";
 import { id } from "../values.js";
 
 const name = required("<module>", "the module's name", notEmpty);
-const params = optional("-p, --params <json5>", "its parameters (default: {})", (text, model) =>
-  model.fromJson5(model.Json, text),
-);
+const json: Parse<Json> = (text, model) => model.fromJson5(model.Json, text);
+const params = optional("-p, --params <json5>", "its parameters (default: {})", json);
 const endpoint = required("<endpoint>", "the endpoint's name", notEmpty);
 const LAW = {
   name,
@@ -28,7 +28,7 @@ export const module = group("module", "the chain's modules: their instructions, 
     summary: "show the installed modules",
     async run(_, context) {
       const modules = await (await readerOf(context)).modules();
-      context.show(modules.map(({ name, version, hash }) => ({ name, version, hash })));
+      context.show(modules.map((pin) => context.model.ModulePin.toJSON(pin)));
     },
   }),
   command("describe", {
@@ -39,7 +39,7 @@ export const module = group("module", "the chain's modules: their instructions, 
       const found = (await (await readerOf(context)).modules()).find((known) => known.name === name);
       if (found === undefined)
         throw new Refusal(`No module ${context.model.quote(name)} is installed`, "See `iroha module list`.");
-      showPlain(context, found);
+      showPlain(context, { ...found, hash: context.model.Hash.toJSON(found.hash) });
     },
   }),
   command("send", {
@@ -58,10 +58,36 @@ export const module = group("module", "the chain's modules: their instructions, 
       showPlain(context, await call(params));
     },
   }),
+  command("install", {
+    summary: "add a module to the chain, or upgrade it",
+    details:
+      "Every peer must have its code first, and you need CanUpgradeExecutor. The code is run here, to read its name and version.",
+    flags: {
+      source: required("<bundle>", "a built .mjs file, its source, or a shipped module's name", notEmpty),
+      params: optional("-p, --params <json5>", "the parameters of a new module's genesis", json),
+    },
+    examples: ["% hello-1.1.0.mjs", "% names"],
+    async run({ source, params }, { model, write }) {
+      const { prepareModule } = await import("../../kagami/module/prepare.js");
+      const { pin } = await prepareModule(source).catch((error: Error) => {
+        throw new BadInput(error.message);
+      });
+      await write(model.installModule(pin, params));
+    },
+  }),
+  command("laws", {
+    summary: "show the laws that are on in a domain, with their parameters",
+    flags: { domain: required("-d, --domain <domain>", "the domain", id("DomainId")) },
+    examples: ["% --domain wonderland"],
+    async run({ domain }, context) {
+      const laws = await (await readerOf(context)).laws(domain).all();
+      context.show(laws.map((law) => context.model.DomainLaw.toJSON(law)));
+    },
+  }),
   command("enable-law", {
     summary: "switch a law on in a domain, or change its parameters",
     flags: { ...LAW, params },
-    examples: [`% laws dailyLimit --domain wonderland --params '{limit: 100}'`],
+    examples: [`% laws dailyLimit --domain wonderland --params '{limits: {"rose#wonderland": 100}}'`],
     run: ({ name, law, domain, params }, { model, write }) => write(model.enableLaw(domain, name, law, params)),
   }),
   command("disable-law", {

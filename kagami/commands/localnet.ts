@@ -6,12 +6,13 @@ import { notEmpty, seedOption, wholeNumber } from "../arguments.js";
 import { warn } from "../failure.js";
 import { shellCommand } from "../installation.js";
 import { print } from "../io.js";
+import { addModules } from "../localnet/add-modules.js";
 import { type Customisation, createLocalnet } from "../localnet/create.js";
 import { CLIENT_CONFIG, type Endpoints, type Localnet, MAX_PEERS } from "../localnet/layout.js";
 import { DEFAULT_MODULES } from "../localnet/modules.js";
 import { consecutiveEndpoints, DEFAULT_API_PORT, DEFAULT_P2P_PORT, MAX_PORT, portFaults } from "../localnet/ports.js";
 import { irohadArguments, stopAll } from "../localnet/process.js";
-import { checkModules, checkWishes, findLocalnet, type Wishes } from "../localnet/resume.js";
+import { checkWishes, findLocalnet, type Wishes } from "../localnet/resume.js";
 import { startPeers } from "../localnet/start.js";
 import { describeRunning, interruption, supervise } from "../localnet/supervise.js";
 import { addModuleOptions, type ModuleOptions, modulesFrom } from "../module/options.js";
@@ -60,14 +61,17 @@ async function resume(network: Localnet, options: Options): Promise<Localnet> {
   checkWishes(network, options);
   const unwanted = DEFAULT_MODULES.filter((name) => !options[name]);
   // The parameters may be for a default module, which a network need not have to be resumed.
-  await checkModules(network, await modulesFrom({ module: options.module ?? [] }), unwanted);
+  const params = new Map(Object.entries(options.moduleParams ?? {}));
+  const modules = await modulesFrom({ module: options.module ?? [] });
+  const wanted = modules.map((module) => ({ ...module, params: params.get(module.pin.name) }));
   if (options.run) {
     refuse(
       await portFaults(network.peers),
       "If this network is not running already, free its ports or edit its files:",
     );
   }
-  print(`Found a network in ${network.dir}; its keys and data are kept`);
+  const added = await addModules(network, wanted, unwanted);
+  print(`Found a network in ${network.dir}; its keys and data are kept`, ...added);
   return network;
 }
 

@@ -1,9 +1,9 @@
 import { dirname, join } from "node:path";
 import type { Command } from "commander";
-import { InstructionBox, installModule, ModuleName, ModulePin } from "../../data-model/index.js";
+import { Hash, InstructionBox, installModule, ModuleName, ModulePin } from "../../data-model/index.js";
 import { forceOption, notEmpty } from "../arguments.js";
 import { attempt } from "../failure.js";
-import { shellCommand } from "../installation.js";
+import { ownCommand } from "../installation.js";
 import { indented, print, writeOutput } from "../io.js";
 import { bundleModule, SOURCE, sourceIn } from "../module/bundle.js";
 import { bundleName } from "../module/prepared.js";
@@ -17,13 +17,16 @@ interface BuildOptions {
   readonly json?: boolean;
 }
 
-function create(name: string, { outDir = name }: { outDir?: string }): void {
+async function create(name: string, { outDir = name }: { outDir?: string }): Promise<void> {
   attempt(`Cannot name a module ${quoted(name)}`, () => ModuleName.fromJSON(name));
+  const { SHIPPED_MODULES } = await import("../../peer/index.js");
+  if (SHIPPED_MODULES.includes(name)) throw new Error(`Cannot name a module ${quoted(name)}: one comes with Hifumi`);
   createProject(outDir, name);
+  const folder = SHIPPED_MODULES.includes(outDir) || outDir.startsWith("-") ? `./${outDir}` : outDir;
   print(
     `Made the module ${name} in ${join(outDir, SOURCE)}. To test it, and to run four peers with it:`,
-    `  ${shellCommand("npx", "kagami", "module", "test", outDir)}`,
-    `  ${shellCommand("npx", "kagami", "localnet", "--module", outDir)}`,
+    `  ${ownCommand("kagami", "module", "test", folder)}`,
+    `  ${ownCommand("kagami", "localnet", "--module", folder)}`,
   );
 }
 
@@ -39,7 +42,11 @@ async function build(path: string, options: BuildOptions): Promise<void> {
     print(
       indented({ file, ...(ModulePin.toJSON(pin) as object), install: [InstructionBox.toJSON(installModule(pin))] }),
     );
-  else print(`Wrote ${file}: ${pin.name} ${pin.version}, of ${counted(bundle.length, "byte")}`, `Hash: ${pin.hash}`);
+  else
+    print(
+      `Wrote ${file}: ${pin.name} ${pin.version}, of ${counted(bundle.length, "byte")}`,
+      `Hash: ${Hash.toJSON(pin.hash)}`,
+    );
 }
 
 export function addModule(program: Command): void {

@@ -26,6 +26,7 @@ import {
   type Localnet,
   type LocalPeer,
   localPeer,
+  MODULES,
   peerConfigName,
   peerName,
 } from "./layout.js";
@@ -61,7 +62,6 @@ interface Member {
   readonly keys: KeyPair;
 }
 
-const MODULES = "modules";
 const OWNER_ONLY = 0o600;
 const READABLE = 0o644;
 

@@ -7,6 +7,7 @@ export const MAX_PEERS = 100;
 export const GENESIS_JSON = "genesis.json";
 export const GENESIS_BLOCK = "genesis.signed.scale";
 export const GENESIS_KEYS = "genesis.keypair.json";
+export const MODULES = "modules";
 export const CLIENT_CONFIG = "client.toml";
 
 export interface Endpoint {

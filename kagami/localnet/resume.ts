@@ -2,7 +2,6 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { hostAndPort } from "../../data-model/index.js";
 import { attempt } from "../failure.js";
-import type { Prepared } from "../module/prepared.js";
 import {
   CLIENT_CONFIG,
   GENESIS_BLOCK,
@@ -22,7 +21,7 @@ export interface Wishes {
   readonly seed?: string;
 }
 
-const NEW_FOLDER = "choose a new or empty folder with --out-dir";
+export const NEW_FOLDER = "choose a new or empty folder with --out-dir";
 
 function listFolder(dir: string): string[] {
   const names = attempt(`Cannot use ${dir} as a folder`, () => (existsSync(dir) ? readdirSync(dir) : []));
@@ -76,29 +75,4 @@ export function checkWishes({ dir, peers }: Localnet, wishes: Wishes): void {
   if (conflicts.length === 0) return;
   const advice = `Leave such flags out to resume it, or ${NEW_FOLDER}`;
   throw new Error(`${dir} already holds a network, with ${conflicts.join("; ")}. ${advice}`);
-}
-
-/** Throws if the network's first peer lacks the code of a `wanted` module, or has a shipped one that is `unwanted`. */
-export async function checkModules(
-  { dir }: Localnet,
-  wanted: readonly Prepared[],
-  unwanted: readonly string[],
-): Promise<void> {
-  if (wanted.length === 0 && unwanted.length === 0) return;
-  const { loadModules, loadPublicConfig } = await import("../../peer/index.js");
-  const { modules } = loadPublicConfig({ file: join(dir, peerConfigName(0)), env: {} }).config;
-  const held = (await loadModules(modules ?? [])).map(({ pin }) => pin);
-  const surplus = held.find(({ name }) => unwanted.includes(name))?.name;
-  if (surplus !== undefined) {
-    throw new Error(
-      `${dir} already holds a network, with ${surplus}. Leave --no-${surplus} out to resume it, or ${NEW_FOLDER}`,
-    );
-  }
-  const { name } = wanted.find(({ pin }) => !held.some(({ hash }) => hash === pin.hash))?.pin ?? {};
-  if (name === undefined) return;
-  const state = held.some((pin) => pin.name === name) ? "with other code for" : "without";
-  throw new Error(
-    `${dir} already holds a network, ${state} the module ${name}. Leave --module out to resume it, or ${NEW_FOLDER}. ` +
-      "To change a chain's modules, see docs/writing-modules.md",
-  );
 }

@@ -1,7 +1,5 @@
 // From what a user names as a module to what a network needs of it.
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { existsSync } from "node:fs";
 import { loadModules, type ModuleCode, SHIPPED_MODULES } from "../../peer/index.js";
 import { reasonOf } from "../failure.js";
 import { readBytes } from "../io.js";
@@ -14,23 +12,33 @@ export async function loaded(source: Parameters<typeof loadModules>[0][number]):
   return { code, pin: (code[0] as ModuleCode).pin };
 }
 
+/** The line of the bundle that threw. Its number would not help, since a source's lines move in it. */
+function lineAt(error: unknown, bundle: Uint8Array, label: string): string | undefined {
+  if (!(error instanceof Error)) return undefined;
+  const frames = error.stack?.split("\n    at ").slice(1) ?? [];
+  const [, number] = frames.map((frame) => frame.split(`${label}:`)).find((parts) => parts.length === 2) ?? [];
+  if (number === undefined) return lineAt(error.cause, bundle, label);
+  return new TextDecoder().decode(bundle).split("\n")[Number.parseInt(number, 10) - 1]?.trim().slice(0, 200);
+}
+
 /** Loads a bundle as a peer would, which runs its top level. */
 export async function judgeBundle(bundle: Uint8Array, label: string): Promise<Prepared> {
-  const folder = mkdtempSync(join(tmpdir(), "hifumi-module-"));
-  const path = join(folder, "bundle.mjs");
   try {
-    writeFileSync(path, bundle);
-    return { ...(await loaded(path)), bundle };
+    return { ...(await loaded({ name: label, bytes: bundle })), bundle };
   } catch (cause) {
-    throw new Error(reasonOf(cause).replaceAll(path, label), { cause });
-  } finally {
-    rmSync(folder, { recursive: true });
+    const line = lineAt(cause, bundle, label);
+    throw line === undefined ? cause : new Error(`${reasonOf(cause)}\n  at: ${line}`, { cause });
   }
 }
 
 /** `source` is the name of a shipped module, a built `.mjs` file, or what `kagami module build` takes. */
 export async function prepareModule(source: string): Promise<Prepared> {
   if (SHIPPED_MODULES.includes(source)) return loaded(source);
+  if (/^\w+$/.test(source) && !existsSync(source)) {
+    throw new Error(
+      `There is no folder ${source}, and the modules that come with Hifumi are: ${SHIPPED_MODULES.join(", ")}`,
+    );
+  }
   return judgeBundle(/\.mjs$/i.test(source) ? readBytes(source) : await bundleModule(sourceIn(source)), source);
 }
 

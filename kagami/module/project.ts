@@ -1,4 +1,5 @@
 // The files of a new module.
+import { DEV_DEPENDENCIES } from "../installation.js";
 import { writeProject } from "../project.js";
 import { SOURCE } from "./bundle.js";
 
@@ -16,7 +17,7 @@ export default defineModule({
   },
   instructions: {
     create: {
-      params: z.object({ message: z.string().min(1).max(256) }),
+      params: z.strictObject({ message: z.string().min(1).max(256) }),
       allow: "anyone",
       run({ stores, caller, emit }, { message }) {
         stores.messages.set(caller, message);
@@ -31,7 +32,7 @@ export default defineModule({
       run: ({ stores }) => ({ counter: stores.counter.get() }),
     },
     getMessage: {
-      params: z.object({ account: types.account }),
+      params: z.strictObject({ account: types.account }),
       result: z.object({ message: z.string().nullable() }),
       run: ({ stores }, { account }) => ({ message: stores.messages.get(account) ?? null }),
     },
@@ -39,7 +40,8 @@ export default defineModule({
 });
 `;
 
-const TEST = `import assert from "node:assert/strict";
+const TEST = `/// <reference types="node" />
+import assert from "node:assert/strict";
 import { test } from "node:test";
 import { memoryLedger } from "hifumi/testing";
 import definition from "./module.js";
@@ -86,7 +88,10 @@ export function createProject(folder: string, name: string): void {
           test: `${kagami} module test`,
           build: `${kagami} module build`,
           start: `${kagami} localnet --module .`,
+          typecheck: "tsc",
         },
+        // Only to check types.
+        devDependencies: { "@types/node": DEV_DEPENDENCIES["@types/node"], typescript: DEV_DEPENDENCIES.typescript },
       },
       "tsconfig.json": {
         compilerOptions: { ...compilerOptions, ...(!installed && { paths: Object.fromEntries(paths) }) },

@@ -1,12 +1,13 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { createClient, loadClient, readClientConfig } from "hifumi/client";
+import { createClient, createReader, loadClient, readClientConfig } from "hifumi/client";
 import { hashOf, KeyPair } from "hifumi/data-model";
 import { startNetwork } from "hifumi/testing";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { packageFile } from "../../kagami/installation.js";
+import { builtFile, packageFile } from "../../kagami/installation.js";
 import { reservePorts } from "../../kagami/localnet/ports.js";
 import { bundleModule } from "../../kagami/module/bundle.js";
+import { iroha } from "../cli/run.js";
 import { folderWith, SAVED_FORMS } from "../config/fixture.js";
 import { background, expectFailure, kagami } from "../kagami/run.js";
 import { composeContainers, engine, kubernetesContainers } from "../kagami/swarm/containers.js";
@@ -22,10 +23,19 @@ async function counterAfterCreate(client) {
   return (await endpoints.getCounter()).counter;
 }
 
+async function installed(config) {
+  const modules = await createReader((await readClientConfig(config, { env: {} })).options).modules();
+  return modules.map(({ name, version }) => `${name} ${version}`);
+}
+
 test("a new module passes its test, fails it once broken, and builds", async () => {
   const cwd = folderWith();
   const run = (...args) => kagami(["module", ...args], { cwd });
-  expect((await run("new", "hello", "--out-dir", "my module")).stdout).toContain("localnet --module 'my module'");
+  // Not `npx`, which would fetch a package here.
+  const next = `  node ${builtFile("kagami/kagami.js")} localnet --module 'my module'`;
+  expect((await run("new", "hello", "--out-dir", "my module")).stdout).toContain(next);
+  expect((await run("new", "hello", "--out-dir", "names")).stdout).toContain("--module ./names");
+  expectFailure(await run("new", "names"), "one comes with Hifumi");
   expectFailure(await run("new", "other", "--out-dir", "my module"), "module.ts exists");
   expectFailure(await run("new", 'x"y'), "a small letter");
   const files = readdirSync(join(cwd, "my module"));
@@ -51,24 +61,28 @@ test("a new module passes its test, fails it once broken, and builds", async () 
 });
 
 describe("a bundle", () => {
-  test("is the same in any folder, however its files were saved and wherever its packages are", async () => {
-    const sources = {
-      "index.ts": `import "./part.js";\n${TEXT}`,
-      "part.ts": 'import word from "word";\nword(`a\nb`);\n',
-    };
-    const word = { "node_modules/word/index.js": "module.exports = (text) => text;\n" };
-    const clean = await bundleModule(join(folderWith({ ...sources, ...word }), "index.ts"));
-    for (const save of Object.values(SAVED_FORMS)) {
-      const saved = Object.entries(sources).map(([name, text]) => [`deep/er/${name}`, save(text)]);
-      const other = {
-        "deep/tsconfig.json": '{"compilerOptions": {"verbatimModuleSyntax": true, "alwaysStrict": true}}',
+  test.each(["index.ts", "module.ts"])(
+    "of %s is the same in any folder, however its files were saved and wherever its packages are",
+    async (entry) => {
+      const sources = {
+        "index.ts": `import "./part.js";\n${TEXT}`,
+        "module.ts": 'export { default } from "./index.js";\n',
+        "part.ts": 'import word from "word";\nword(`a\nb`);\n',
       };
-      const dir = folderWith({ ...Object.fromEntries(saved), ...word, ...other });
-      expect(Buffer.from(await bundleModule(join(dir, "deep/er/index.ts"))).toString()).toBe(
-        Buffer.from(clean).toString(),
-      );
-    }
-  });
+      const word = { "node_modules/word/index.js": "module.exports = (text) => text;\n" };
+      const clean = await bundleModule(join(folderWith({ ...sources, ...word }), entry));
+      for (const save of Object.values(SAVED_FORMS)) {
+        const saved = Object.entries(sources).map(([name, text]) => [`deep/er/${name}`, save(text)]);
+        const other = {
+          "deep/tsconfig.json": '{"compilerOptions": {"verbatimModuleSyntax": true, "alwaysStrict": true}}',
+        };
+        const dir = folderWith({ ...Object.fromEntries(saved), ...word, ...other });
+        expect(Buffer.from(await bundleModule(join(dir, "deep/er", entry))).toString()).toBe(
+          Buffer.from(clean).toString(),
+        );
+      }
+    },
+  );
 
   test.each([
     [
@@ -79,11 +93,14 @@ describe("a bundle", () => {
     ["export default {;", "module.ts:1:16"],
     ["export const x = 1;", "no default export"],
     [TEXT.replace('"1.0.0"', '"one"'), "three numbers"],
-  ])("is not written for %s", async (text, words) => {
+    [`// A comment.\nJSON.parse("{");\n${TEXT}`, '\n  at: JSON.parse("{");'],
+    [`const start = Date.now();\n${TEXT}`, "\n  at: var start = Date.now();"],
+    ['export { default } from "absent";', 'Could not resolve "absent"'],
+  ])("is not written for a source with a fault (%#)", async (text, words) => {
     const cwd = folderWith({ "module.ts": text });
     const result = await kagami(["module", "build"], { cwd });
     expectFailure(result, words);
-    expect(result.stderr).not.toContain("bundle.mjs");
+    expect(result.stderr).not.toContain("external");
     expect(readdirSync(cwd)).toEqual(["module.ts"]);
   });
 });
@@ -98,7 +115,7 @@ describe("localnet", () => {
     const [, config] = /Client settings: (.*)/.exec(program.output());
     const client = await loadClient(config, { env: {} });
     expect(await counterAfterCreate(client)).toBe(1);
-    expect((await client.modules()).map(({ name }) => name)).toEqual(["hello", "names"]);
+    expect(await installed(config)).toEqual(["hello 1.0.0", "laws 1.0.0", "names 1.0.0"]);
     program.child.kill("SIGINT");
     expect(await program.closed).toEqual([0, null]);
     expect(existsSync(config)).toBe(false);
@@ -115,12 +132,41 @@ describe("localnet", () => {
     expect(readFileSync(join(cwd, "bare/peer0.toml"), "utf8")).not.toContain("modules");
 
     expectFailure(await localnet("new", "-m", "hello", "-m", "changed.ts"), 'Two different modules are named "hello"');
+    expectFailure(await localnet("new", "-m", "nams"), "the modules that come with Hifumi are: ");
     expectFailure(await localnet("new", "-m", "strict.ts"), "No peer would start with these modules");
     expectFailure(await localnet("new", "-m", "strict.ts", "--module-params", '{"helo": {}}'), 'parameters for "helo"');
     expectFailure(await kagami(["localnet"]), "--out-dir", 2);
     expect(existsSync(join(cwd, "new"))).toBe(false);
     expect((await localnet("new", "-m", "strict.ts", "--module-params", '{"hello": {"fee": 1}}')).code).toBe(0);
   });
+});
+
+test("a kept network is given a later version and a second module, which `iroha` then installs", async () => {
+  const { endpoints, release } = await reservePorts(1);
+  onTestFinished(release);
+  const ports = [`--base-api-port=${endpoints[0].api.port}`, `--base-p2p-port=${endpoints[0].p2p.port}`];
+  const dir = folderWith({
+    "next.ts": TEXT.replace("1.0.0", "1.10.0").replace("+ 1", "+ 10"),
+    "other.ts": STRICT.replace('"hello"', '"other"'),
+  });
+  const localnet = ["localnet", "--out-dir", join(dir, "my net")];
+  await kagami([...localnet, "--peers=1", "--no-names", "--no-laws", "-m", HELLO, ...ports]);
+  const settings = join(dir, "my net/peer0.toml");
+  writeFileSync(settings, SAVED_FORMS.CRLF(`# Mine\n${readFileSync(settings, "utf8")}`));
+
+  const more = ["-m", join(dir, "next.ts"), "-m", join(dir, "other.ts"), "--module-params", '{"other": {"fee": 1}}'];
+  const program = background("kagami/kagami.js", [...localnet, ...more, "--run"]);
+  await program.says("Press Ctrl-C");
+  expect(readFileSync(settings, "utf8")).toMatch(/^# Mine\r\n([^\n]*\r\n)+$/);
+  expect(statSync(settings).mode & 0o777).toBe(0o600);
+  const client = await loadClient(join(dir, "my net/client.toml"), { env: {} });
+  expect(await counterAfterCreate(client)).toBe(1);
+  for (const [line] of program.output().matchAll(/--config .* module install .*/g)) {
+    expect(await iroha(line)).toMatchObject({ code: 0, stderr: "" });
+  }
+  expect(await installed(join(dir, "my net/client.toml"))).toEqual(["hello 1.10.0", "other 1.0.0"]);
+  expect(await counterAfterCreate(client)).toBe(11);
+  expect((await kagami([...localnet, ...more])).stdout).not.toContain("module install");
 });
 
 test("a genesis that installs a module is checked with its code", async () => {
