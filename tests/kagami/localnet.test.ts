@@ -49,6 +49,19 @@ describe("writing a network", () => {
     expect(contents(dir)).toEqual(before);
   });
 
+  test.each([
+    [[], ["names", "laws"]],
+    [["--no-names"], ["laws"]],
+    [["--no-laws"], ["names"]],
+  ])("with %j installs %j, and names the account if it can", async (flags, modules) => {
+    const { dir, args } = await plan();
+    await kagami([...args, ...flags]);
+    expect(toml.parse(readFileSync(join(dir, "peer1.toml"), "utf8")).modules).toEqual(modules);
+    expect(readFileSync(join(dir, "genesis.json"), "utf8").includes("alice@wonderland")).toBe(
+      modules.includes("names"),
+    );
+  });
+
   test("takes fresh keys unless it is seeded", () => {
     const keys = ({ peers, clientKeys }) => [...peers, clientKeys].map(({ publicKey }) => publicKey);
     expect(keys(written("s"))).toEqual(keys(written("s")));
@@ -114,6 +127,7 @@ describe("--run", () => {
     await first.says("2 peers are ready");
     const client = await loadClient(join(dir, "client.toml"));
     await client.submit(register.domain("kept"));
+    expect(await client.names.resolve("alice@wonderland")).toBe(client.account);
     first.child.kill("SIGINT");
     expect(await first.closed).toEqual([0, null]);
     expect(first.output()).not.toContain("Warning");

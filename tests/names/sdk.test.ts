@@ -160,6 +160,15 @@ test("the directory looks up both ways, and lists", async () => {
   expect((await client.names.list("wonderland"))[0]).toMatchObject({ name: ALICE, status: "active" });
 });
 
+test("a peer that only accounts may read tells its names to an account alone", async () => {
+  const closed = await startNetwork({ modules: ["names"], config: { torii: { read_access: "accounts" } } });
+  onTestFinished(() => closed.stop());
+  await closed.client.submit(gift(ALICE));
+  expect(`${await closed.client.find.balance(ROSE, ALICE)}`).toBe("14");
+  const stranger = createReader({ url: closed.client.url });
+  await expect(stranger.names.resolve(ALICE)).rejects.toMatchObject({ code: "UNAUTHORIZED" });
+});
+
 describe("a payment is rejected, and reaches nobody,", () => {
   test("if the name moves between signing and the block", async () => {
     const [first, second] = [await newcomer("bill@wonderland"), await newcomer()];
