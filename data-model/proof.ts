@@ -1,6 +1,6 @@
 // The parts of a proof, which docs/proofs.md describes. They are Hifumi's own, and travel as JSON.
 import { BlockHeader } from "./block-header.js";
-import type { Infer } from "./codec/codec.js";
+import type { Codec, Infer } from "./codec/codec.js";
 import { option, vec } from "./codec/collections.js";
 import { tags } from "./codec/enum.js";
 import { bool, text, u32 } from "./codec/primitives.js";
@@ -10,7 +10,7 @@ import { Signature } from "./crypto/signature.js";
 import { EventBox } from "./events.js";
 import { TransactionRejectionReason } from "./failures.js";
 import { Commitment, type Receipt, ReceiptSubject } from "./finality.js";
-import { PeerId } from "./ids.js";
+import { PeerId, TriggerId } from "./ids.js";
 import { ChainId } from "./name.js";
 
 /** The version of the format. Every proof names it. */
@@ -77,21 +77,46 @@ export const Evidence = struct("Evidence", {
 });
 export type Evidence = Infer<typeof Evidence>;
 
-/** A transaction's receipt, as a proof shows it. */
-export const TransactionOutcome = struct("TransactionOutcome", {
-  hash: Hash,
+const outcome = {
   status: tags("FinalState", ["approved", "rejected"]),
   reason: option(TransactionRejectionReason),
   events: vec(EventBox),
-});
+};
+
+/** A transaction's receipt, as a proof shows it. */
+export const TransactionOutcome = struct("TransactionOutcome", { hash: Hash, ...outcome });
 export type TransactionOutcome = Infer<typeof TransactionOutcome>;
 
-/** `undefined` for the receipt of a block or of a trigger run. */
-export function outcomeOf({ subject, rejection, events }: Receipt): TransactionOutcome | undefined {
-  if (subject.kind !== "Transaction") return undefined;
-  return { hash: subject.value, status: rejection === null ? "approved" : "rejected", reason: rejection, events };
+/** The same for one run of a trigger. */
+export const RunOutcome = struct("RunOutcome", { trigger: TriggerId, ...outcome });
+export type RunOutcome = Infer<typeof RunOutcome>;
+
+/** How proofs show the receipts of one kind. */
+export interface ReceiptForm<T> {
+  /** The member of a proof that holds it. */
+  readonly member: string;
+  readonly codec: Codec<T>;
+  /** `undefined` for a receipt of another kind. */
+  show(receipt: Receipt): T | undefined;
+  receiptOf(shown: T): Receipt;
 }
 
-export function receiptOf({ hash, reason, events }: TransactionOutcome): Receipt {
-  return { subject: ReceiptSubject.Transaction(hash), rejection: reason, events };
+function outcomeOf({ rejection, events }: Receipt): Omit<TransactionOutcome, "hash"> {
+  return { status: rejection === null ? "approved" : "rejected", reason: rejection, events };
 }
+
+export const TRANSACTION_RECEIPT: ReceiptForm<TransactionOutcome> = {
+  member: "transaction",
+  codec: TransactionOutcome,
+  show: (receipt) =>
+    receipt.subject.kind === "Transaction" ? { hash: receipt.subject.value, ...outcomeOf(receipt) } : undefined,
+  receiptOf: ({ hash, reason, events }) => ({ subject: ReceiptSubject.Transaction(hash), rejection: reason, events }),
+};
+
+export const RUN_RECEIPT: ReceiptForm<RunOutcome> = {
+  member: "run",
+  codec: RunOutcome,
+  show: (receipt) =>
+    receipt.subject.kind === "Trigger" ? { trigger: receipt.subject.value, ...outcomeOf(receipt) } : undefined,
+  receiptOf: ({ trigger, reason, events }) => ({ subject: ReceiptSubject.Trigger(trigger), rejection: reason, events }),
+};

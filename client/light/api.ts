@@ -1,3 +1,3 @@
 export { ProofError, type ProofFault } from "./errors.js";
 export type { LightClient, LightClientOptions, SyncResult } from "./light-client.js";
-export type { ProvenChange, ProvenTransaction } from "./proof.js";
+export type { ProvenChange, ProvenRun, ProvenTransaction } from "./proof.js";

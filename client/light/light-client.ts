@@ -22,7 +22,9 @@ import {
   checkProof,
   type ProvenBlock,
   type ProvenChange,
+  type ProvenRun,
   type ProvenTransaction,
+  RUN,
   type Subject,
   TRANSACTION,
 } from "./proof.js";
@@ -60,6 +62,9 @@ export interface LightClient {
    */
   verifyTransaction<H extends string>(proof: JsonSource, hash?: HashText<H>): ProvenTransaction;
 
+  /** The same for a run of a trigger. */
+  verifyRun(proof: JsonSource): ProvenRun;
+
   /** The same for an entry of a block's diff. */
   verifyChange(proof: JsonSource): ProvenChange;
 
@@ -73,6 +78,9 @@ export interface LightClient {
     hash: HashText<H>,
     options?: RequestOptions,
   ): Promise<WithProof<ProvenTransaction>>;
+
+  /** The same for a trigger's run, by the `block_height` and `index` that a history gives it. */
+  proveRun(height: number | bigint, index: number, options?: RequestOptions): Promise<WithProof<ProvenRun>>;
 
   /** The same for the entry at `index` in a block's diff. */
   proveChange(height: number | bigint, index: number, options?: RequestOptions): Promise<WithProof<ProvenChange>>;
@@ -163,19 +171,28 @@ export function openLightClient(
     return { ...check(proof), proof };
   }
 
+  async function proveAt<T extends { readonly index: number }>(
+    subject: Subject<T>,
+    list: "runs" | "diff",
+    height: number | bigint,
+    index: number,
+    options: RequestOptions,
+  ): Promise<WithProof<T & ProvenBlock>> {
+    const [block, place] = [parseInteger("height", height, 1n), Number(parseInteger("index", index, 0n, MAX_U32))];
+    const other = (found: T & ProvenBlock): string | false =>
+      (found.block_height !== block || found.index !== place) && `index ${found.index} of block ${found.block_height}`;
+    return prove(`v1/blocks/${block}/${list}/${place}/proof`, options, (proof) => verify(subject, proof, other));
+  }
+
   return {
     genesisHash: anchor,
     verifyTransaction,
+    verifyRun: (proof) => verify(RUN, proof),
     verifyChange: (proof) => verify(CHANGE, proof),
     proveTransaction: async (hash, options = {}) =>
       prove(`v1/transactions/${parseId("Hash", hash)}/proof`, options, (proof) => verifyTransaction(proof, hash)),
-    async proveChange(height, index, options = {}) {
-      const [block, entry] = [parseInteger("height", height, 1n), Number(parseInteger("index", index, 0n, MAX_U32))];
-      const other = (found: ProvenChange): string | false =>
-        (found.block_height !== block || found.index !== entry) &&
-        `entry ${found.index} of block ${found.block_height}`;
-      return prove(`v1/blocks/${block}/diff/${entry}/proof`, options, (proof) => verify(CHANGE, proof, other));
-    },
+    proveRun: (height, index, options = {}) => proveAt(RUN, "runs", height, index, options),
+    proveChange: (height, index, options = {}) => proveAt(CHANGE, "diff", height, index, options),
     sync,
     save: () =>
       stringifyJson(

@@ -11,11 +11,13 @@ import {
   type JsonValue,
   merkleLeaf,
   merklePathRoot,
-  outcomeOf,
   type PeerId,
   Receipt,
-  receiptOf,
-  TransactionOutcome,
+  type ReceiptForm,
+  RUN_RECEIPT,
+  type RunOutcome,
+  TRANSACTION_RECEIPT,
+  type TransactionOutcome,
 } from "../../data-model/index.js";
 import { type JsonSource, readDocument, readExactly, readUnchecked, refusing, requireSame } from "./document.js";
 import { ProofError } from "./errors.js";
@@ -39,13 +41,19 @@ export interface ProvenBlock {
 /** What became of a transaction. */
 export interface ProvenTransaction extends TransactionOutcome, ProvenBlock {}
 
+/** What became of one run of a trigger. Its block's height and its index tell it from other runs. */
+export interface ProvenRun extends RunOutcome, ProvenBlock {
+  /** Its place among the block's receipts. */
+  readonly index: number;
+}
+
 /** A part of the world as one block left it. A later block may have changed it again. */
 export interface ProvenChange extends Change, ProvenBlock {
   /** Its place in the block's diff. */
   readonly index: number;
 }
 
-/** One of the two things that proofs are of. */
+/** One of the things that proofs are of. */
 export interface Subject<T> {
   /** The member of a proof that shows it. */
   readonly member: string;
@@ -59,27 +67,43 @@ export interface Subject<T> {
 
 const PROVED = { trusted: true };
 
-export const TRANSACTION: Subject<TransactionOutcome> = {
-  member: "transaction",
-  name: "the transaction's outcome and events",
-  tree: "receipts",
-  encode: (shown) => Receipt.encode(receiptOf(readUnchecked(TransactionOutcome, shown))),
-  decode(bytes) {
-    const value = outcomeOf(Receipt.decode(bytes, PROVED));
-    if (value === undefined) throw new ProofError("wrong-subject", "The proof's receipt is not a transaction's");
-    return { value, json: TransactionOutcome.toJSON(value) };
-  },
-};
+function receipts<T>(form: ReceiptForm<T>, name: string): Subject<T> {
+  return {
+    member: form.member,
+    name,
+    tree: "receipts",
+    encode: (shown) => Receipt.encode(form.receiptOf(readUnchecked(form.codec, shown))),
+    decode(bytes) {
+      const value = form.show(Receipt.decode(bytes, PROVED));
+      if (value === undefined) throw new ProofError("wrong-subject", `The proof's receipt is not a ${form.member}'s`);
+      return { value, json: form.codec.toJSON(value) };
+    },
+  };
+}
 
-export const CHANGE: Subject<Change & { readonly index: number }> = {
+function indexed<T>(subject: Subject<T>): Subject<T & { readonly index: number }> {
+  return {
+    ...subject,
+    decode(bytes, index) {
+      const { value, json } = subject.decode(bytes, index);
+      return { value: { index, ...value }, json };
+    },
+  };
+}
+
+export const TRANSACTION = receipts(TRANSACTION_RECEIPT, "the transaction's outcome and events");
+
+export const RUN = indexed(receipts(RUN_RECEIPT, "the trigger run's outcome and events"));
+
+export const CHANGE = indexed<Change>({
   member: "change",
   name: "the entry of the diff",
   tree: "diff",
-  decode(bytes, index) {
+  decode(bytes) {
     const change = describeChange(DiffEntry.decode(bytes, PROVED));
-    return { value: { index, ...change }, json: change };
+    return { value: change, json: change };
   },
-};
+});
 
 function leafOf({ encode, member }: Subject<unknown>, shown: JsonValue, { scale }: Evidence): Uint8Array {
   if (scale === null && encode) return refusing("malformed", `The proof's ${member} is malformed`, () => encode(shown));
@@ -123,7 +147,7 @@ export function checkProof<T>(
 ): { readonly proven: T & ProvenBlock; readonly lineage: Lineage } {
   const { [subject.member]: shown, ...rest } = readDocument("The proof", source, MAX_PROOF_MIB);
   if (shown === undefined) {
-    const other = [TRANSACTION, CHANGE].find(({ member }) => member in rest);
+    const other = [TRANSACTION, RUN, CHANGE].find(({ member }) => member in rest);
     if (other) throw new ProofError("wrong-subject", `The proof is of ${other.name}, not of ${subject.name}`);
     throw new ProofError("malformed", `This is no proof: it has no \`${subject.member}\``);
   }

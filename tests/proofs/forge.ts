@@ -12,8 +12,8 @@ import {
   peersHash,
   quorumOf,
   Receipt,
-  receiptOf,
   stringifyJson,
+  TRANSACTION_RECEIPT,
   TransactionOutcome,
   toUtf8,
 } from "hifumi/data-model";
@@ -39,7 +39,7 @@ function blockAfter(parent, next, { note = "", timeMs = undefined, ...changes } 
     body_hash: outcome.hash,
     previous: parent ? commitmentHash(parent.commitment) : null,
     receipt_count: 1,
-    receipts_root: merkleRoot("receipts", [Receipt.encode(receiptOf(outcome))]),
+    receipts_root: merkleRoot("receipts", [Receipt.encode(TRANSACTION_RECEIPT.receiptOf(outcome))]),
     diff_count: 0,
     diff_root: merkleRoot("diff", []),
     next_peers_hash: peersHash(idsOf(next)),

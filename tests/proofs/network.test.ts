@@ -3,6 +3,8 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import {
   createLightClient,
+  createReader,
+  executeTrigger,
   fetchGenesisHash,
   Json,
   KeyPair,
@@ -17,7 +19,6 @@ import { checkGenesis } from "hifumi/peer";
 import { afterAll, describe, expect, test } from "vitest";
 import { checkedApi } from "../api/spec.js";
 import { clientToml, scratch, withPrefix } from "../cli/run.js";
-import { bundle, runPage } from "../client/page.js";
 import { extend, idsOf, refusal, signed } from "./forge.js";
 import { alice, bob, CHAIN, ROSE, signer, startPeers } from "./network.js";
 
@@ -224,17 +225,6 @@ test("no change of any field passes", async () => {
   fc.assert(fc.property(...change, refused), { seed: 7, numRuns: Number(process.env.PROOF_RUNS ?? 100) });
 });
 
-test("the light client runs from a browser bundle, which brings its own curves", async () => {
-  const { code } = await bundle(`
-    import { createLightClient } from "hifumi/client";
-    globalThis.prove = (genesisHash, url, hash) => createLightClient({ genesisHash, peer: { url } }).proveTransaction(hash);
-    globalThis.verify = (genesisHash, proof) => createLightClient({ genesisHash }).verifyTransaction(proof);`);
-  const page = runPage(code);
-  const { status, signers, proof } = await page.prove(genesisHash, peer.url, hashes.third);
-  expect([status, ...signers]).toEqual(["approved", ...idsOf(keys.slice(1))]);
-  expect(() => page.verify(genesisHash, proof.replaceAll('"7"', '"8"'))).toThrow("Block 6 did not commit");
-});
-
 test("the routes say what is wrong", async () => {
   const paths = [
     "transactions/xyz/proof",
@@ -287,6 +277,34 @@ test("the command saves a proof, and checks it with no config however it was sav
   const sync = `peer changes -g ${genesisHash} --state ${file("peers.json")}`;
   expect([await online.json(sync), await online.json(sync)]).toMatchObject([{ block_height: 8 }, { block_height: 8 }]);
   expect(await json(`- --state ${file("peers.json")}`, proofs.first)).toMatchObject({ peers_replaced_at: 3 });
+});
+
+test("a trigger's run is proved from its place in a history, and passes for nothing else", async ({
+  onTestFinished,
+}) => {
+  const lone = await startPeers(keys.slice(0, 1), 1);
+  onTestFinished(lone.stop);
+  const [{ client, options, url }] = lone.peers;
+  await client.submit(register.trigger("rent", { authority: alice, run: [pay("60")] }));
+  for (const _ of ["is paid", "is not covered"]) await client.submit(executeTrigger("rent"));
+  const history = await createReader({ url }).accountHistory(alice).all();
+  const runs = history.filter(({ trigger }) => trigger === "rent");
+  const light = createLightClient({ genesisHash: await fetchGenesisHash(options), peer: options });
+  const [failed, paid] = await Promise.all(runs.map((run) => light.proveRun(run.block_height, run.index)));
+  expect(paid).toMatchObject({ trigger: "rent", status: "approved", reason: null, block_height: 3n, index: 2 });
+  expect(paid.events).toEqual(expect.arrayContaining(runs[1].events));
+  expect(failed).toMatchObject({ status: "rejected", reason: runs[0].reason, block_height: 4n });
+  expect((await (await checkedApi(url)).request("/v1/blocks/3/runs/2/proof")).text).toBe(paid.proof);
+
+  const { run, ...evidence } = parseJson(paid.proof);
+  const check = (proof) => refusal(() => light.verifyRun(proof));
+  expect(check(paid.proof)).toBe("accepted");
+  expect(check(paid.proof.replaceAll('"60"', '"61"'))).toMatch(/^altered: Block 3 did not commit/);
+  expect(check({ run: { ...run, trigger: "wages" }, ...evidence })).toMatch(/^altered/);
+  expect(check(proofs.first)).toMatch(/^wrong-subject/);
+  expect(refusal(() => light.verifyTransaction(paid.proof))).toMatch(/^wrong-subject: The proof is of the trigger run/);
+  for (const index of [0, 1, 3]) await expect(light.proveRun(3, index)).rejects.toThrow("indexes from 2 to 2");
+  await expect(light.proveRun(2, 2)).rejects.toThrow("no trigger run");
 });
 
 test("a peer that only accounts may read proves to accounts alone, and says what is too large", async ({

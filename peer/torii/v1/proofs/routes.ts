@@ -7,10 +7,13 @@ import {
   genesisHash,
   Hash,
   type JsonObject,
-  type MerkleTree,
   PeerChange,
   PeerChanges,
   PROOF_VERSION,
+  type ReceiptForm,
+  RUN_RECEIPT,
+  RunOutcome,
+  TRANSACTION_RECEIPT,
   TransactionOutcome,
   toHex,
 } from "../../../../data-model/index.js";
@@ -21,7 +24,7 @@ import { type ApiRoute, route, type Services } from "../route.js";
 import { hash, height, integer, named, wire } from "../schemas.js";
 import { list, object } from "./json-text.js";
 import { certifiedHeader, changesBetween, genesisRecord } from "./lineage.js";
-import { MAX_RECEIPT_BYTES, type Shown, showChange, showOutcome } from "./subjects.js";
+import { MAX_RECEIPT_BYTES, showChange, showOutcome } from "./subjects.js";
 import { Trees } from "./trees.js";
 
 const EVIDENCE = {
@@ -48,6 +51,11 @@ function printed(text: string): Reply {
   return content(200, "application/json", Buffer.from(text));
 }
 
+function summaryOf({ chain }: Snapshot, height: number): ReturnType<typeof chain.summary> {
+  if (height > chain.height) throw notFound(`There is no block ${height} yet`);
+  return chain.summary(height);
+}
+
 export function proofRoutes({ context: { backend, config }, pool }: Services): ApiRoute[] {
   const trees = new Trees(pool);
 
@@ -62,7 +70,9 @@ export function proofRoutes({ context: { backend, config }, pool }: Services): A
     }
   }
 
-  function* prove(snapshot: Snapshot, tree: MerkleTree, { height, index }: Position): Work {
+  /** Of a receipt, or without a `form` of an entry of the diff. */
+  function* prove<T>(snapshot: Snapshot, { height, index }: Position, form?: ReceiptForm<T>): Work {
+    const tree = form ? "receipts" : "diff";
     const genesis = genesisRecord(snapshot, config.chain);
     const block = height === 1 ? null : certifiedHeader(snapshot, height, snapshot.index.peersAfter(height - 1));
     const { changes, more } = yield* changesBetween(snapshot, 1, height);
@@ -72,12 +82,11 @@ export function proofRoutes({ context: { backend, config }, pool }: Services): A
     try {
       if (!lease.resize(Math.min(leaf.length, MAX_RECEIPT_BYTES) * JSON_GROWTH))
         throw new Refused(busy("too many large proofs are being made", "/v1/"));
-      const [member, shown]: [string, Shown] =
-        tree === "diff" ? ["change", showChange(leaf)] : ["transaction", yield* showOutcome(leaf)];
-      const scale = shown.exact ? null : toHex(leaf).toUpperCase();
+      const { member, text, exact } = form ? yield* showOutcome(form, leaf) : showChange(leaf);
+      const scale = exact ? null : toHex(leaf).toUpperCase();
       const evidence = Evidence.toJSON({ version: PROOF_VERSION, scale, index, path, block, changes: [], genesis });
       const members = { version: null, [member]: null, ...(evidence as JsonObject) };
-      return printed(object(members, { [member]: shown.text, changes: list(more ? [] : changes) }));
+      return printed(object(members, { [member]: text, changes: list(more ? [] : changes) }));
     } finally {
       lease.resize(0);
     }
@@ -85,15 +94,23 @@ export function proofRoutes({ context: { backend, config }, pool }: Services): A
 
   function proveTransaction(snapshot: Snapshot, hash: Hash): Work {
     const position = snapshot.chain.locate(hash);
-    if (position !== undefined) return prove(snapshot, "receipts", position);
+    if (position !== undefined) return prove(snapshot, position, TRANSACTION_RECEIPT);
     const state = backend.pending(hash);
     throw notFound(`No block holds that transaction${state ? `: it is ${state}` : ""}`);
   }
 
+  function proveRun(snapshot: Snapshot, { height, index }: Position): Work {
+    const { transactionCount, commitment } = summaryOf(snapshot, height);
+    // The block's own receipt lies between those of its transactions and those of its runs.
+    const [first, last] = [transactionCount + 1, commitment.receipt_count - 1];
+    if (index >= first && index <= last) return prove(snapshot, { height, index }, RUN_RECEIPT);
+    const runs = last < first ? "no trigger run" : `its trigger runs at the indexes from ${first} to ${last}`;
+    throw notFound(`Block ${height} has ${runs}`);
+  }
+
   function proveChange(snapshot: Snapshot, { height, index }: Position): Work {
-    if (height > snapshot.chain.height) throw notFound(`There is no block ${height} yet`);
-    const { diff_count } = snapshot.chain.summary(height).commitment;
-    if (index < diff_count) return prove(snapshot, "diff", { height, index });
+    const { diff_count } = summaryOf(snapshot, height).commitment;
+    if (index < diff_count) return prove(snapshot, { height, index });
     throw notFound(`The diff of block ${height} has ${diff_count} entries, counted from 0`);
   }
 
@@ -132,6 +149,21 @@ export function proofRoutes({ context: { backend, config }, pool }: Services): A
         problems: { 404: "No block holds that transaction", 422: TOO_LARGE },
       },
       answer: ({ params, paced }) => paced(reading((snapshot) => proveTransaction(snapshot, params.hash))),
+    }),
+    route({
+      method: "GET",
+      path: "/v1/blocks/{height}/runs/{index}/proof",
+      params: { height, index: integer(0, 2 ** 32 - 1).describe("The run's place among the block's receipts.") },
+      docs: {
+        operation: "getRunProof",
+        tag: "Proofs",
+        summary: "Prove the outcome and events of a trigger's run",
+        description:
+          "An entry of a history has the height and the index. So has an event's id, as its first two parts.",
+        reply: named("RunProof", z.object({ run: wire(RunOutcome), ...EVIDENCE })),
+        problems: { 404: "No such block or run", 422: TOO_LARGE },
+      },
+      answer: ({ params, paced }) => paced(reading((snapshot) => proveRun(snapshot, params))),
     }),
     route({
       method: "GET",

@@ -6,12 +6,11 @@ import {
   EventBox,
   equalBytes,
   type JsonObject,
-  outcomeOf,
   Reader,
+  type ReceiptForm,
   ReceiptSubject,
   scale,
   stringifyJson,
-  TransactionOutcome,
   TransactionRejectionReason,
   ValueError,
   withoutCurveChecks,
@@ -19,7 +18,7 @@ import {
 import { problem, Refused } from "../../http/replies.js";
 import { list, object } from "./json-text.js";
 
-/** A transaction's outcome and events, encoded. */
+/** The outcome and events of a transaction or a run, encoded. */
 export const MAX_RECEIPT_BYTES = 8 << 20;
 /** One event or one entry of a diff, whose JSON is made in one go. */
 export const MAX_PIECE_BYTES = 1 << 20;
@@ -27,6 +26,8 @@ export const MAX_PIECE_BYTES = 1 << 20;
 const MAX_TRIED_BYTES = 4096;
 
 export interface Shown {
+  /** The member of the proof that holds it. */
+  readonly member: string;
   readonly text: string;
   /** Whether a verifier gets the leaf's bytes back from the text. */
   readonly exact: boolean;
@@ -49,9 +50,10 @@ function survivesJson<T>(codec: Codec<T>, value: T, bytes: Uint8Array): boolean 
 
 const Rejection = scale.option(TransactionRejectionReason);
 
-/** Reads a transaction's `Receipt` an event at a time. */
-export function* showOutcome(leaf: Uint8Array): Generator<void, Shown> {
-  requireWithin("The transaction's receipt", leaf.length, MAX_RECEIPT_BYTES);
+/** Reads a `Receipt`, which must be of the form's kind, an event at a time. */
+export function* showOutcome<S>(form: ReceiptForm<S>, leaf: Uint8Array): Generator<void, Shown> {
+  const { member } = form;
+  requireWithin(`The ${member}'s receipt`, leaf.length, MAX_RECEIPT_BYTES);
   const reader = new Reader(leaf, { trusted: true });
   let exact = true;
   const next = <T>(what: string, codec: Codec<T>): T => {
@@ -62,16 +64,16 @@ export function* showOutcome(leaf: Uint8Array): Generator<void, Shown> {
     return value;
   };
   const subject = ReceiptSubject.read(reader);
-  const outcome = outcomeOf({ subject, rejection: next("Its rejection", Rejection), events: [] }) as TransactionOutcome;
+  const outcome = form.show({ subject, rejection: next("Its rejection", Rejection), events: [] }) as S;
   const events: string[] = [];
   for (let left = reader.count(); left > 0; left--) {
     events.push(stringifyJson(EventBox.toJSON(next("One of its events", EventBox))));
     yield;
   }
-  return { text: object(TransactionOutcome.toJSON(outcome) as JsonObject, { events: list(events) }), exact };
+  return { member, text: object(form.codec.toJSON(outcome) as JsonObject, { events: list(events) }), exact };
 }
 
 export function showChange(leaf: Uint8Array): Shown {
   requireWithin("The entry", leaf.length, MAX_PIECE_BYTES);
-  return { text: stringifyJson(describeChange(DiffEntry.decode(leaf))), exact: false };
+  return { member: "change", text: stringifyJson(describeChange(DiffEntry.decode(leaf))), exact: false };
 }
