@@ -63,7 +63,7 @@ export interface LedgerReader {
 
   domains<A extends string>(only?: Only<{ owner: AccountText<A> }>): List<Domain>;
   accounts<D extends string, R extends string>(
-    only?: Only<{ domain: DomainText<D>; role: RoleText<R> }>,
+    only?: Only<{ domain: DomainText<D>; role: RoleText<R>; signatory: string }>,
   ): List<Account>;
   assetDefinitions<D extends string, A extends string>(
     only?: Only<{ domain: DomainText<D>; owner: AccountText<A> }>,

@@ -50,7 +50,11 @@ describe("every combination of filters gives what a SCALE query and a filter by 
     [
       "accounts",
       "accounts",
-      () => ({ domain: inDomain, role: [["SAILOR", "NOBODY"], ({ id }, role) => hasRole(id, role)] }),
+      () => ({
+        domain: inDomain,
+        role: [["SAILOR", "NOBODY"], ({ id }, role) => hasRole(id, role)],
+        signatory: [[sample.bob, stranger].map((id) => id.split("@")[0]), ({ id }, key) => id.startsWith(`${key}@`)],
+      }),
     ],
     ["asset-definitions", "assetDefinitions", () => ({ domain: inDomain, owner: owners() })],
     ["nfts", "nfts", () => ({ domain: inDomain, owner: owners() })],
@@ -348,7 +352,9 @@ describe("large things", () => {
 test("the other routes answer as the document says, so that every operation has", async () => {
   const { alice, bob, paid } = sample;
   const histories = [`accounts/${bob}`, "asset-definitions/tulip%23garden", "nfts/crown$garden"];
+  const run = (await reader.accountHistory(alice).all()).find(({ trigger }) => trigger === "water");
   const others = [
+    `blocks/${run.block_height}/runs/${run.index}/proof`,
     "blocks/3/diff",
     `transactions/${paid}/proof`,
     "blocks/3/diff/0/proof",
@@ -380,4 +386,35 @@ test("the reader reads histories and diffs", async () => {
   const changes = await reader.diff(block_height).all();
   expect(changes).toContainEqual({ index: expect.any(Number), kind: "asset", id, value: { id, value: "10.00" } });
   expect((await reader.diff(block_height, { internal: true }).page()).total).toBeGreaterThan(changes.length);
+});
+
+test("a key's accounts are found among hundreds of domains, and a page of long ids leads on", async () => {
+  const [{ publicKey }, other] = [KeyPair.fromSeed("traveller"), KeyPair.fromSeed("local")];
+  const short = Array.from({ length: 300 }, (_, i) => `isle${1000 + i}`);
+  const long = Array.from({ length: 20 }, (_, i) => `long${10 + i}`.padEnd(60_000, "x"));
+  const visited = [...short.filter((_, i) => i % 64 === 63 || i % 64 === 0), ...long];
+  const keyOf = (domain) => (visited.includes(domain) ? publicKey : other.publicKey);
+  await client.submit(
+    [...short, ...long].flatMap((it) => [register.domain(it), register.account(`${keyOf(it)}@${it}`)]),
+  );
+  expect((await walk("accounts", { signatory: publicKey })).map(({ id }) => domainOf(id))).toEqual(visited);
+  const list = reader.accounts({ signatory: publicKey });
+  const first = await list.page({ limit: 1000 });
+  const second = await list.page({ limit: 1000, cursor: first.next });
+  expect([first.items.length, second.items.length, second.next]).toEqual([visited.length - 2, 2, null]);
+});
+
+test.each([
+  ["/v1/transactions", "signed.json", "Invalid JSON at line 1, column 1"],
+  ["/v1/dry-run", "authority=me&instructions=", "Invalid JSON at line 1, column 1"],
+  ["/v1/transactions", '{"chain": "unsigned"}', "version"],
+  ["/v1/transactions", '[{"chain": "unsigned"}]', "(at [0]"],
+])("%s says what is wrong with the body %s", async (path, sent, cause) => {
+  const { status, body } = await post(path, sent);
+  expect([status, body.detail]).toEqual([400, expect.stringContaining(cause)]);
+});
+
+test("a route that does not exist is not taken for proof that its subject does not", async () => {
+  const { body } = await api.request(`/v1/accounts/${sample.bob}/assets`);
+  expect(body).toMatchObject({ status: 404, detail: expect.stringContaining("no route at this path") });
 });

@@ -116,6 +116,7 @@ test.each([
   ["from_height=1&after=1", "after"],
   ["from_height=3&to_height=2", "to_height"],
   ["after=1-2", "after"],
+  ["after=9999999999999999", "after"],
   ["type=Asset.Minted", "type"],
   ["account=alice", "account"],
   ["definition=rose", "definition"],

@@ -58,8 +58,11 @@ export function send(reply: Reply, response: ServerResponse, pool: BytePool): vo
 
 // An object or an array, after any byte-order mark and white space, in UTF-8 or UTF-16.
 const JSON_START = /^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\0?(?:[ \t\r\n]\0?)*[[{]/;
+// Such as a file's name, when curl was given no `@`. Its sender is better served by a fault of JSON than one of SCALE.
+const OTHER_TEXT = /^[ -~\t\r\n]{4}/;
 
 /** No transaction, and no list of as many as a batch may hold, begins like this in SCALE. */
 export function isJson(body: Uint8Array): boolean {
-  return JSON_START.test(String.fromCharCode(...body.subarray(0, 256)));
+  const start = String.fromCharCode(...body.subarray(0, 256));
+  return JSON_START.test(start) || OTHER_TEXT.test(start);
 }

@@ -11,12 +11,17 @@ import type { BodyDeclaration, Call, Shape } from "./route.js";
 
 type Values = Record<string, unknown>;
 
+function isOtherType(issue: z.core.$ZodIssue | undefined): boolean {
+  return issue?.code === "invalid_type" && issue.path.length === 0;
+}
+
 function describe([first]: readonly z.core.$ZodIssue[], above: readonly PropertyKey[] = []): string {
   const issue = first as z.core.$ZodIssue;
   const path = [...above, ...issue.path];
   if (issue.code === "invalid_union" && issue.errors.length > 0) {
     // The alternative that was read furthest is the one that was meant.
-    const depth = (issues: readonly z.core.$ZodIssue[]): number => (issues[0]?.path.length ?? 0) - issues.length;
+    const depth = (issues: readonly z.core.$ZodIssue[]): number =>
+      isOtherType(issues[0]) ? -Number.MAX_VALUE : (issues[0]?.path.length ?? 0) - issues.length;
     return describe(issue.errors.toSorted((a, b) => depth(b) - depth(a))[0] ?? [], path);
   }
   const unknown = issue.code === "unrecognized_keys" ? issue.keys[0] : undefined;

@@ -44,7 +44,7 @@ export interface Listing<Row, Place> {
   weight?(row: Row): number;
 }
 
-type ListCall = Pick<Call<Shape, typeof PAGING>, "operation" | "params" | "query">;
+export type ListCall = Pick<Call<Shape, typeof PAGING>, "operation" | "params" | "query">;
 
 /** What a cursor is tied to: the list and its filters. */
 function scopeOf({ operation, params, query }: ListCall): string {
@@ -52,10 +52,16 @@ function scopeOf({ operation, params, query }: ListCall): string {
   return JSON.stringify([operation, params, filters]);
 }
 
+/** Where the caller's cursor points, if there is one. */
+export function placeOf<Place>(call: ListCall, codec: Codec<Place>): Place | undefined {
+  const { cursor } = call.query;
+  return cursor === undefined ? undefined : readCursor(scopeOf(call), codec, cursor);
+}
+
 /** One page of a list. It ends early once it is large, but always has an item if there is one. */
 export function page<Row, Place>(call: ListCall, listing: Listing<Row, Place>): Reply {
-  const { limit = DEFAULT_ITEMS, cursor } = call.query;
-  const after = cursor === undefined ? undefined : readCursor(scopeOf(call), listing.cursor, cursor);
+  const { limit = DEFAULT_ITEMS } = call.query;
+  const after = placeOf(call, listing.cursor);
   const items: string[] = [];
   let size = 0;
   let last: Row | undefined;

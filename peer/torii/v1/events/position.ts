@@ -31,7 +31,8 @@ export function idOf(position: Position): string {
 
 export function parseEventId(text: string): Position {
   const [, height, receipt, index] = EVENT_ID.exec(text) ?? [];
-  if (height === undefined) throw new ValueError(`Expected an event's id, such as 12-0-3 or 12, found ${quote(text)}`);
+  if (!Number.isSafeInteger(Number(height)))
+    throw new ValueError(`Expected an event's id, such as 12-0-3 or 12, found ${quote(text)}`);
   if (receipt === undefined || Number(height) === 0) return endOf(Number(height));
   return { height: Number(height), receipt: Number(receipt), index: Number(index) };
 }

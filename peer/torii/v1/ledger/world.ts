@@ -8,6 +8,7 @@ import {
   type JsonValue,
   NftId,
   Permission,
+  PublicKey,
   quote,
   RoleId,
   scale,
@@ -19,11 +20,13 @@ import { accountKey } from "../../../ledger/world/keys.js";
 import type { Table } from "../../../ledger/world/table.js";
 import * as tables from "../../../ledger/world/tables.js";
 import { type Context, withSnapshot } from "../../context.js";
-import { type Listing, PAGING, page, pageOf, shown } from "../page.js";
+import type { Reply } from "../../http/replies.js";
+import { type ListCall, type Listing, PAGING, page, pageOf, shown } from "../page.js";
 import { notFound } from "../problems.js";
 import { type ApiRoute, type Call, route, type Shape } from "../route.js";
 import { id, wire } from "../schemas.js";
 import { accountsWith, assetsWith, owned, type Selection } from "./selections.js";
+import { accountsOfKey } from "./signatories.js";
 
 const STORED = { trusted: true };
 
@@ -63,6 +66,14 @@ interface Kind<Id extends string, Row, Filters extends Shape> {
   readonly order: string;
   readonly filters: Filters;
   select(filters: Call<Shape, Filters>["query"]): Selection | null;
+  /** The work of making a page, for filters that no one range serves. */
+  search?(call: ListCall, filters: Call<Shape, Filters>["query"]): Generator<void, Reply> | undefined;
+}
+
+/** An id may hold `/`, so a route that does not exist arrives here too. */
+function missing(noun: string, given: string): Error {
+  const otherwise = given.includes("/") ? ", and no route at this path: /docs lists them" : "";
+  return notFound(`There is no ${noun} ${quote(given, 300)}${otherwise}`);
 }
 
 function kindRoutes<Id extends string, Row, Filters extends Shape>(
@@ -83,8 +94,12 @@ function kindRoutes<Id extends string, Row, Filters extends Shape>(
         description: kind.order,
         reply: pageOf(codec.name, wire(codec)),
       },
-      answer: (call) =>
-        withSnapshot(backend, (snapshot) => page(call, listing(snapshot, kind.select(call.query as never), table))),
+      answer(call) {
+        const filters = call.query as never;
+        const search = kind.search?.(call, filters);
+        if (search !== undefined) return call.paced(search);
+        return withSnapshot(backend, (snapshot) => page(call, listing(snapshot, kind.select(filters), table)));
+      },
     }),
     route({
       method: "GET",
@@ -100,7 +115,7 @@ function kindRoutes<Id extends string, Row, Filters extends Shape>(
       answer: ({ params }) =>
         withSnapshot(backend, ({ state }) => {
           const bytes = state.get(table.storedKey(params.id));
-          if (bytes === undefined) throw notFound(`There is no ${noun} ${quote(params.id, 300)}`);
+          if (bytes === undefined) throw missing(noun, params.id);
           return shown(codec, codec.decode(bytes, STORED));
         }),
     }),
@@ -162,7 +177,13 @@ export function worldRoutes(context: Context): ApiRoute[] {
       id: AccountId,
       table: tables.accounts,
       order: "By domain, then by key.",
-      filters: { domain, role: filter(RoleId, "Only those that have this role.") },
+      filters: {
+        domain,
+        role: filter(RoleId, "Only those that have this role."),
+        signatory: filter(PublicKey, "Only those with this public key, of which each domain may have one."),
+      },
+      search: (call, { signatory, ...only }) =>
+        signatory === undefined ? undefined : accountsOfKey(context, call, { ...only, signatory }),
       select: (only) => accountsWith(only.role, only.domain),
     }),
     permissionsRoute(context),
