@@ -310,6 +310,27 @@ describe("W6", () => {
     expect(from(1000)).toBe(from(0));
   });
 
+  test("the deepest instruction from the deepest stack leaves the peer more than Node's default varies by", () => {
+    const chain = startFull();
+    const nested = (depth, wrap, inner) => (depth === 0 ? inner : wrap(nested(depth - 1, wrap, inner)));
+    const value = nested(126, (inner) => [inner], 1);
+    const deepJson = InstructionBox.fromJSON({ SetKeyValue: { Account: { object: ALICE, key: "k", value } } });
+    const deepest = nested(64, (inner) => register.trigger("t", ALICE, [inner]), deepJson);
+    // These frames really take what they count as.
+    const module = wat({
+      '(export "_iroha_smart_contract_main") (param i32)': "(call $down (i32.const 62))",
+      "$down (param $n i32)": [
+        `(local ${"i64 ".repeat(1000)})`,
+        "(local.get $n) if (call $down (i32.sub (local.get $n) (i32.const 1))) else",
+        must(send(deepest)),
+        "end",
+      ],
+    });
+    const input = chain.input([[ALICE, Executable.Wasm(module)]]);
+    const from = (depth) => (depth === 0 ? [chain.ledger.execute(input)] : [...from(depth - 1)]);
+    expect(from(1500)[0].receipts[0].rejection).toBeNull();
+  });
+
   test("calls of the host cost fuel", () => {
     const chain = startFull(limit("Fuel", 100_000));
     const calls = (count) => chain.tell(BOB, contract(repeat(count, ignore(ask(PARAMETERS)))));
