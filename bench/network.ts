@@ -1,5 +1,6 @@
 import { constants } from "node:os";
 import type { Client } from "../client/node.js";
+import { DEFAULT_MODULES } from "../kagami/localnet/modules.js";
 import { startNetwork, type TestNetwork } from "../testing/index.js";
 
 export interface Peer {
@@ -41,7 +42,7 @@ export async function withNetwork<N extends Network, T>(
   }
 }
 
-/** With Names, as `kagami localnet` makes it, and any other `modules`. */
+/** With the modules that `kagami localnet` installs, and any other `modules`. */
 export function startHifumi(
   peers: number,
   { blockSize }: { readonly blockSize: number },
@@ -49,7 +50,7 @@ export function startHifumi(
 ): Promise<TestNetwork> {
   return startNetwork({
     peers,
-    modules: ["names", ...modules],
+    modules: [...DEFAULT_MODULES, ...modules],
     parameters: { block: { max_transactions: BigInt(blockSize) } },
   });
 }
