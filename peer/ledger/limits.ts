@@ -121,6 +121,8 @@ export const CACHE_BYTES = 16 * MIB;
 export const MAX_MODULES = 64;
 /** Calls of modules' code that run within one another. */
 export const MAX_MODULE_NESTING = 16;
+/** What the loops of a bundle pay, each time that they have made this many turns in one call. */
+export const LOOP_COST = { turns: 16_384, steps: 256 };
 /** The JSON of one instruction's parameters, of one value in a store, and of one event. */
 export const MAX_MODULE_VALUE_BYTES = MIB;
 /** The key of one entry, and the parameters of one task or one token. */

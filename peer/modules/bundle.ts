@@ -2,13 +2,18 @@
 import { compileFunction } from "node:vm";
 import { quote } from "../../data-model/index.js";
 import { confineTo, guardGlobals } from "./confine.js";
+import { countTurn } from "./frame.js";
 import { ModuleError } from "./index.js";
+import { scan } from "./scan.js";
+import { absorbStrays } from "./strays.js";
+import { watchVariables } from "./variables.js";
 
 const IMPORT =
   /^import\s*(?:([\w$]+)\s*,?\s*)?(?:\*\s*as\s+([\w$]+)\s*|\{([^}]*)\}\s*)?(?:from\s*)?["']([^"'\n]+)["'];?/gm;
 const EXPORT_LIST = /^export\s*\{([^}]*)\};?/gm;
 const EXPORT_DEFAULT = /^export\s+default\s/gm;
-const [IMPORTS, EXPORTS] = ["__hifumiImports", "__hifumiExports"];
+const [IMPORTS, EXPORTS, TURN] = ["__hifumiImports", "__hifumiExports", "__hifumiTurn"];
+const MAX_LOADING_TURNS = 10_000_000;
 
 export function importsOf(source: string): string[] {
   return [...new Set(Array.from(source.matchAll(IMPORT), (match) => match[4] as string))];
@@ -20,7 +25,8 @@ function onSameLines(original: string, replacement: string): string {
 
 /** The body of a function that does what the bundle does, with every line in its place. */
 function asFunctionBody(source: string): string {
-  const body = source
+  const { source: counted, variables } = scan(source, TURN);
+  const body = counted
     .replace(IMPORT, (all, first?: string, whole?: string, list?: string, from?: string) => {
       const patterns = [first && `{ default: ${first} }`, whole, list && `{ ${list.replace(/\s+as\s+/g, ": ")} }`];
       const bindings = patterns.map((pattern) =>
@@ -33,21 +39,19 @@ function asFunctionBody(source: string): string {
       return onSameLines(all, local === undefined ? "" : `${EXPORTS}.default = ${local};`);
     })
     .replace(EXPORT_DEFAULT, `${EXPORTS}.default = `);
-  return `"use strict";${body}`;
+  const values = variables.map((name) => `typeof ${name} === "undefined" ? undefined : ${name}`);
+  return `"use strict";${body}\n;return () => [${values.join()}];`;
 }
 
 function object(what: string): never {
   throw new ModuleError(`It uses ${what} while it loads, which can differ between peers`);
 }
 
-/** Runs a bundle, and returns its default export. `imports` has all that `importsOf` lists. */
-export function evaluateBundle(source: string, filename: string, imports: Readonly<Record<string, object>>): unknown {
-  const exported: { default?: unknown } = {};
+function loading<T>(work: () => T): T {
   guardGlobals();
   const before = confineTo(object);
   try {
-    // The last is in scope only to hide the global of that name.
-    compileFunction(asFunctionBody(source), [IMPORTS, EXPORTS, "process"], { filename })(imports, exported);
+    return work();
   } catch (cause) {
     if (cause instanceof ModuleError) throw cause;
     const advice = cause instanceof SyntaxError ? ". Make the bundle with `kagami module build`" : "";
@@ -55,6 +59,35 @@ export function evaluateBundle(source: string, filename: string, imports: Readon
   } finally {
     confineTo(before);
   }
-  if (exported.default === undefined) throw new ModuleError("It has no default export");
-  return exported.default;
+}
+
+export interface Instance {
+  /** The default export. */
+  readonly definition: unknown;
+  /** Whether its top-level variables are no longer as they were when it had loaded. */
+  readonly hasChanged: () => boolean;
+}
+
+/** Gives a function that runs a bundle afresh. `imports` has all that `importsOf` lists. */
+export function prepareBundle(
+  source: string,
+  filename: string,
+  imports: Readonly<Record<string, object>>,
+): () => Instance {
+  // The last is in scope only to hide the global of that name.
+  const run = loading(() => compileFunction(asFunctionBody(source), [IMPORTS, EXPORTS, TURN, "process"], { filename }));
+  absorbStrays(filename);
+  return () => {
+    const exported: { default?: unknown } = {};
+    let turnsLeft: number | undefined = MAX_LOADING_TURNS;
+    const turn = (): boolean => {
+      if (turnsLeft === undefined) countTurn();
+      else if (--turnsLeft < 0) throw new ModuleError(`Its loops turn over ${MAX_LOADING_TURNS} times while it loads`);
+      return true;
+    };
+    const hasChanged = loading(() => watchVariables(run(imports, exported, turn)));
+    turnsLeft = undefined;
+    if (exported.default === undefined) throw new ModuleError("It has no default export");
+    return { definition: exported.default, hasChanged };
+  };
 }

@@ -18,6 +18,7 @@ import { ENDPOINT_BUDGET, MAX_MODULE_KEY_BYTES } from "../ledger/limits.js";
 import type { EndpointAnswer, Hook, LawCase, ModuleCode, Reading } from "../ledger/modules/code.js";
 import { dataEventsOf } from "../ledger/modules/effects.js";
 import { denied, Refusal, violation } from "../ledger/refusal.js";
+import type { Instance } from "./bundle.js";
 import { guardGlobals } from "./confine.js";
 import { type ContextMaker, callees, contextMaker, declared, storeOf } from "./context.js";
 import { checkDefinition, type Definition } from "./definition.js";
@@ -25,6 +26,7 @@ import { describeDefinition } from "./describe.js";
 import { effectsOf } from "./effects.js";
 import { inModule, type Power, refuse, type Scope, settled } from "./frame.js";
 import { openStore } from "./stores.js";
+import { absorbStrays } from "./strays.js";
 import { fromJson, parsed, payFor, toJson } from "./values.js";
 
 const HOOK_POWERS: Readonly<Record<Hook, Power>> = {
@@ -53,13 +55,15 @@ class Compiled implements ModuleCode {
   readonly #definition: Definition;
   readonly #context: ContextMaker;
   #description: ModuleDescription | undefined;
+  readonly fresh: ModuleCode["fresh"];
 
-  constructor(definition: Definition, hash: Hash) {
+  constructor(definition: Definition, hash: Hash, fresh?: ModuleCode["fresh"]) {
     const { name, version, laws, methods } = definition;
     this.pin = { name, version, hash };
     this.account = moduleAccount(name);
     this.hooks = new Set((Object.keys(HOOK_POWERS) as Hook[]).filter((hook) => definition[hook] !== undefined));
     this.hasLaws = laws.size > 0;
+    this.fresh = fresh ?? (() => this);
     this.#definition = definition;
     this.#context = contextMaker(definition);
     callees.set(this, { methods, context: this.#context });
@@ -180,12 +184,35 @@ class Compiled implements ModuleCode {
   }
 }
 
-/**
- * Makes a definition ready to run, or throws a `ModuleError`. `hash` is that of its bundle. A module that has none,
- * as those that come with this package, is known by its name and version.
- */
-export function compileModule(module: Module, hash?: Hash): ModuleCode {
-  const definition = checkDefinition(module);
+// Describing it finds the schemas that JSON cannot serve, before any client does.
+function ready(code: Compiled): ModuleCode {
   guardGlobals();
-  return new Compiled(definition, hash ?? hashOf(toUtf8(`hifumi:module:${definition.name}@${definition.version}`)));
+  absorbStrays();
+  code.describe();
+  return code;
+}
+
+/** Makes a definition ready to run, or throws a `ModuleError`. Without a bundle, it is known by its name and version. */
+export function compileModule(module: Module): ModuleCode {
+  const definition = checkDefinition(module);
+  return ready(new Compiled(definition, hashOf(toUtf8(`hifumi:module:${definition.name}@${definition.version}`))));
+}
+
+/** The same for a bundle, which `evaluate` runs. */
+export function compileBundle(evaluate: () => Instance, hash: Hash): ModuleCode {
+  let hasWarned = false;
+  const load = (): { code: Compiled; hasChanged: () => boolean } => {
+    const { definition, hasChanged } = evaluate();
+    return { code: new Compiled(checkDefinition(definition), hash, fresh), hasChanged };
+  };
+  const fresh: ModuleCode["fresh"] = (logs) => {
+    if (!latest.hasChanged()) return latest.code;
+    latest = load();
+    const msg = `Module ${latest.code.pin.name} changes its top-level variables, which are reset for each block. Use a store`;
+    if (!hasWarned) logs.push({ level: "WARN", msg });
+    hasWarned = true;
+    return latest.code;
+  };
+  let latest = load();
+  return ready(latest.code);
 }

@@ -51,7 +51,7 @@ function isInstant(value: unknown): boolean {
 const LOCAL_PARTS = ["FullYear", "Month", "Date", "Hours", "Minutes", "Seconds"];
 const LOCAL_DATE = [
   ...LOCAL_PARTS.flatMap((part) => [`get${part}`, `set${part}`]),
-  ...["getDay", "getTimezoneOffset", "toString", "toDateString", "toTimeString"],
+  ...["getDay", "getYear", "setYear", "getTimezoneOffset", "toString", "toDateString", "toTimeString"],
   ...["toLocaleString", "toLocaleDateString", "toLocaleTimeString"],
 ];
 
@@ -69,6 +69,7 @@ export function guardGlobals(): void {
     [crypto, "crypto.", ["getRandomValues", "randomUUID"]],
     [process, "process.", ["hrtime", "uptime", "memoryUsage", "cpuUsage", "cwd", "exit", "getBuiltinModule"]],
     [globalThis, "", ["setTimeout", "setInterval", "setImmediate", "queueMicrotask", "fetch", "WeakRef"]],
+    [globalThis, "", ["FinalizationRegistry"]],
     [Intl, "Intl.", Object.getOwnPropertyNames(Intl)],
     [String.prototype, "String.prototype.", ["localeCompare", "toLocaleLowerCase", "toLocaleUpperCase"]],
     [Number.prototype, "Number.prototype.", ["toLocaleString"]],

@@ -1,10 +1,12 @@
 // One call of a module's code: what it may do, and how all that it throws becomes a refusal.
 import { types } from "node:util";
 import type { Call } from "../ledger/call.js";
-import { MAX_MODULE_NESTING, MAX_REASON_CHARACTERS } from "../ledger/limits.js";
+import { LOOP_COST, MAX_MODULE_NESTING, MAX_REASON_CHARACTERS } from "../ledger/limits.js";
 import type { Reading } from "../ledger/modules/code.js";
 import { type Refusal, tooComplex, violation } from "../ledger/refusal.js";
 import { confineTo } from "./confine.js";
+import { ModuleError } from "./index.js";
+import { REJECTION } from "./strays.js";
 
 /** Each includes those before it: to read, to change the module's state, to act as its account, and as the caller. */
 export const POWERS = { read: 0, state: 1, self: 2, caller: 3 } as const;
@@ -12,7 +14,6 @@ export type Power = keyof typeof POWERS;
 
 const CALL_STEPS = 4;
 const LOGGED_CHARACTERS = 2048;
-const REJECTION = Symbol.for("hifumi.rejection");
 
 export interface Scope {
   /** Begins each reason, as `hello/create` does. */
@@ -27,12 +28,14 @@ export interface Scope {
 export interface Frame extends Scope {
   /** The first failure of anything that the code asked for. It stands even if the code catches it. */
   failure?: unknown;
+  /** Those of its loops that it has not paid for. */
+  turns: number;
 }
 
 let current: Frame | undefined;
 
 export function currentFrame(): Frame {
-  if (current === undefined) throw new Error("A module's context cannot be used after its function has returned");
+  if (current === undefined) throw new ModuleError("A module's context cannot be used after its function has returned");
   return current;
 }
 
@@ -64,11 +67,19 @@ export function inLedger<T>(work: (call: Call) => T): T {
   try {
     return work(frame.call as Call);
   } catch (error) {
-    if (!isStackOverflow(error)) frame.failure ??= error;
+    // Also a full stack, which may have cut the work short anywhere.
+    frame.failure ??= error;
     throw error;
   } finally {
     confineTo(before);
   }
+}
+
+/** Counts one turn of a loop. After a failure it ends every loop, so that none can catch that and go on. */
+export function countTurn(): void {
+  if (current === undefined || (++current.turns < LOOP_COST.turns && current.failure === undefined)) return;
+  current.turns = 0;
+  inLedger(({ world }) => world.meter.spend(LOOP_COST.steps));
 }
 
 function textOf(thrown: unknown): string {
@@ -80,8 +91,10 @@ function textOf(thrown: unknown): string {
 }
 
 function failureFor(frame: Frame, thrown: unknown): unknown {
-  if (frame.failure !== undefined) return frame.failure;
-  const { label, call, refusal = violation } = frame;
+  const { label, call, failure, refusal = violation } = frame;
+  // How far it got depends on this machine's stack, so it ends as if it had gone on to the end of its budget.
+  if (isStackOverflow(failure ?? thrown)) return call.world.meter.exhaust();
+  if (failure !== undefined) return failure;
   const reason = (thrown as Record<symbol, unknown> | null | undefined)?.[REJECTION];
   if (typeof reason === "string") return refusal(`${label}: ${reason.slice(0, MAX_REASON_CHARACTERS).toWellFormed()}`);
   call.modules.logs.push({ level: "WARN", msg: `${label} threw: ${textOf(thrown)}` });
@@ -108,6 +121,7 @@ export function inModule<T>(scope: Scope, code: () => T): T {
     call: scope.call,
     refusal: scope.refusal,
     failure: undefined,
+    turns: 0,
   };
   const before = confineTo(object);
   current = frame;

@@ -4,8 +4,8 @@ import { hashOf, quote } from "../../data-model/index.js";
 import type { Module } from "../../module/define.js";
 import * as library from "../../module/index.js";
 import type { ModuleCode } from "../ledger/modules/code.js";
-import { evaluateBundle, importsOf } from "./bundle.js";
-import { compileModule } from "./compile.js";
+import { importsOf, prepareBundle } from "./bundle.js";
+import { compileBundle, compileModule } from "./compile.js";
 import { isShippedName, ModuleError, type ModuleSource } from "./index.js";
 import { SHIPPED } from "./shipped.js";
 
@@ -48,7 +48,7 @@ async function loadBundle(path: string, bytes: Uint8Array): Promise<ModuleCode> 
   const source = new TextDecoder().decode(bytes);
   const imports: Record<string, object> = {};
   for (const specifier of importsOf(source)) imports[specifier] = await imported(specifier);
-  return compileModule(evaluateBundle(source, path, imports) as Module, hashOf(bytes));
+  return compileBundle(prepareBundle(source, path, imports), hashOf(bytes));
 }
 
 /** Latest version first. */

@@ -93,7 +93,7 @@ export function toJson(
 }
 
 export function frozen<T>(value: T): T {
-  if (typeof value !== "object" || value === null || Object.isFrozen(value)) return value;
+  if (typeof value !== "object" || value === null || Object.isFrozen(value) || ArrayBuffer.isView(value)) return value;
   for (const member of Object.values(Object.freeze(value))) frozen(member);
   return value;
 }

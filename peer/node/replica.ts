@@ -101,6 +101,8 @@ export class Replica {
   /** `genesis` counts only on an empty store. Rejects with a `PeerError` if it is invalid. */
   async start(genesis?: Body): Promise<void> {
     if (this.chain.height > 0 || genesis === undefined) {
+      const reason = this.chain.lacking?.message;
+      if (reason) this.#log.warn({ reason }, "Waiting to hear from other peers whether a module has been upgraded");
       this.#announceHeight();
       this.#openHeight();
       return;

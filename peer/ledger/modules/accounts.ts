@@ -3,6 +3,7 @@ import { type AccountId, GENESIS_DOMAIN, moduleAccount, quote, type TriggerId } 
 import type { Call } from "../call.js";
 import { denied } from "../refusal.js";
 import { pins } from "../world/module-tables.js";
+import { accounts } from "../world/tables.js";
 
 const IN_GENESIS = `@${GENESIS_DOMAIN}`;
 
@@ -19,7 +20,10 @@ export function requireModuleConsent(call: Call, holder: AccountId): void {
 
 /** A trigger could otherwise act as a module, or leave receipts that pass for those of its tasks. */
 export function requireOrdinaryTrigger(call: Call, id: TriggerId, authority: AccountId): void {
-  if (moduleOwning(call, authority) !== undefined) throw denied("A trigger can't act as a module's account");
+  // Only installing a module adds an account to that domain, so one that is absent can only ever be a module's.
+  const isFuture = authority.endsWith(IN_GENESIS) && !call.world.has(accounts, authority);
+  if (isFuture || moduleOwning(call, authority) !== undefined)
+    throw denied("A trigger can't act as a module's account");
   const cut = id.indexOf("/");
   if (cut > 0 && call.world.has(pins, id.slice(0, cut))) {
     throw denied(`Trigger ids that start with ${quote(id.slice(0, cut + 1))} belong to the module of that name`);

@@ -39,6 +39,8 @@ export interface ModuleCode {
   readonly hooks: ReadonlySet<Hook>;
   readonly hasLaws: boolean;
   describe(): ModuleDescription;
+  /** The same code with no trace of earlier calls, for one block or one call of an endpoint. */
+  fresh(logs: LogEntry[]): ModuleCode;
   instruct(call: Call, instruction: string, params: unknown): void;
   /** Sets up its state, or migrates that of the version `from`. */
   install(call: Call, from: string | undefined, params: unknown): void;
@@ -94,6 +96,7 @@ export class Modules {
   inTransaction = false;
   nesting = 0;
   readonly #held: readonly ModuleCode[];
+  readonly #inUse = new Map<ModuleCode, ModuleCode>();
 
   constructor(held: readonly ModuleCode[], height: number, logs: LogEntry[]) {
     this.#held = held;
@@ -102,8 +105,10 @@ export class Modules {
   }
 
   codeOf(pin: ModulePin): ModuleCode {
-    const code = findCode(this.#held, pin);
-    if (code === undefined) throw new MissingModule(pin, this.#held);
+    const held = findCode(this.#held, pin);
+    if (held === undefined) throw new MissingModule(pin, this.#held);
+    const code = this.#inUse.get(held) ?? held.fresh(this.logs);
+    this.#inUse.set(held, code);
     return code;
   }
 

@@ -66,7 +66,7 @@ export function repealAll(effects: Effects, domain: DomainId): void {
 /** Ends a transaction or a run. The laws that are on at that point judge all that it did. */
 export function enforceLaws(call: Call): void {
   const { world, modules } = call;
-  if (call.isGenesis || !modules.installed.some(({ hasLaws }) => hasLaws)) return;
+  if (call.isGenesis || !(modules.isStale || modules.installed.some(({ hasLaws }) => hasLaws))) return;
   // Finding that a domain has no law takes nothing from the budget.
   const free = world.chargedTo(new Meter());
   if (!free.has(lastEnactment, null)) return;

@@ -1,5 +1,5 @@
 import type { Budget } from "../limits.js";
-import { tooComplex } from "../refusal.js";
+import { type Refusal, tooComplex } from "../refusal.js";
 
 const BYTES_PER_STEP = 128;
 const DENSE_BYTES_PER_STEP = 32;
@@ -51,6 +51,12 @@ export class Meter implements Budget {
     this.steps += steps;
     this.bytes += bytes;
     if (this.steps > this.#limit.steps || this.bytes > this.#limit.bytes) throw tooComplex();
+  }
+
+  /** Uses up all its steps, and gives the refusal for that. */
+  exhaust(): Refusal {
+    this.steps = this.#limit.steps + 1;
+    return tooComplex();
   }
 
   /** Refuses again if it has refused before. */
