@@ -1,7 +1,8 @@
 import { EventMessage, InstructionBox, Json, moduleAccount, moduleInstruction as send } from "hifumi/data-model";
 import { reject, types, z } from "hifumi/module";
 import { expect, test } from "vitest";
-import { ALICE, BOB, NOBODY, start } from "../ledger/chain.js";
+import { ALICE, BOB, NOBODY } from "../ledger/chain.js";
+import { startFull } from "../ledger/wasm/chain.js";
 import hello from "./hello.js";
 import { chainWith, emitted, module } from "./ledger.js";
 
@@ -85,7 +86,7 @@ test("only those whom the rule allows may send an instruction", () => {
 
 test("a peer with no modules gives the same answer as one that holds code which is not installed", () => {
   const create = send("hello", "create", { message: "hi" });
-  expect(start().send(BOB, create)).toEqual(chainWith([], [hello]).send(BOB, create));
+  expect(startFull().send(BOB, create)).toEqual(chainWith([], [hello]).send(BOB, create));
 });
 
 test("an endpoint says what is unknown or invalid", () => {

@@ -1,31 +1,27 @@
 // The ledger tests' chain and cast, with modules.
-import { BUILTIN_EXECUTOR, describeChange, installModule, moduleEventOf } from "hifumi/data-model";
+import { BUILTIN_EXECUTOR, describeChange, installModule, moduleEventOf, toUtf8 } from "hifumi/data-model";
 import { defineModule } from "hifumi/module";
 import { expect } from "vitest";
 import { createLedger } from "../../peer/ledger/index.js";
 import { callEndpoint } from "../../peer/ledger/modules/serve.js";
 import { compileModule } from "../../peer/modules/compile.js";
+import { loadModules } from "../../peer/modules/index.js";
 import { upgrade } from "../ledger/build.js";
-import { CAST, Chain, GENESIS, outcome } from "../ledger/chain.js";
+import { CAST, GENESIS, outcome } from "../ledger/chain.js";
+import { FullChain } from "../ledger/wasm/chain.js";
 
-export class ModuleChain extends Chain {
+export const codeOf = (given) => (given.pin ? given : compileModule(given));
+
+export class ModuleChain extends FullChain {
+  /** Takes definitions, or code that is loaded already. */
   constructor(definitions) {
     super();
-    this.modules = definitions.map((definition) => compileModule(definition));
+    this.modules = definitions.map(codeOf);
     this.ledger = createLedger(this.state, { modules: this.modules });
   }
 
-  /** Every block must come out the same on a ledger that has just started. */
-  commit(input) {
-    const cold = createLedger(this.state, { modules: this.modules }).execute(input);
-    const execution = super.commit(input);
-    expect([cold.diff, cold.receiptBytes]).toEqual([execution.diff, execution.receiptBytes]);
-    return execution;
-  }
-
   install(definition, params?) {
-    const { pin } = this.modules.find(({ pin }) => pin.name === definition.name && pin.version === definition.version);
-    return installModule(pin, params);
+    return installModule(codeOf(definition).pin, params);
   }
 
   ask(module, endpoint, params = {}) {
@@ -43,12 +39,12 @@ export class ModuleChain extends Chain {
   }
 }
 
-/** Genesis installs `installed`. The peer also holds `held`. */
-export function chainWith(installed, held = []) {
+/** Genesis installs `installed`, and then does `more`. The peer also holds `held`. */
+export function chainWith(installed, held = [], ...more) {
   const chain = new ModuleChain([...installed, ...held]);
   const { receipts } = chain.block([
     [GENESIS, upgrade(BUILTIN_EXECUTOR)],
-    [GENESIS, CAST, ...installed.map((definition) => chain.install(definition))],
+    [GENESIS, CAST, ...installed.map((definition) => chain.install(definition)), ...more],
   ]);
   expect(receipts.slice(0, 2).map(outcome)).toEqual(["ok", "ok"]);
   return chain;
@@ -59,5 +55,12 @@ export const module = (name, members) => defineModule({ name, version: "1.0.0", 
 /** Instructions that anyone may send, from their `run` functions. */
 export const open = (runs) =>
   Object.fromEntries(Object.entries(runs).map(([name, run]) => [name, { allow: "anyone", run }]));
+
+/** Loads a bundle of this text, as a peer does. */
+export const load = async (source) => (await loadModules([{ name: "bundle.mjs", bytes: toUtf8(source) }]))[0];
+
+/** The text of a bundle. `top` goes before the definition. */
+export const bundle = (name, members, top = "") =>
+  `import { defineModule, reject, z } from "hifumi/module";\n${top}\nexport default defineModule({ name: "${name}", version: "1.0.0", ${members} });`;
 
 export const emitted = ({ events }) => events.flatMap((event) => moduleEventOf(event) ?? []);

@@ -18,6 +18,8 @@ export class SimulatedPeer {
   skewMs = 0;
   diskMs = [0, 2];
   hasGenesis = true;
+  /** The code that it holds when it next starts. */
+  modules = [];
   /** What it logged at `info` and above. */
   logged = [];
   #simulation;
@@ -96,6 +98,7 @@ export class SimulatedPeer {
         disconnect: (key, reason) => alive() && network.disconnect(this, key, reason),
       },
       store: new Store(engine, { chain: settings.chain, genesisKey: settings.genesisKey }, this.name),
+      modules: this.modules,
       verifier: new Verifier(slowLane),
       log: () => log,
       halt: (error) => alive() && checker.halted(this, error),

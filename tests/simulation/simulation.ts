@@ -51,14 +51,14 @@ export class Simulation {
   };
   #nonce = 0;
 
-  /** `spare` peers run but are not registered. `sumeragi` overrides on-chain timings. `trace` takes a line for each event. */
-  constructor({ seed = 1, peers = 4, spare = 0, sumeragi = {}, trace = undefined } = {}) {
+  /** `spare` peers run but are not registered. `sumeragi` overrides on-chain timings. `trace` takes a line for each event. `more` goes into genesis. */
+  constructor({ seed = 1, peers = 4, spare = 0, sumeragi = {}, trace = undefined, more = [] } = {}) {
     this.random = new Random(seed);
     this.tracing = trace;
     for (let index = 0; index < peers + spare; index++) this.addPeer(`p${index}`, KeyPair.fromSeed(`peer ${index}`));
     const parameters = { ...DEFAULT_PARAMETERS, sumeragi: { ...DEFAULT_PARAMETERS.sumeragi, ...sumeragi } };
     const topology = this.peers.slice(0, peers).map(({ key }) => key);
-    const genesis = { chain: CHAIN, parameters, instructions: opening, topology };
+    const genesis = { chain: CHAIN, parameters, instructions: [...opening, ...more], topology };
     this.genesis = toBody(fromSignedBlock(signGenesis(genesis, genesisKeys, BigInt(this.scheduler.nowMs))));
     this.checker.blocks[0].peers = topology;
   }

@@ -57,7 +57,7 @@ export class FullChain extends Chain {
   }
 
   commit(input) {
-    const cold = this.checksCold ? createLedger(this.state).execute(input) : undefined;
+    const cold = this.checksCold ? createLedger(this.state, { modules: this.modules }).execute(input) : undefined;
     const execution = super.commit(input);
     if (cold)
       expect([cold.receiptBytes, cold.diff].map(asText)).toEqual([execution.receiptBytes, execution.diff].map(asText));
