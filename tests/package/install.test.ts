@@ -1,12 +1,24 @@
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { reservePorts } from "../../kagami/localnet/ports.js";
+import { SHIPPED_MODULES } from "../../peer/index.js";
 import { ROOT } from "../client/run.js";
 
 const INSTALL_MS = 600_000;
@@ -54,7 +66,14 @@ const SOURCES = {
   "a git URL": async () => `git+${pathToFileURL(await copyOfCheckout("cloned"))}`,
 };
 
+const ENTRY_POINTS = Object.keys(JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).exports)
+  .flatMap((path) => (path === "./modules/*" ? SHIPPED_MODULES.map((name) => `./modules/${name}`) : path))
+  .map((path) => path.replace(".", "hifumi"));
+// One is AssemblyScript, which `modules.test.ts` compiles.
+const SCRIPTS = ENTRY_POINTS.filter((entry) => !["hifumi/contract", "hifumi/package.json"].includes(entry));
+
 const PROGRAM = `
+${SCRIPTS.map((entry, index) => `export * as entry${index} from "${entry}";`).join("\n")}
 import { register } from "hifumi/client";
 import { DomainId } from "hifumi/data-model";
 import { loadConfig, startPeer } from "hifumi/peer";
@@ -87,6 +106,11 @@ describe.each(Object.entries(SOURCES))("installed from %s", (name, source) => {
     expect(list(".")).toEqual(expect.arrayContaining(["LICENSE", "configs", "dist", "docs", "examples"]));
     expect(list(".")).not.toContain("tests");
     expect(list("dist")).not.toContain("bench");
+  });
+
+  test("each entry point leads to a file", () => {
+    const { resolve } = createRequire(join(app, "package.json"));
+    for (const entry of ENTRY_POINTS) expect(resolve(entry)).toContain(join(name, "node_modules/hifumi"));
   });
 
   test("kagami writes a network, irohad runs it, and the tutorial passes", async () => {

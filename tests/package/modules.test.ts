@@ -22,6 +22,21 @@ const registry = Object.entries(process.env).filter(([name]) =>
 const env = { ...neutralEnvironment(), ...Object.fromEntries(registry), PATH: PATH.join(":") };
 const bin = (program) => join(app, "node_modules/.bin", program);
 
+const SENDER = `
+import { loadClient } from "hifumi/client";
+import type definition from "./module.js";
+
+const client = await loadClient(process.argv[2]);
+const hello = client.module<typeof definition>("hello");
+await client.submit(hello.instructions.create({ message: "again" }));
+console.log((await hello.endpoints.getCounter()).counter.toFixed());
+
+// @ts-expect-error A misspelt parameter.
+hello.instructions.create({ massage: "hi" });
+// @ts-expect-error No such endpoint.
+void hello.endpoints.getCount;
+`;
+
 async function run(command, ...args) {
   const failed = (error) => expect.fail(`${error.message}\n${error.stdout}`);
   return (await promisify(execFile)(command, args, { cwd: app, env }).catch(failed)).stdout;
@@ -41,17 +56,12 @@ beforeAll(async () => {
 test("a module is scaffolded, tested and run on four peers, and a contract is built and committed", {
   timeout: INSTALL_MS,
 }, async () => {
-  await run(bin("kagami"), "module", "new", "hello", "--out-dir", "hello");
+  const made = await run(bin("kagami"), "module", "new", "hello", "--out-dir", "hello");
+  expect(made).toContain("  npx kagami module test hello\n");
   expect(await run("npm", "test", "--prefix", "hello")).toContain("pass 2");
-  await run(
-    join(ROOT, "node_modules/.bin/tsc"),
-    "--project",
-    "hello",
-    "--types",
-    "node",
-    "--typeRoots",
-    join(ROOT, "node_modules/@types"),
-  );
+  writeFileSync(join(app, "hello/send.ts"), SENDER);
+  await run("npm", "install", "--prefer-offline", "--no-audit", "--prefix", "hello");
+  await run("npm", "run", "typecheck", "--prefix", "hello", "--", "--noEmit", "false", "--outDir", "built");
 
   const api = await freePorts();
   const ports = [`--base-api-port=${api}`, `--base-p2p-port=${api + 4}`];
@@ -65,13 +75,15 @@ test("a module is scaffolded, tested and run on four peers, and a contract is bu
   for (const stream of [network.stdout, network.stderr]) stream.on("data", (chunk) => (output += chunk));
   await expect.poll(() => output).toContain("Press Ctrl-C");
   expect(output).toContain("4 peers are ready");
-  const iroha = (...args) => run(bin("iroha"), "--config", /Client settings: (.*)/.exec(output)[1], ...args);
+  const [, config] = /Client settings: (.*)/.exec(output);
+  const iroha = (...args) => run(bin("iroha"), "--config", config, ...args);
 
   await iroha("module", "send", "hello", "create", "--params", '{"message": "hi"}');
   const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method: "hello_getCounter" });
   const request = { method: "POST", headers: { "content-type": "application/json" }, body };
   const counter = async () => (await fetch(`http://127.0.0.1:${api + 3}/rpc`, request)).json();
   await expect.poll(counter).toEqual({ jsonrpc: "2.0", id: 1, result: { counter: 1 } });
+  expect(await run(process.execPath, "hello/built/send.js", config)).toBe("2\n");
 
   await run(bin("kagami"), "wasm", "new", "gardener");
   await run("npm", "install", "--prefer-offline", "--no-audit", "--prefix", "gardener");
