@@ -218,6 +218,16 @@ test("the installed modules are described, and their endpoints answer as the doc
   expect(await reader.diff(1).all()).toContainEqual(
     expect.objectContaining({ kind: "module", id: "shop", value: { name, version, hash } }),
   );
+  expect(api.spec.components.schemas.shop_purchasesOf_result.items).toEqual({
+    type: "array",
+    prefixItems: [expect.objectContaining({ type: "integer" }), { type: "string" }],
+    minItems: 2,
+    maxItems: 2,
+  });
+  expect(api.spec.components.schemas.names_get_result.anyOf).toEqual([
+    { $ref: "#/components/schemas/names_get_result-0" },
+    { type: "null" },
+  ]);
   const call = (endpoint, params) =>
     api.request(`/v1/modules/shop/${endpoint}`, { method: "POST", body: JSON.stringify(params) });
   expect((await call("purchasesOf", { account: carol.account })).body).toEqual([[1, "hat"]]);

@@ -4,6 +4,7 @@ import type { Described } from "../../../../data-model/index.js";
 import { READ_PROOF_HEADER } from "../../access/readers.js";
 import type { DescribedRoute, Documentation, Shape } from "../route.js";
 import { CODEC_KEY, CODECS, FOREIGN_KEY, named } from "../schemas.js";
+import { componentsOf } from "./foreign.js";
 import { JsonSchemas, reference } from "./json-schema.js";
 import type { JsonSchema } from "./own-forms.js";
 
@@ -65,16 +66,9 @@ class Components extends JsonSchemas {
     this.components[name] = rest;
   }
 
-  /** Its references start from its own root, and must now start from the document's. */
   #adopt(text: string): JsonSchema {
-    const [name] = JSON.parse(text) as [string];
-    const moved = (key: string, value: unknown): unknown =>
-      key === "$ref" && typeof value === "string"
-        ? value.replace(/^#(\/\$defs\/)?/, (_, defs) => `#/components/schemas/${name}${defs ? "." : ""}`)
-        : value;
-    const [, { $schema: _, $defs = {}, ...root }] = JSON.parse(text, moved);
-    for (const [part, schema] of Object.entries($defs)) this.components[`${name}.${part}`] = schema as JsonSchema;
-    this.components[name] = root;
+    const [name, schema] = JSON.parse(text) as [string, JsonSchema];
+    Object.assign(this.components, componentsOf(name, schema));
     return reference(name);
   }
 
