@@ -1,4 +1,5 @@
 // A form goes one way: fields, a dry run, a signature, an outcome. A change to a field starts it over.
+import type { InstructionBox } from "hifumi/client";
 import { defineComponent, nextTick, ref, shallowRef, type VNodeChild } from "vue";
 import type { LocationQuery } from "vue-router";
 import type { Identity } from "../state/identity.js";
@@ -34,7 +35,8 @@ export const Form = defineComponent(
     const tryOut = async (): Promise<Trial | undefined> => {
       const values = await inputs.read();
       if (values === undefined) return undefined;
-      const instruction = spec.build(values, me.account);
+      // A field of JSON may hold names too, and what is signed must be what was tried.
+      const [instruction] = (await me.client.names.resolveIn(spec.build(values, me.account))) as [InstructionBox];
       return { instruction, result: await me.client.dryRun(instruction) };
     };
 

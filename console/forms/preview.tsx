@@ -1,13 +1,16 @@
 // What a dry run found, for a person to read before they sign.
 import { type DryRunResult, flattenEvent, type InstructionBox, splitAssetId } from "hifumi/client";
-import { moduleCallOf } from "hifumi/data-model";
+import { type Change, moduleCallOf } from "hifumi/data-model";
 import type { VNode } from "vue";
 import { EventList } from "../ui/events.js";
+import { Growing } from "../ui/growing.js";
+import { Icon } from "../ui/icon.js";
 import { Link } from "../ui/links.js";
 import { Facts, Notice } from "../ui/parts.js";
-import { isAccount, membersOf } from "../words/data.js";
+import { accountsIn } from "../words/data.js";
 import { counted } from "../words/format.js";
 import { InstructionWords } from "../words/instruction.js";
+import { entryWords } from "../words/module.js";
 import { Reason } from "../words/reason.js";
 
 export interface Trial {
@@ -21,7 +24,22 @@ function recipientsOf(instruction: InstructionBox): string[] {
   if (kind === "Transfer") return [value.value.destination];
   if (kind === "Mint" && value.kind === "Asset") return [splitAssetId(value.value.destination).account];
   if (kind === "Register" && value.kind === "Account") return [value.value.object.id];
-  return (membersOf(moduleCallOf(instruction)?.params ?? null) ?? []).map(([, json]) => json).filter(isAccount);
+  return [...new Set(accountsIn(moduleCallOf(instruction)?.params ?? null))];
+}
+
+function writeLines(writes: readonly Change[]): VNode {
+  return (
+    <ol class="lines">
+      {writes.map((change) => (
+        <li>
+          <span class="glyph">
+            <Icon name="module" />
+          </span>
+          <span class="sentence">{entryWords(change)}</span>
+        </li>
+      ))}
+    </ol>
+  );
 }
 
 export function Preview({ trial: { instruction, result } }: { trial: Trial }): VNode {
@@ -30,6 +48,7 @@ export function Preview({ trial: { instruction, result } }: { trial: Trial }): V
       <Link kind="account" id={id} full />
     </p>
   ));
+  const writes = result.diff?.filter(({ kind }) => kind === "module_entry") ?? [];
   const triggers = result.triggers ?? [];
   return (
     <div class="form">
@@ -45,13 +64,19 @@ export function Preview({ trial: { instruction, result } }: { trial: Trial }): V
       <Facts
         rows={[
           ["You ask", <InstructionWords instruction={instruction} />],
-          recipients.length > 0 && ["Account", recipients],
+          recipients.length > 0 && [recipients.length === 1 ? "Account" : "Accounts", recipients],
         ]}
       />
-      {result.reason === null && result.events !== null && (
+      {result.events !== null && result.events.length > 0 && (
         <>
           <h3>What would happen</h3>
           <EventList events={result.events.map(flattenEvent)} />
+        </>
+      )}
+      {writes.length > 0 && (
+        <>
+          <h3>What modules would store</h3>
+          <Growing items={writes} show={writeLines} />
         </>
       )}
       {triggers.length > 0 && (

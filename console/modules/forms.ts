@@ -3,6 +3,7 @@ import type { ModuleDescription } from "hifumi/client";
 import { disableLaw, enableLaw, moduleInstruction } from "hifumi/data-model";
 import { domain } from "../forms/fields.js";
 import type { FormSpec } from "../forms/specs.js";
+import { sentence } from "../words/format.js";
 import { parametersOf } from "./fields.js";
 
 /** An instruction, switching a law on, and switching it off. */
@@ -19,7 +20,7 @@ export function moduleForm(module: ModuleDescription, kind: ModuleFormKind, name
   const declared = new Map(Object.entries(kind === "call" ? module.instructions : module.laws)).get(name);
   if (declared === undefined) return undefined;
   const { fields, params } = parametersOf(declared.params);
-  const [whole, lead] = [`${module.name}/${name}`, declared.description ?? ""];
+  const [whole, lead] = [`${module.name}/${name}`, sentence(declared.description ?? "")];
   if (kind === "call") {
     return {
       title: `Call ${whole}`,

@@ -7,12 +7,15 @@ export interface Schema {
   readonly description?: string;
   readonly properties?: Readonly<Record<string, Schema>>;
   readonly required?: readonly string[];
+  readonly additionalProperties?: Schema | boolean;
+  readonly propertyNames?: Schema;
   readonly items?: Schema;
   readonly prefixItems?: readonly Schema[];
   readonly anyOf?: readonly Schema[];
   readonly oneOf?: readonly Schema[];
   readonly enum?: readonly unknown[];
   readonly const?: unknown;
+  readonly default?: unknown;
 }
 
 export interface Member {
@@ -25,14 +28,35 @@ export function schemaOf(json: unknown): Schema {
   return typeof json === "object" && json !== null ? json : {};
 }
 
-/** `undefined` for anything but an object with named members. */
+/** The required ones come first, as they were declared. `undefined` for anything but an object with named members. */
 export function propertiesOf({ type, properties, required = [] }: Schema): Member[] | undefined {
   if (type !== "object" || properties === undefined) return undefined;
-  return Object.entries(properties).map(([name, json]) => ({
+  return [...new Set([...required, ...Object.keys(properties)])].map((name) => ({
     name,
-    schema: schemaOf(json),
+    schema: schemaOf(properties[name]),
     optional: !required.includes(name),
   }));
+}
+
+/** The keys and the values of a record. */
+export function recordOf({
+  type,
+  properties,
+  propertyNames,
+  additionalProperties,
+}: Schema): [Schema, Schema] | undefined {
+  if (type !== "object" || properties !== undefined || propertyNames === undefined) return undefined;
+  return [schemaOf(propertyNames), schemaOf(additionalProperties)];
+}
+
+/** A member's name as a label: `Term, in milliseconds` for `term_ms`. */
+export function labelOf(name: string): string {
+  const words = name
+    .replace(/(?<=[a-z])[A-Z](?=[a-z])/g, (letter) => `_${letter.toLowerCase()}`)
+    .replace(/_ms$/, ", in milliseconds")
+    .replace(/(?<=.)_/g, " ")
+    .replace(/\bnft(?=s?\b)/, "NFT");
+  return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
 const DEEPEST = 4;
@@ -45,10 +69,12 @@ export function typeText(schema: Schema, depth = 0): string {
   const members = propertiesOf(schema)?.map(
     ({ name, schema, optional }) => `${name}${optional ? "?" : ""}: ${inner(schema)}`,
   );
+  const record = recordOf(schema);
   if (title !== undefined) return title;
   if (values !== undefined)
     return values.map((value) => (typeof value === "string" ? `"${value}"` : `${value}`)).join(" | ");
   if (members !== undefined) return members.length === 0 ? "{}" : `{ ${members.join(", ")} }`;
+  if (record !== undefined) return `Record<${record.map(inner).join(", ")}>`;
   if (schema.prefixItems !== undefined) return `[${schema.prefixItems.map(inner).join(", ")}]`;
   if (type === "array" && items) return `${inner(items).replace(/^[^{].* \| .*/, "($&)")}[]`;
   return ((schema.anyOf ?? schema.oneOf)?.map(inner) ?? [type ?? "any"].flat()).join(" | ");

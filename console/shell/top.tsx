@@ -39,9 +39,9 @@ const SearchBox = defineComponent(() => {
           ref={input}
           type="search"
           class="input"
-          aria-label="Search for an id, a hash or a height"
+          aria-label="Search for a name, an id, a hash or a height"
           aria-keyshortcuts="/"
-          placeholder="Id, hash or height"
+          placeholder="Name, id, hash or height"
           spellcheck={false}
           autocomplete="off"
           autocapitalize="off"

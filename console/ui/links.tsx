@@ -1,6 +1,6 @@
 // Each kind of id is drawn in one place, as a link to its page.
 import { type AccountId, type Numeric, splitAccountId } from "hifumi/client";
-import type { VNode } from "vue";
+import type { VNode, VNodeChild } from "vue";
 import { RouterLink } from "vue-router";
 import { type Kind, pathTo, SECTIONS } from "../paths.js";
 import { identity } from "../state/identity.js";
@@ -43,10 +43,10 @@ function Key({ id, full, avatar }: IdProps<AccountId> & { avatar: boolean }): VN
 }
 
 /** The one place that says what an account is called: by its name, its module or its key. In `full`, also by its key. */
-export function AccountName({ id, full }: IdProps<AccountId>): VNode {
+export function AccountName({ id, full, mark }: IdProps<AccountId> & { mark?: VNodeChild }): VNode {
   const module = modules.value.find(({ account }) => account === id)?.name;
   const label = module ?? nameOf(id)?.split("@", 1)[0];
-  if (label === undefined) return <Key id={id} full={full} avatar />;
+  if (label === undefined) return <>{[<Key id={id} full={full} avatar />, mark]}</>;
   return (
     <span class="id" dir="ltr">
       <span class="whole">
@@ -57,7 +57,7 @@ export function AccountName({ id, full }: IdProps<AccountId>): VNode {
       <span class="home">
         {module === undefined ? ["@", <Name text={splitAccountId(id).domain} limit={28} />] : " module"}
       </span>
-      {full && <wbr />}
+      {mark}
       {full && (
         <span class="also">
           <Key id={id} full avatar={false} />
@@ -65,6 +65,10 @@ export function AccountName({ id, full }: IdProps<AccountId>): VNode {
       )}
     </span>
   );
+}
+
+function you(id: string): VNodeChild {
+  return id === identity.value?.account && <span class="you">you</span>;
 }
 
 /** The parts are set apart, so that right-to-left names cannot change places with their domain. */
@@ -83,9 +87,10 @@ function NameInDomain({ id, full }: IdProps): VNode {
 }
 
 /** An id of any kind, without a link. One from the URL may be malformed, and is then shown as any other text. */
-export function Id({ kind, id, full }: IdProps<string | bigint> & { kind: Kind }): VNode {
+export function Id({ kind, id, full, mark }: IdProps<string | bigint> & { kind: Kind; mark?: VNodeChild }): VNode {
   const text = `${id}`;
-  if (kind === "account" && /^[0-9a-f]{64,}@/i.test(text)) return <AccountName id={text as AccountId} full={full} />;
+  if (kind === "account" && /^[0-9a-f]{64,}@/i.test(text))
+    return <AccountName id={text as AccountId} full={full} mark={mark} />;
   if ((kind === "asset" || kind === "nft") && /[#$]/.test(text)) return <NameInDomain id={text} full={full} />;
   if (typeof id === "bigint") return <span class="id figure">{number(id)}</span>;
   if ((kind === "block" || kind === "transaction" || kind === "peer") && /^[0-9a-f]{64,}$/i.test(text)) {
@@ -94,13 +99,21 @@ export function Id({ kind, id, full }: IdProps<string | bigint> & { kind: Kind }
   return <Name text={text} limit={full ? FULL_NAME : undefined} />;
 }
 
-export function Link({ kind, id, full }: IdProps<string | bigint> & { kind: Kind }): VNode {
+function linkTo(kind: Kind, id: string | bigint, content: VNodeChild): VNode {
   return (
     <RouterLink to={pathTo(kind, id)} class="ref" {...{ title: `${SECTIONS[kind].one} ${plain(`${id}`)}` }}>
-      <Id kind={kind} id={id} full={full} />
-      {kind === "account" && id === identity.value?.account && <span class="you">you</span>}
+      {content}
     </RouterLink>
   );
+}
+
+export function Link({ kind, id, full }: IdProps<string | bigint> & { kind: Kind }): VNode {
+  return linkTo(kind, id, <Id kind={kind} id={id} full={full} mark={kind === "account" && you(`${id}`)} />);
+}
+
+/** An account by its key, even if it has a name. */
+export function KeyLink({ id }: { id: AccountId }): VNode {
+  return linkTo("account", id, [<Key id={id} avatar />, you(id)]);
 }
 
 export function Amount({ value, sign = "" }: { value: Numeric; sign?: "+" | "−" | "" }): VNode {

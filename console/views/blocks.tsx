@@ -1,5 +1,5 @@
 import type { BlockView } from "hifumi/client";
-import { Asset, type Change, type ChangeKind, type JsonObject } from "hifumi/data-model";
+import { Asset, type Change, type ChangeKind } from "hifumi/data-model";
 import type { VNode, VNodeChild } from "vue";
 import { type Kind, pathTo, queryText } from "../paths.js";
 import { pulse } from "../state/pulse.js";
@@ -72,7 +72,8 @@ const CHANGED: Readonly<Partial<Record<ChangeKind, readonly [words: string, kind
   executor_data_model: ["Executor’s schema"],
 };
 
-function subject({ kind, id, value }: Change): VNodeChild {
+function subject(change: Change): VNodeChild {
+  const { kind, id, value } = change;
   if (id === null) return undefined;
   if (kind === "asset") {
     const asset = Asset.fromJSON(value ?? { id, value: "0" });
@@ -80,7 +81,7 @@ function subject({ kind, id, value }: Change): VNodeChild {
   }
   const linked = CHANGED[kind]?.[1];
   if (linked !== undefined) return link(linked, id);
-  if (kind === "module_entry") return entryWords(id, value && (value as JsonObject).value);
+  if (kind === "module_entry") return entryWords(change);
   const [account = "", ...granted] = id.split(" ");
   if (kind === "law") return say`${memberAt(granted[0] ?? "")} in domain ${link("domain", account)}`;
   if (kind === "account_role") return say`${link("role", granted[0] ?? "")} of ${link("account", account)}`;
@@ -93,8 +94,9 @@ const CHANGE_COLUMNS: readonly Column<Change>[] = [
     title: "After this block",
     cell: (change) => [
       <span class="sentence">{subject(change)}</span>,
-      change.kind !== "asset" &&
-        (change.value === null ? [" ", <Badge tone="plain" text="Removed" />] : <Source json={() => change.value} />),
+      change.value === null
+        ? change.kind !== "asset" && change.kind !== "module_entry" && [" ", <Badge tone="plain" text="Removed" />]
+        : change.kind !== "asset" && <Source json={() => change.value} />,
     ],
   },
 ];

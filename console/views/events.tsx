@@ -74,7 +74,7 @@ export const Events = defineComponent(() => {
                 type="search"
                 class="input"
                 aria-label="Filter events"
-                placeholder="Filter by any part of an id or a hash"
+                placeholder="Filter by a name, or part of an id or a hash"
                 spellcheck={false}
                 autocomplete="off"
                 value={typed.value}

@@ -67,6 +67,8 @@ interface One<T> {
   readonly final?: (value: T) => boolean;
   /** What is still to be said of one that does not exist, such as its history. */
   readonly remains?: VNodeChild;
+  /** Stands in for the word that it does not exist. */
+  readonly instead?: VNodeChild;
 }
 
 /** An id that is malformed is no failure of the peer's, and trying again would not help. */
@@ -79,7 +81,7 @@ function headingOf(kind: Kind, id: string): VNodeChild {
   return [(kind === "block" || kind === "transaction") && `${one} `, <Id kind={kind} id={id} />, copy];
 }
 
-export function onePage<T>({ kind, id, load, idOf, show, actions, final, remains }: One<T>): VNode {
+export function onePage<T>({ kind, id, load, idOf, show, actions, final, remains, instead }: One<T>): VNode {
   const section = SECTIONS[kind];
   const title = `${section.one} ${plain(
     id.replace(/[0-9a-f]{64,}/i, (hex) => abbreviate(hex, 10)),
@@ -108,6 +110,7 @@ export function onePage<T>({ kind, id, load, idOf, show, actions, final, remains
   const noun = kind === "nft" ? section.one : section.one.toLowerCase();
   const draw = (found: Found<T>): VNode => {
     if (found.value !== null) return page(show(found.value), found.value);
+    if (instead) return page(instead);
     const fault = "fault" in found ? found.fault : undefined;
     return page([
       <Card>

@@ -12,6 +12,7 @@ import { Action, Badge, Card, Facts } from "../ui/parts.js";
 import { type Column, table } from "../ui/table.js";
 import { Name, Prose } from "../ui/text.js";
 import { listPage, nothing, type OneProps, onePage } from "./frames.js";
+import { Writes } from "./writes.js";
 
 const COLUMNS: readonly Column<ModuleDescription>[] = [
   { title: "Module", layout: "tight", cell: ({ name }) => <Link kind="module" id={name} /> },
@@ -68,6 +69,18 @@ interface Look<T> {
   readonly below?: (name: string, member: T) => VNode;
 }
 
+function signature(schemas: readonly unknown[]): VNodeChild {
+  const text = schemas.map((json) => typeText(schemaOf(json))).join(" → ");
+  return (
+    text !== "{}" &&
+    text !== "null" && (
+      <span class="muted">
+        <Prose code text={text} />
+      </span>
+    )
+  );
+}
+
 function members<T extends { readonly description?: string }>(
   title: string,
   all: Readonly<Record<string, T>>,
@@ -84,15 +97,7 @@ function members<T extends { readonly description?: string }>(
                   <Name text={name} limit={80} />
                 </h3>
                 {member.description !== undefined && <Prose text={member.description} />}
-                <span class="muted">
-                  <Prose
-                    code
-                    text={look
-                      .types(member)
-                      .map((json) => typeText(schemaOf(json)))
-                      .join(" → ")}
-                  />
-                </span>
+                {signature(look.types(member))}
                 {look.below?.(name, member)}
               </div>
               {look.action?.(name)}
@@ -134,6 +139,7 @@ function details(module: ModuleDescription): VNodeChild {
       types: ({ params }) => [params],
       action: (name) => <Action to={moduleFormPath("law", own, name)} icon="plus" text="Switch on" small />,
     }),
+    <Writes module={module} />,
     members("Events", module.events, { types: ({ data }) => [data] }),
     members("Stores", module.stores, { types: ({ key, value }) => (key === null ? [value] : [key, value]) }),
     members("Permissions", module.permissions, { types: ({ payload }) => [payload] }),
@@ -146,7 +152,6 @@ export function Module({ id }: OneProps): VNode {
     id,
     load: (signal) => loadModule(id, signal),
     show: details,
-    final: () => true,
     actions: () => (
       <Action to={withQuery("/events", { kind: "modules", q: `${id}/` })} icon="event" text="Its events" />
     ),

@@ -3,6 +3,7 @@ import { type AccountId, Json, type NameRecord } from "hifumi/client";
 import type { VNode, VNodeChild } from "vue";
 import { moduleFormPath } from "../modules/forms.js";
 import { withQuery } from "../paths.js";
+import { identity } from "../state/identity.js";
 import { hasNames, nameOf } from "../state/names.js";
 import { reader } from "../state/reader.js";
 import { Loaded } from "../ui/loaded.js";
@@ -15,14 +16,14 @@ export function GiveName({ account }: { account: AccountId }): VNode | null {
   return <Action to={withQuery("/new/name", { to: account })} icon="plus" text="Give it a name" />;
 }
 
-function details({ name, expires_ms, records }: NameRecord): VNodeChild {
+function details({ name, account, expires_ms, records }: NameRecord): VNodeChild {
   const action = (instruction: string, text: string): VNode => (
     <Action to={withQuery(moduleFormPath("call", "names", instruction), { name })} icon="right" text={text} small />
   );
+  const mayBeHolder = (identity.value?.account ?? account) === account;
   const actions = [
     expires_ms !== null && action("renew", "Renew"),
-    action("setRecord", "Set a record"),
-    action("transfer", "Transfer"),
+    mayBeHolder && [action("setRecord", "Set a record"), action("transfer", "Hand it on")],
   ];
   return [
     <Card title="Name" aside={<span class="row">{actions}</span>}>

@@ -1,12 +1,14 @@
 import type { Trigger as TriggerValue } from "hifumi/client";
 import { EventFilterBox, type Repeats } from "hifumi/data-model";
 import type { VNode, VNodeChild } from "vue";
+import { pathTo } from "../paths.js";
 import { modules } from "../state/modules.js";
 import { reader } from "../state/reader.js";
 import { Link } from "../ui/links.js";
 import { MetadataCard, Source } from "../ui/metadata.js";
 import { Paged } from "../ui/paged.js";
-import { Card, Facts, Notice } from "../ui/parts.js";
+import { Action, Card, Facts } from "../ui/parts.js";
+import { Empty } from "../ui/states.js";
 import { type Column, table } from "../ui/table.js";
 import { dateTime, duration, number } from "../words/format.js";
 import { isSubject, link, named, own, SUBJECTS, say } from "../words/sentence.js";
@@ -76,16 +78,19 @@ function details({ action: { filter, repeats, authority, executable, metadata } 
 
 export function Trigger({ id }: OneProps): VNode {
   const module = modules.value.find(({ name }) => id.startsWith(`${name}/`));
-  const remains = module && (
-    <Notice tone="plain" title="A module’s tasks and hooks run under such names">
-      <p>This one is of {link("module", module.name)}.</p>
-    </Notice>
+  const instead = module && (
+    <Card>
+      <Empty icon="module" title="This is a module’s own work">
+        <p>The tasks and hooks of {link("module", module.name)} run as triggers do, with the rights of its account.</p>
+        <Action to={pathTo("account", module.account)} icon="right" text="Its runs" />
+      </Empty>
+    </Card>
   );
   return onePage({
     kind: "trigger",
     id,
     load: (signal) => reader.value.trigger(id, { signal }),
     show: details,
-    remains,
+    instead,
   });
 }

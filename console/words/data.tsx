@@ -1,5 +1,5 @@
 // A module's parameters, events and entries, which are JSON of any shape, on one line.
-import { type AccountId, JsonFloat, type JsonValue, stringifyJson } from "hifumi/data-model";
+import { type AccountId, JsonFloat, type JsonObject, type JsonValue, stringifyJson } from "hifumi/data-model";
 import type { VNode } from "vue";
 import { Name } from "../ui/text.js";
 import { link, say, snippet } from "./sentence.js";
@@ -7,13 +7,22 @@ import { link, say, snippet } from "./sentence.js";
 const MEMBERS = 6;
 const ACCOUNT = /^[0-9a-f]{6}[0-9A-F]{64,192}@[^\s@#$]+$/;
 
+export function isObject(json: JsonValue): json is JsonObject {
+  return typeof json === "object" && json !== null && !(json instanceof JsonFloat) && !Array.isArray(json);
+}
+
 export function membersOf(json: JsonValue): [string, JsonValue][] | undefined {
-  if (typeof json !== "object" || json === null || json instanceof JsonFloat || Array.isArray(json)) return undefined;
-  return Object.entries(json);
+  return isObject(json) ? Object.entries(json) : undefined;
 }
 
 export function isAccount(json: JsonValue): json is AccountId {
   return typeof json === "string" && ACCOUNT.test(json);
+}
+
+/** At any depth, as values or as keys. */
+export function accountsIn(json: JsonValue): AccountId[] {
+  const parts = Array.isArray(json) ? json : (membersOf(json)?.flat(1) as JsonValue[] | undefined);
+  return parts?.flatMap(accountsIn) ?? (isAccount(json) ? [json] : []);
 }
 
 function joined(parts: readonly VNode[], count: number): VNode {
@@ -30,7 +39,7 @@ export function datum(json: JsonValue): VNode {
 
 /** Such as `: message hi, to alice@wonderland`, or nothing if there is nothing to say. */
 export function particulars(json: JsonValue): VNode | undefined {
-  const members = membersOf(json);
+  const members = membersOf(json)?.filter(([, value]) => value !== null);
   if (json === null || members?.length === 0) return undefined;
   if (members === undefined) return say`: ${datum(json)}`;
   const parts = members.slice(0, MEMBERS).map(([key, value]) => (

@@ -50,3 +50,8 @@ export function dateTime(ms: number | bigint): string {
 export function abbreviate(hex: string, head = 6): string {
   return `${hex.slice(0, head)}…${hex.slice(-6)}`;
 }
+
+/** Modules' descriptions come with a full stop or without. */
+export function sentence(text: string): string {
+  return /(^|[.!?])$/.test(text) ? text : `${text}.`;
+}

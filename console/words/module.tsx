@@ -1,8 +1,18 @@
 // What is asked of a module, and what it reports.
-import { type JsonValue, type ModuleCall, type ModuleEvent, parseJson, SYSTEM_MODULE } from "hifumi/data-model";
+import type { StoreWrite } from "hifumi/client";
+import {
+  type Change,
+  type JsonValue,
+  type ModuleCall,
+  type ModuleEvent,
+  parseJson,
+  SYSTEM_MODULE,
+} from "hifumi/data-model";
 import type { VNode } from "vue";
+import { Badge } from "../ui/parts.js";
 import { Name } from "../ui/text.js";
-import { datum, membersOf, particulars } from "./data.js";
+import { datum, isObject, membersOf, particulars } from "./data.js";
+import { nameCallWords, nameEventWords } from "./names.js";
 import { link, own, say } from "./sentence.js";
 
 export function member(module: string, name: string): VNode {
@@ -23,15 +33,22 @@ export function memberAt(path: string): VNode {
   return member(module, name.join("/"));
 }
 
-/** A write to a store. `key` is `undefined` in a store of one value, and `value` is `null` once it is removed. */
-export function writeWords(store: VNode, key: JsonValue | undefined, value: JsonValue): VNode {
-  return say`${store}${key === undefined ? undefined : say` at ${datum(key)}`}${particulars(value)}`;
+type Write = Pick<StoreWrite, "key" | "value" | "removed">;
+
+export function writeWords(store: VNode, { key, value, removed }: Write): VNode {
+  const place = key === null ? store : say`${store} at ${datum(key)}`;
+  if (removed) return say`${place} ${<Badge tone="plain" text="Removed" />}`;
+  return say`${place}${particulars(value) ?? say`: ${datum(value)}`}`;
 }
 
 /** In a diff, an entry's id is its store, and then a space and its key as JSON. */
-export function entryWords(id: string, value: JsonValue = null): VNode {
-  const [path = "", ...key] = id.split(" ");
-  return writeWords(memberAt(path), key.length === 0 ? undefined : parseJson(key.join(" ")), value);
+export function entryWords({ id, value }: Change): VNode {
+  const [path = "", ...key] = `${id}`.split(" ");
+  return writeWords(memberAt(path), {
+    key: parseJson(key.join(" ") || "null"),
+    value: (isObject(value) ? value.value : null) ?? null,
+    removed: value === null,
+  });
 }
 
 /** The ledger's own instructions and events about modules. A rejected one may lack any of its parts. */
@@ -58,12 +75,14 @@ function system(verbs: Readonly<Record<string, string>>, name: string, json: Jso
 const ASKED = { install: "Install", enableLaw: "Switch on", disableLaw: "Switch off" };
 const DONE = { installed: "Installed", lawEnabled: "Switched on", lawDisabled: "Switched off" };
 
-export function callWords({ module, instruction, params }: ModuleCall): VNode {
-  const known = module === SYSTEM_MODULE ? system(ASKED, instruction, params) : undefined;
+export function callWords(call: ModuleCall): VNode {
+  const { module, instruction, params } = call;
+  const known = module === SYSTEM_MODULE ? system(ASKED, instruction, params) : nameCallWords(call);
   return known ?? say`Call ${member(module, instruction)}${particulars(params)}`;
 }
 
-export function emittedWords({ module, name, data }: ModuleEvent): VNode {
-  const known = module === SYSTEM_MODULE ? system(DONE, name, data) : undefined;
+export function emittedWords(event: ModuleEvent): VNode {
+  const { module, name, data } = event;
+  const known = module === SYSTEM_MODULE ? system(DONE, name, data) : nameEventWords(event);
   return known ?? say`${member(module, name)}${particulars(data)}`;
 }

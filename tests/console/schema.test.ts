@@ -1,6 +1,6 @@
 import { types, z } from "hifumi/module";
 import { expect, test } from "vitest";
-import { typeText } from "../../console/modules/schema.js";
+import { labelOf, typeText } from "../../console/modules/schema.js";
 
 const tree = z.object({
   get children() {
@@ -17,10 +17,20 @@ test.each([
   [z.array(z.int().nullable()), "(integer | null)[]"],
   [z.array(z.object({ state: z.enum(["open", "done"]) })), '{ state: "open" | "done" }[]'],
   [z.tuple([types.domain, z.int()]), "[DomainId, integer]"],
-  [z.record(z.string(), z.boolean()), "object"],
+  [z.record(z.string(), z.boolean()), "Record<string, boolean>"],
   [z.literal(7), "7"],
   [z.unknown(), "any"],
   [tree, "{ children: any[] }"],
 ])("a schema reads as a type: %#", (schema, text) => {
   expect(typeText(z.toJSONSchema(schema, { io: "input" }))).toBe(text);
+});
+
+test.each([
+  ["to", "To"],
+  ["term_ms", "Term, in milliseconds"],
+  ["dailyLimit", "Daily limit"],
+  ["nfts", "NFTs"],
+  ["_id", "_id"],
+])("the member %s is labelled %s", (name, label) => {
+  expect(labelOf(name)).toBe(label);
 });
