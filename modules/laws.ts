@@ -8,6 +8,7 @@ import {
   defineModule,
   domainOf,
   type LedgerReader,
+  type Movement,
   type NftId,
   type Numeric,
   reject,
@@ -48,6 +49,23 @@ function withOutflow(earlier: readonly Outflow[], time: number, units: bigint): 
     return [...earlier, { last_ms: time, amount: shown(units) }];
   }
   return [...earlier.slice(0, -1), { last_ms: time, amount: shown(unitsIn(last.amount) + units) }];
+}
+
+interface Departure {
+  readonly definition: AssetDefinitionId;
+  readonly from: AccountId;
+  readonly units: bigint;
+}
+
+/** How much of each asset left each account. Summed first, so that a long transaction reads each count once. */
+function departures(movements: readonly Movement[]): Iterable<Departure> {
+  const sums = new Map<string, Departure>();
+  for (const { definition, from, to, amount } of movements) {
+    if (from === null || from === to || amount.isZero()) continue;
+    const key = `${definition}#${from}`;
+    sums.set(key, { definition, from, units: (sums.get(key)?.units ?? 0n) + unitsOf(amount) });
+  }
+  return sums.values();
 }
 
 /** A domain rules its own assets wherever they are, and another's assets only in its own accounts. */
@@ -96,22 +114,21 @@ export default defineModule({
       }),
       state: { key: z.tuple([types.assetDefinition, types.account]), value: z.array(outflow).default([]) },
       check({ domain, effects, state, time, ledger, caller }, { limits, exempt }) {
-        for (const { definition, from, to, amount } of effects.movements) {
+        for (const { definition, from, units } of departures(effects.movements)) {
           const limit = limits[definition];
-          if (limit === undefined || from === null || from === to || amount.isZero()) continue;
-          if (!rules(domain, definition, from) || exempt.includes(from)) continue;
+          if (limit === undefined || !rules(domain, definition, from) || exempt.includes(from)) continue;
           // Or any domain could shelter an asset from its own issuer.
           if (domainOf(definition) !== domain && ownsAsset(ledger, caller, definition)) continue;
 
           const recent = state.get([definition, from]).filter(({ last_ms }) => time < last_ms + DAY_MS);
           const left = recent.reduce((rest, { amount }) => rest - unitsIn(amount), unitsOf(limit));
-          if (unitsOf(amount) > left) {
+          if (units > left) {
             const rest = shown(left > 0n ? left : 0n);
             reject(
-              `${amount} of ${definition} is over the limit of ${limit} in 24 hours, with ${rest} left for ${from}`,
+              `${shown(units)} of ${definition} is over the limit of ${limit} in 24 hours, with ${rest} left for ${from}`,
             );
           }
-          state.set([definition, from], withOutflow(recent, time, unitsOf(amount)));
+          state.set([definition, from], withOutflow(recent, time, units));
         }
       },
     },

@@ -39,8 +39,8 @@ test("what comes back or is minted makes no room, even within one transaction", 
   const { ledger, roses, rabbit, hatter } = await limited();
   const out = transfer.asset(ROSE, { amount: 60, from: rabbit, to: hatter });
   const back = transfer.asset(ROSE, { amount: 60, from: hatter, to: rabbit });
-  await expect(ledger.submit([out, back, out])).rejects.toThrow("with 40 left");
-  await expect(ledger.submit([out, mint.asset(ROSE, { amount: 60, to: rabbit }), out])).rejects.toThrow("with 40 left");
+  await expect(ledger.submit([out, back, out])).rejects.toThrow(`120 of ${ROSE} is over`);
+  await expect(ledger.submit([out, mint.asset(ROSE, { amount: 60, to: rabbit }), out])).rejects.toThrow(BROKEN);
   expect(await roses(rabbit)).toBe("1000");
   // Nor has a refused transaction used any.
   await ledger.submit(transfer.asset(ROSE, { amount: 100, from: rabbit, to: hatter }));
@@ -80,6 +80,17 @@ test("the least and the greatest amounts are summed exactly", async () => {
   await ledger.submit(mint.asset(asset, { amount: most, to: rabbit }));
   await expect(send(rabbit, hatter, most, asset)).rejects.toThrow(`with ${2n ** 96n - 2n}.${"9".repeat(28)} left`);
   await send(rabbit, hatter, 2n ** 96n - 2n, asset);
+});
+
+test("the longest transaction fits its budget after a day of transfers", async () => {
+  const { ledger, send, roses, rabbit, hatter } = await limited();
+  for (let hour = 0; hour < 24; hour++) {
+    await ledger.advance(HOUR);
+    await send(rabbit, hatter, 1);
+  }
+  const batch = Array(4096).fill(transfer.asset(ROSE, { amount: "0.01", from: rabbit, to: hatter }));
+  await ledger.submit(batch, { as: rabbit });
+  expect(await roses(hatter)).toBe("64.96");
 });
 
 describe("the day", () => {
