@@ -14,7 +14,7 @@ const [rabbit, hatter, heir] = ["rabbit", "hatter", "heir"].map(
   (seed) => `${KeyPair.fromSeed(seed).publicKey}@wonderland`,
 );
 const RABBIT = "rabbit@wonderland";
-await client.submit([
+const { block_height } = await client.submit([
   ...[rabbit, hatter, heir].map((id) => register.account(id)),
   names.register(RABBIT, { to: rabbit }),
 ]);
@@ -88,7 +88,7 @@ test.each([
     "query stdin",
     '{Iterable: {query: {FindRolesByAccountId: {query: {id: "WHO"}, predicate: {And: []}, selector: [{Atom: null}]}}, params: {pagination: {limit: null, offset: 0}, sorting: {sort_by_metadata_key: null}, fetch_size: {fetch_size: null}}}}',
   ],
-  ["events follow --from-height 1 --to-height 2 --account WHO"],
+  [`events follow --from-height 1 --to-height ${block_height} --account WHO`],
 ])("%s prints what it does with the id", async (line, input = "") => {
   const output = (who) => attempt(line.replaceAll("WHO", who), input.replaceAll("WHO", who));
   const byId = await output(rabbit);
