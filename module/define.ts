@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import type { DomainId } from "../data-model/index.js";
 import type {
   BlockContext,
   CheckContext,
@@ -48,6 +49,8 @@ export interface TaskDeclaration<D extends Declared, Params> {
 export interface LawDeclaration<D extends Declared, Params, State> {
   readonly description?: string;
   readonly params?: Params;
+  /** Runs when a domain's owner switches the law on or changes it. Calls `reject` if the parameters make no sense there. */
+  validate?(context: CheckContext<D> & { readonly domain: DomainId }, params: Parsed<Params>): Done;
   /** Calls `reject` if the effects break the law. */
   check(context: LawContext<D, State>, params: Parsed<Params>): Done;
 }

@@ -19,6 +19,15 @@ export function importsOf(source: string): string[] {
   return [...new Set(Array.from(source.matchAll(IMPORT), (match) => match[4] as string))];
 }
 
+/** As ESM does. It would otherwise be `undefined` until a transaction came upon it. */
+function requireExports(source: string, imports: Readonly<Record<string, object>>): void {
+  for (const [, first, , list = "", from = ""] of source.matchAll(IMPORT)) {
+    const names = [first && "default", ...list.split(",").map((item) => /[\w$]+/.exec(item)?.[0])];
+    const absent = names.find((name) => name !== undefined && !(name in (imports[from] as object)));
+    if (absent !== undefined) throw new ModuleError(`It imports ${quote(absent)}, which ${from} does not export`);
+  }
+}
+
 function onSameLines(original: string, replacement: string): string {
   return replacement.replace(/\s+/g, " ") + "\n".repeat(original.split("\n").length - 1);
 }
@@ -74,6 +83,7 @@ export function prepareBundle(
   filename: string,
   imports: Readonly<Record<string, object>>,
 ): () => Instance {
+  requireExports(source, imports);
   // The last is in scope only to hide the global of that name.
   const run = loading(() => compileFunction(asFunctionBody(source), [IMPORTS, EXPORTS, TURN, "process"], { filename }));
   absorbStrays(filename);

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import {
+  type DomainId,
   type Hash,
   hashOf,
   type Json,
@@ -39,7 +40,9 @@ const HOOK_POWERS: Readonly<Record<Hook, Power>> = {
 type Rule = NonNullable<ReturnType<Definition["instructions"]["get"]>>["allow"];
 
 function paramsOf(schema: z.ZodType | undefined, given: unknown): unknown {
-  return schema && parsed(schema, given, "params");
+  if (schema !== undefined) return parsed(schema, given, "params");
+  const isEmpty = typeof given === "object" && Object.keys(given ?? {}).length === 0;
+  return isEmpty ? undefined : refuse("params: it takes none");
 }
 
 function reasonOf({ reason }: Refusal): string {
@@ -89,9 +92,10 @@ class Compiled implements ModuleCode {
   install(call: Call, from: string | undefined, given: unknown): void {
     const { name, genesis, migrate } = this.#definition;
     if (from === undefined) {
-      inModule(this.#scope(call, "genesis", "caller"), () =>
-        genesis?.run(this.#context(), paramsOf(genesis.params, given)),
-      );
+      inModule(this.#scope(call, "genesis", "caller"), () => {
+        const params = paramsOf(genesis?.params, given);
+        return genesis?.run(this.#context(), params);
+      });
       return;
     }
     const oldStore = (store: string, declaration: StoreDeclaration): object =>
@@ -135,10 +139,15 @@ class Compiled implements ModuleCode {
     );
   }
 
-  lawParams(call: Call, name: string, given: unknown): Json {
+  lawParams(call: Call, name: string, domain: DomainId, given: unknown): Json {
     const law = this.#definition.laws.get(name);
     if (law === undefined) throw violation(`params.law: module ${this.pin.name} has no law ${quote(name)}`);
-    return inModule(this.#scope(call, name, "read"), () => toJson(law.params, paramsOf(law.params, given), "params"));
+    return inModule(this.#scope(call, name, "read"), () => {
+      const params = paramsOf(law.params, given);
+      const stored = toJson(law.params, params, "params");
+      settled(law.validate?.(this.#context({ domain }), params));
+      return stored;
+    });
   }
 
   checkLaw(call: Call, name: string, { domain, params, stateKey, events }: LawCase): void {

@@ -53,7 +53,15 @@ const Definition = z.strictObject({
   tasks: members(z.strictObject({ params: schema.optional(), run: handler })),
   instructions: members(z.strictObject({ description, params: schema.optional(), allow: rule, run: handler })),
   endpoints: members(z.strictObject({ description, params: schema.optional(), result: schema, run: handler })),
-  laws: members(z.strictObject({ description, params: schema.optional(), state: store.optional(), check: handler })),
+  laws: members(
+    z.strictObject({
+      description,
+      params: schema.optional(),
+      state: store.optional(),
+      validate: handler.optional(),
+      check: handler,
+    }),
+  ),
   methods: members(handler),
   genesis: z.strictObject({ params: schema.optional(), run: handler }).optional(),
   migrate: handler.optional(),

@@ -56,10 +56,7 @@ export class Installs {
     for (const instruction of instructions.kind === "Instructions" ? instructions.value : []) {
       const pin = pinIn(instruction);
       if (pin === undefined || findCode(modules, pin) !== undefined) continue;
-      return [
-        `The transaction installs ${new MissingModule(pin, modules).message}`,
-        "Give every peer the bundle first",
-      ];
+      return [`The transaction installs ${new MissingModule(pin, modules).message}. Give every peer the bundle first`];
     }
     return undefined;
   }

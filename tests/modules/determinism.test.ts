@@ -189,6 +189,7 @@ test("a bundle is loaded again only if it has changed, and the log says so once"
 test.each([
   [running("", "const born = Date.now();"), /uses Date\.now while it loads/],
   [running("", 'import { readFileSync } from "node:fs";'), /It imports "node:fs"/],
+  [running("", 'import { amounts as a, typs } from "hifumi/module";'), /"typs", which hifumi\/module does not export/],
   [running("", "for (;;);"), /Its loops turn over 10000000 times/],
   [running("", 'throw new Error("oops");'), /It fails to load: .*oops/],
   [running("", "await 0;"), /SyntaxError.*kagami module build/],

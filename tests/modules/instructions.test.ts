@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { ALICE, BOB, NOBODY } from "../ledger/chain.js";
 import { startFull } from "../ledger/wasm/chain.js";
 import hello from "./hello.js";
-import { chainWith, emitted, module } from "./ledger.js";
+import { chainWith, emitted, module, open } from "./ledger.js";
 
 test("an instruction writes its stores and emits its event, and endpoints read them", () => {
   const chain = chainWith([hello]);
@@ -69,6 +69,18 @@ test.each([
   [{ lines: [] }, "the order is empty"],
 ])("the parameters %j are rejected", (params, reason) => {
   expect(chainWith([shop]).try(ALICE, send("shop", "order", params))).toBe(`shop/order: ${reason}`);
+});
+
+test("what declares no parameters takes none", () => {
+  const quiet = module("quiet", { instructions: open({ act() {} }) });
+  const chain = chainWith([hello], [quiet]);
+  expect(chain.try(ALICE, chain.install(quiet, { x: 1 }))).toBe("quiet/genesis: params: it takes none");
+  chain.must(ALICE, chain.install(quiet), send("quiet", "act"), send("quiet", "act", null));
+  expect(chain.try(ALICE, send("quiet", "act", { x: 1 }))).toBe("quiet/act: params: it takes none");
+  expect(chain.ask("hello", "getCounter", 1)).toEqual({
+    kind: "invalid",
+    message: "hello/getCounter: params: it takes none",
+  });
 });
 
 test("a reason does not follow zod's locale", () => {

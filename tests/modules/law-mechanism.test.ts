@@ -40,6 +40,12 @@ const court = module("court", {
       },
     },
     watch: { check: ({ domain, caller, effects }) => void seen.push({ domain, caller, ...effects }) },
+    guard: {
+      params: z.object({ asset: types.assetDefinition }),
+      validate: ({ ledger, domain }, { asset }) =>
+        void (ledger.assetDefinition(asset) ?? reject(`no ${asset} for ${domain}`)),
+      check() {},
+    },
     never: { check: () => reject("nothing may change") },
     crash: { check: () => null.field },
     meddle: { check: ({ stores }) => stores.note.set("x") },
@@ -150,6 +156,12 @@ test("only the domain's owner switches a law, with parameters that fit", () => {
   const receipt = chain.must(ALICE, enable("cap", { most: "6" }), toDinah(6), disable("cap"));
   expect(emitted(receipt).map(({ name }) => name)).toEqual(["lawEnabled", "lawDisabled"]);
   expect([chain.try(ALICE, toDinah(7)), [...lawsOf(chain)]]).toEqual(["ok", []]);
+});
+
+test("a law can refuse parameters that make no sense in the ledger", () => {
+  const chain = capped();
+  const outcomes = ["rsoe", "rose"].map((name) => chain.try(ALICE, enable("guard", { asset: `${name}#wonderland` })));
+  expect(outcomes).toEqual(["court/guard: no rsoe#wonderland for wonderland", "ok"]);
 });
 
 test("a law sees its domain's assets wherever they go, its accounts' other assets, and nothing else", () => {

@@ -136,8 +136,7 @@ test.each([1, 2])("an upgrade that only %i of four peers hold is set aside, and 
   const net = await network(four([V1]).fill([V1, V2], 0, holders));
   const upgrade = net.sign(MANAGER, installModule(V2.pin));
   expect(net.peers[3].replica.submit(upgrade).causes).toEqual([
-    `The transaction installs ${needs(V2, V1)}`,
-    "Give every peer the bundle first",
+    `The transaction installs ${needs(V2, V1)}. Give every peer the bundle first`,
   ]);
   expect(net.peers[0].replica.submit(upgrade)).toBeUndefined();
   for (const _ of Array(12)) await commit(net, PAYER, ADD);

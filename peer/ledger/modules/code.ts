@@ -50,7 +50,7 @@ export interface ModuleCode {
   tokenPayload(call: Call, token: string, payload: Json): Json | undefined;
   mayGrant(call: Call, token: string, payload: Json): boolean;
   /** A law's parameters as they are stored. */
-  lawParams(call: Call, law: string, params: unknown): Json;
+  lawParams(call: Call, law: string, domain: DomainId, params: unknown): Json;
   checkLaw(call: Call, law: string, lawCase: LawCase): void;
   answer(reading: Reading, endpoint: string, params: JsonValue): EndpointAnswer;
 }

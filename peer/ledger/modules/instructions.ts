@@ -85,7 +85,7 @@ function enableLaw(call: Call, params: Params): void {
   const name = read("enableLaw", LawName, params);
   requireOwner(call, name.domain);
   const code = installed(call, name.module, "params.module");
-  enact(call, { ...name, params: code.lawParams(call, name.law, params.params ?? {}) });
+  enact(call, { ...name, params: code.lawParams(call, name.law, name.domain, params.params ?? {}) });
 }
 
 function disableLaw(call: Call, params: Params): void {
