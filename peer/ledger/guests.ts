@@ -85,6 +85,12 @@ export class Guests {
     return this.#meter;
   }
 
+  /** Makes room for steps that are about to be spent, and that count toward the block's budget alone. */
+  exempt(steps: number): void {
+    this.meter.add(-steps, 0);
+    this.surcharge += steps;
+  }
+
   get steps(): number {
     return (this.#meter?.steps ?? 0) + this.surcharge;
   }

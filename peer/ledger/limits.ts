@@ -31,6 +31,8 @@ export const TRIGGER_RUN_BUDGET: AttemptBudget = {
   wasmSteps: 400_000,
   bytes: 24 * MIB,
 };
+/** The starts of a custom executor for a contract's instructions that need no `wasmSteps`, and the most steps of each. */
+export const FREE_EXECUTOR_STARTS = { count: 4096, steps: 500 };
 /** The `wasmSteps` in which a custom executor judges a client's query. */
 export const QUERY_VALIDATION_STEPS = 50_000;
 

@@ -9,6 +9,7 @@ import {
 } from "../../../data-model/index.js";
 import type { Call } from "../call.js";
 import type { Guests } from "../guests.js";
+import { FREE_EXECUTOR_STARTS, FUEL_PER_STEP } from "../limits.js";
 import { sizeOf } from "../query/effort.js";
 import { badModule, Refusal, tooComplex } from "../refusal.js";
 import type { ModuleRun } from "../triggers/module-runs.js";
@@ -30,11 +31,19 @@ function runChecked(call: Call, entry: Omit<Entry, "imports" | "limits">, perfor
   run(call, { ...entry, limits: parameters.smart_contract }, { writer: { call, perform }, checkQuery });
 }
 
+/** Starting Iroha's own executor costs so much that a contract could not otherwise send all that Iroha lets it. */
+function freeStartSteps({ executor }: Guests): number {
+  const fuel = executor === undefined ? 0 : loadResident(executor, "executor").instantiateFuel;
+  return Math.min(Math.floor(fuel / FUEL_PER_STEP), FREE_EXECUTOR_STARTS.steps);
+}
+
 export function runContract(call: Call, wasm: Uint8Array): void {
   const { guests } = call;
-  let allowed = guests.parameters.transaction.max_instructions;
+  const allowed = guests.parameters.transaction.max_instructions;
+  let sent = 0;
   const perform: Call["perform"] = (inner, instruction) => {
-    if (allowed-- <= 0n) throw tooComplex();
+    if (++sent > allowed) throw tooComplex();
+    if (sent <= FREE_EXECUTOR_STARTS.count) guests.exempt(freeStartSteps(guests));
     inner.perform(inner, instruction);
   };
   onFault(() => {

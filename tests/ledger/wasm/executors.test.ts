@@ -324,6 +324,13 @@ describe("a custom executor", () => {
     expect(chain.last.logs.map(({ msg }) => msg)).toEqual(Array(15).fill("The executor failed: it ran out of fuel"));
   });
 
+  test("that is as dear to start as Iroha's lets a contract send `max_instructions`, and those fill the block", () => {
+    const chain = under({ pages: 32, more: `(table 800 funcref)` });
+    const all = [BOB, contract(repeat(4096, must(send(log()))))];
+    const { receipts, taken } = chain.ledger.execute(chain.input([all, all]));
+    expect([told(receipts[0]), taken]).toEqual(["ok", 1]);
+  });
+
   test("shares one stack with the contract that calls it, so the deepest of both is no fault of the peer's", () => {
     const deepest = Array(62)
       .fill(0)

@@ -144,7 +144,7 @@ export const TAG = { Register: 0, Mint: 2, Transfer: 4, Upgrade: 11, Log: 12, Cu
  * An executor that lets anyone do anything, but for the rules that it is given. It can read only transactions of one
  * instruction or of a contract, with no time to live, nonce or metadata.
  */
-export function executor({ migrate = [], transaction = [], instruction = [], query = [], more = "" } = {}) {
+export function executor({ migrate = [], transaction = [], instruction = [], query = [], more = "", pages = 1 } = {}) {
   const returning = (name) => entry(`executor_${name}`, "(result i32)");
   return wat(
     {
@@ -167,7 +167,7 @@ export function executor({ migrate = [], transaction = [], instruction = [], que
         ALLOW,
       ],
     },
-    { imports: SET_DATA_MODEL, more: READERS + more },
+    { imports: SET_DATA_MODEL, more: READERS + more, pages },
   );
 }
 
