@@ -15,9 +15,12 @@ import { hasNames } from "../state/names.js";
 import { reader } from "../state/reader.js";
 import type { FieldLook } from "../ui/field.js";
 
+/** The names that a form's fields have looked up, with what they found. */
+export type LookedUp = Map<string, AccountId>;
+
 export interface FieldSpec<T> extends FieldLook {
   /** Is given trimmed text, which is empty only in an optional field. */
-  read(text: string): T | Promise<T>;
+  read(text: string, lookedUp: LookedUp): T | Promise<T>;
   initial?(me: AccountId): string;
   suggest?(me: AccountId): Promise<readonly string[]>;
 }
@@ -61,9 +64,11 @@ export const publicKey: FieldSpec<PublicKey> = {
   read: (text) => PublicKey.from(text),
 };
 
-async function readAccount(text: string): Promise<AccountId> {
-  if (isAccountName(text)) return reader.value.names.resolve(text);
-  return readId(AccountId.parse, "@", "a name or a public key, then @ and a domain")(text);
+async function readAccount(text: string, lookedUp: LookedUp): Promise<AccountId> {
+  if (!isAccountName(text)) return readId(AccountId.parse, "@", "a name or a public key, then @ and a domain")(text);
+  const id = await reader.value.names.resolve(text);
+  lookedUp.set(text, id);
+  return id;
 }
 
 /** A name is looked up as the form is previewed, so what is signed holds the id that was shown. */

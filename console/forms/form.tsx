@@ -1,5 +1,5 @@
 // A form goes one way: fields, a dry run, a signature, an outcome. A change to a field starts it over.
-import type { InstructionBox } from "hifumi/client";
+import { names } from "hifumi/client";
 import { defineComponent, nextTick, ref, shallowRef, type VNodeChild } from "vue";
 import type { LocationQuery } from "vue-router";
 import type { Identity } from "../state/identity.js";
@@ -8,6 +8,7 @@ import { Icon } from "../ui/icon.js";
 import { Card, Notice } from "../ui/parts.js";
 import { Empty, Loading, messageOf } from "../ui/states.js";
 import { Prose } from "../ui/text.js";
+import type { LookedUp } from "./fields.js";
 import { useInputs } from "./inputs.js";
 import { Outcome } from "./outcome.js";
 import { Preview, type Trial } from "./preview.js";
@@ -33,11 +34,13 @@ export const Form = defineComponent(
     };
 
     const tryOut = async (): Promise<Trial | undefined> => {
-      const values = await inputs.read();
+      const lookedUp: LookedUp = new Map();
+      const values = await inputs.read(lookedUp);
       if (values === undefined) return undefined;
       // A field of JSON may hold names too, and what is signed must be what was tried.
-      const [instruction] = (await me.client.names.resolveIn(spec.build(values, me.account))) as [InstructionBox];
-      return { instruction, result: await me.client.dryRun(instruction) };
+      const resolved = await me.client.names.resolveIn(spec.build(values, me.account));
+      const instructions = [...names.expect(lookedUp), ...resolved];
+      return { instructions, result: await me.client.dryRun(instructions) };
     };
 
     const preview = async (event: Event): Promise<void> => {
@@ -50,10 +53,10 @@ export const Form = defineComponent(
       await (next === undefined ? focus(form, '[aria-invalid="true"]') : focus(panel));
     };
 
-    const sign = ({ instruction }: Trial): void => {
+    const sign = ({ instructions }: Trial): void => {
       review.value = "trying";
       void focus(panel);
-      submit(me.client, instruction).catch((error: unknown) => {
+      submit(me.client, instructions).catch((error: unknown) => {
         review.value = { error };
       });
     };

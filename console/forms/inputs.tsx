@@ -7,13 +7,13 @@ import { holdsSecret, NOT_A_SECRET } from "../state/identity.js";
 import { Field } from "../ui/field.js";
 import { messageOf } from "../ui/states.js";
 import { plain } from "../words/characters.js";
-import type { FieldSpec } from "./fields.js";
+import type { FieldSpec, LookedUp } from "./fields.js";
 
 type Texts = Readonly<Record<string, string | undefined>>;
 
 export interface Inputs {
   /** The value of each field, or `undefined` once their faults are shown. */
-  read(): Promise<Record<string, unknown> | undefined>;
+  read(lookedUp?: LookedUp): Promise<Record<string, unknown> | undefined>;
   clear(): void;
   draw(): VNode[];
 }
@@ -25,10 +25,10 @@ interface Options {
   readonly onEdit: () => void;
 }
 
-async function readField({ optional, read }: FieldSpec<unknown>, typed = ""): Promise<unknown> {
+async function readField({ optional, read }: FieldSpec<unknown>, lookedUp: LookedUp, typed = ""): Promise<unknown> {
   if (holdsSecret(typed)) throw new Error(NOT_A_SECRET);
   if (typed.trim() === "" && !optional) throw new Error("Fill this in.");
-  return read(typed.trim());
+  return read(typed.trim(), lookedUp);
 }
 
 export function useInputs(
@@ -61,9 +61,9 @@ export function useInputs(
   };
 
   return {
-    async read() {
+    async read(lookedUp = new Map()) {
       const read = texts.value;
-      const results = await Promise.allSettled(fields.map(([name, spec]) => readField(spec, read[name])));
+      const results = await Promise.allSettled(fields.map(([name, spec]) => readField(spec, lookedUp, read[name])));
       const by = <T,>(pick: (result: PromiseSettledResult<unknown>) => T): Record<string, T> =>
         Object.fromEntries(fields.map(([name], i) => [name, pick(results[i] as PromiseSettledResult<unknown>)]));
       if (texts.value === read)

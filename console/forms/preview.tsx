@@ -6,6 +6,7 @@ import { EventList } from "../ui/events.js";
 import { Growing } from "../ui/growing.js";
 import { Icon } from "../ui/icon.js";
 import { Link } from "../ui/links.js";
+import { Source } from "../ui/metadata.js";
 import { Facts, Notice } from "../ui/parts.js";
 import { accountsIn } from "../words/data.js";
 import { counted } from "../words/format.js";
@@ -14,7 +15,8 @@ import { entryWords } from "../words/module.js";
 import { Reason } from "../words/reason.js";
 
 export interface Trial {
-  readonly instruction: InstructionBox;
+  /** The last is what was asked for. Any before it check that its names still stand for the same accounts. */
+  readonly instructions: readonly InstructionBox[];
   readonly result: DryRunResult;
 }
 
@@ -42,7 +44,9 @@ function writeLines(writes: readonly Change[]): VNode {
   );
 }
 
-export function Preview({ trial: { instruction, result } }: { trial: Trial }): VNode {
+export function Preview({ trial: { instructions, result } }: { trial: Trial }): VNode {
+  const instruction = instructions.at(-1) as InstructionBox;
+  const call = moduleCallOf(instruction);
   const recipients = recipientsOf(instruction).map((id) => (
     <p>
       <Link kind="account" id={id} full />
@@ -63,7 +67,7 @@ export function Preview({ trial: { instruction, result } }: { trial: Trial }): V
       )}
       <Facts
         rows={[
-          ["You ask", <InstructionWords instruction={instruction} />],
+          ["You ask", [<InstructionWords instruction={instruction} />, call && <Source json={() => call.params} />]],
           recipients.length > 0 && [recipients.length === 1 ? "Account" : "Accounts", recipients],
         ]}
       />

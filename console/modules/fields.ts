@@ -1,6 +1,6 @@
 // A form's fields, from the JSON Schema of some parameters. The module checks the values: these only read them.
 import { type JsonValue, parseJson, stringifyJson } from "hifumi/data-model";
-import type { FieldSpec } from "../forms/fields.js";
+import type { FieldSpec, LookedUp } from "../forms/fields.js";
 import * as field from "../forms/fields.js";
 import { isObject } from "../words/data.js";
 import { sentence } from "../words/format.js";
@@ -48,11 +48,11 @@ function idFor({ title = "" }: Schema): Input | undefined {
 
 /** Each line has one of each of `columns`, with spaces between. */
 function lines(columns: readonly Input[], hint: string, join: (rows: unknown[][]) => unknown): Input {
-  const readLine = async (line: string, index: number): Promise<unknown[]> => {
+  const readLine = async (line: string, index: number, lookedUp: LookedUp): Promise<unknown[]> => {
     const words = line.trim().split(/\s+/);
     try {
       if (words.length !== columns.length) throw new Error(hint);
-      return await Promise.all(columns.map(({ read }, at) => read(words[at] as string)));
+      return await Promise.all(columns.map(({ read }, at) => read(words[at] as string, lookedUp)));
     } catch (cause) {
       throw new Error(`Line ${index + 1}: ${(cause as Error).message}`, { cause });
     }
@@ -61,8 +61,12 @@ function lines(columns: readonly Input[], hint: string, join: (rows: unknown[][]
     kind: "json",
     hint,
     placeholder: columns.map(({ placeholder }) => placeholder?.split(",", 1)[0]).join(" "),
-    read: async (text) =>
-      join(await Promise.all(text.split("\n").flatMap((line, index) => (line.trim() ? [readLine(line, index)] : [])))),
+    read: async (text, lookedUp) =>
+      join(
+        await Promise.all(
+          text.split("\n").flatMap((line, index) => (line.trim() ? [readLine(line, index, lookedUp)] : [])),
+        ),
+      ),
     write(json) {
       const rows = isObject(json) ? Object.entries(json) : [json].flat().map((item) => [item]);
       return rows.map((row) => (row as JsonValue[]).map(textOf).join(" ")).join("\n");
@@ -77,7 +81,12 @@ function recordFrom(rows: unknown[][]): unknown {
 }
 
 function asJson(schema: Schema): Input {
-  return { kind: "json", hint: `As JSON: ${typeText(schema)}`, read: parseJson, write: (json) => stringifyJson(json) };
+  return {
+    kind: "json",
+    hint: `As JSON: ${typeText(schema)}`,
+    read: (text) => parseJson(text),
+    write: (json) => stringifyJson(json),
+  };
 }
 
 function inputFor(schema: Schema): Input {
@@ -112,7 +121,8 @@ export function parametersOf(json: unknown): Parameters {
   }
   const fields = members.map(({ name, schema, optional, input }): [string, FieldSpec<unknown>] => {
     const isNullable = [schema, ...(schema.anyOf ?? [])].some((each) => [schemaOf(each).type].flat().includes("null"));
-    const read = (text: string): unknown => (text !== "" ? input.read(text) : optional ? undefined : null);
+    const read = (text: string, lookedUp: LookedUp): unknown =>
+      text !== "" ? input.read(text, lookedUp) : optional ? undefined : null;
     const look = { label: labelOf(name), hint: hintFor(schema, input), optional: optional || isNullable };
     return [name, { ...input, ...look, read, ...(optional && { initial: undefined }) }];
   });

@@ -41,7 +41,7 @@ const SearchBox = defineComponent(() => {
           class="input"
           aria-label="Search for a name, an id, a hash or a height"
           aria-keyshortcuts="/"
-          placeholder="Name, id, hash or height"
+          placeholder="Name, id or hash"
           spellcheck={false}
           autocomplete="off"
           autocapitalize="off"

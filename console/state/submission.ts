@@ -65,8 +65,8 @@ async function deliver(client: Client, transaction: SignedTransaction, neverSent
   }
 }
 
-export async function submit(client: Client, instruction: InstructionBox): Promise<void> {
-  const transaction = await client.sign(instruction);
+export async function submit(client: Client, instructions: readonly InstructionBox[]): Promise<void> {
+  const transaction = await client.sign(instructions);
   // Asked only now, since two presses may both get as far as signing.
   if (submission.value === undefined) await deliver(client, transaction, true);
 }

@@ -48,7 +48,7 @@ export function AccountName({ id, full, mark }: IdProps<AccountId> & { mark?: VN
   const label = module ?? nameOf(id)?.split("@", 1)[0];
   if (label === undefined) return <>{[<Key id={id} full={full} avatar />, mark]}</>;
   return (
-    <span class="id" dir="ltr">
+    <span class={["id", { named: !full }]} dir="ltr">
       <span class="whole">
         <Avatar id={id} />
         <Name text={label} limit={32} />

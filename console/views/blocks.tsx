@@ -66,7 +66,7 @@ const CHANGED: Readonly<Partial<Record<ChangeKind, readonly [words: string, kind
   parameters: ["Parameters"],
   peers: ["Peers"],
   module: ["Module", "module"],
-  module_entry: ["Module’s entry"],
+  module_entry: ["Stored"],
   law: ["Law"],
   executor: ["Executor"],
   executor_data_model: ["Executor’s schema"],

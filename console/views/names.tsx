@@ -1,5 +1,5 @@
 // What the module Names adds to the pages of accounts and domains.
-import { type AccountId, Json, type NameRecord } from "hifumi/client";
+import { type AccountId, Json, type NameDirectory } from "hifumi/client";
 import type { VNode, VNodeChild } from "vue";
 import { moduleFormPath } from "../modules/forms.js";
 import { withQuery } from "../paths.js";
@@ -10,6 +10,8 @@ import { Loaded } from "../ui/loaded.js";
 import { MetadataCard } from "../ui/metadata.js";
 import { Action, Card, Facts, When } from "../ui/parts.js";
 import { Name } from "../ui/text.js";
+
+type NameRecord = NonNullable<Awaited<ReturnType<NameDirectory["get"]>>>;
 
 export function GiveName({ account }: { account: AccountId }): VNode | null {
   if (!hasNames.value || nameOf(account) !== undefined) return null;

@@ -13,6 +13,7 @@ import {
 import type { VNode } from "vue";
 import { counted } from "./format.js";
 import { callWords } from "./module.js";
+import { isNameCheck } from "./names.js";
 import { holder, link, named, own, parameter, payload, permission, quantity, say, snippet } from "./sentence.js";
 
 function registration({ kind, value }: RegisterBox): VNode {
@@ -95,13 +96,18 @@ export function InstructionWords({ instruction }: { instruction: InstructionBox 
   return <span class="sentence">{words(instruction)}</span>;
 }
 
-/** The first instruction, and how many follow. */
+/** The first instruction after any checks of names, and how many follow. */
 export function Summary({ executable: { kind, value } }: { executable: Executable }): VNode {
   if (kind === "Wasm") return <span>Run a WebAssembly contract of {counted(value.length, "byte")}</span>;
+  const start = Math.max(
+    0,
+    value.findIndex((instruction) => !isNameCheck(instruction)),
+  );
+  const [first, more] = [value[start], value.length - start - 1];
   return (
     <span class="sentence">
-      {value[0] === undefined ? "Nothing" : words(value[0])}
-      {value.length > 1 && <span class="muted"> and {counted(value.length - 1, "more", "more")}</span>}
+      {first === undefined ? "Nothing" : words(first)}
+      {more > 0 && <span class="muted"> and {counted(more, "more", "more")}</span>}
     </span>
   );
 }

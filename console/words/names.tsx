@@ -1,9 +1,15 @@
 // What is asked of the module Names, and what it reports.
-import type { JsonValue, ModuleCall, ModuleEvent } from "hifumi/data-model";
+import {
+  type InstructionBox,
+  type JsonValue,
+  type ModuleCall,
+  type ModuleEvent,
+  moduleCallOf,
+} from "hifumi/data-model";
 import type { VNode } from "vue";
 import { KeyLink } from "../ui/links.js";
 import { datum, isAccount, isObject } from "./data.js";
-import { dateTime, duration } from "./format.js";
+import { counted, dateTime, duration } from "./format.js";
 import { own, say } from "./sentence.js";
 
 /** A rejected call may lack any of them, or have anything in their place. */
@@ -21,10 +27,26 @@ function partsOf(json: JsonValue): Record<"name" | "account" | "key" | "value", 
   };
 }
 
+/** The SDK puts one before the instructions in which it has replaced names. */
+export function isNameCheck(instruction: InstructionBox): boolean {
+  const call = moduleCallOf(instruction);
+  return call?.module === "names" && call.instruction === "expect";
+}
+
+function checkWords(params: JsonValue): VNode | undefined {
+  const pairs: unknown = isObject(params) && params.names;
+  if (!Array.isArray(pairs) || pairs.length === 0) return undefined;
+  const { name, account } = partsOf(pairs[0]);
+  const rest = pairs.length > 1 ? own(`, and ${counted(pairs.length - 1, "other name")}`) : undefined;
+  return say`Check that ${name} stands for ${account}${rest}`;
+}
+
 export function nameCallWords({ module, instruction, params }: ModuleCall): VNode | undefined {
   if (module !== "names") return undefined;
   const { name, account, key, value, time } = partsOf(params);
   switch (instruction) {
+    case "expect":
+      return checkWords(params);
     case "register":
       return say`Give the name ${name} to ${account}${time}`;
     case "renew":

@@ -33,7 +33,6 @@ const [bob, carol] = ["bob", "carol"].map((seed) =>
 const shop = client.module("shop");
 await client.submit([
   ...[bob, carol].map(({ account }) => register.account(account)),
-  names.register("alice@wonderland", { to: client.account }),
   names.register("bob@wonderland", { to: bob.account }),
   mint.asset("rose#wonderland", { amount: 500, to: bob.account }),
 ]);
@@ -166,6 +165,30 @@ test("an account gets a name, and is then shown, found, filtered and paid by it"
   await sees(heading(page), short(carol.account));
   await page.goto(`${url}/accounts/carol@wonderland`);
   await sees(page, "There is no such account");
+});
+
+test("a payment to a name is rejected if the name changes hands after the preview", async () => {
+  const [dave, erin] = ["dave", "erin"].map((seed) =>
+    client.as({ domain: "wonderland", signer: KeyPair.fromSeed(seed) }),
+  );
+  await client.submit([
+    ...[dave, erin].map(({ account }) => register.account(account)),
+    names.register("cook@wonderland", { to: dave.account }),
+  ]);
+  const page = await openWithKey("cook");
+  await sees(heading(page), "cook@wonderland");
+  await link(page, "New transaction").click();
+  await fill(page, { Asset: "rose#wonderland", Amount: "1", To: "cook@wonderland" });
+  await button(page, "Preview").click();
+  await sees(card(page, "Review"), dave.account);
+  await dave.submit(names.transfer("cook@wonderland", { to: erin.account }));
+  await button(page, "Sign and submit").click();
+  await sees(card(page, "Outcome"), "The name cook@wonderland stands for another account");
+  await sees(card(page, "Outcome"), /^Transfer 1 rose#wonderland from .*@wonderland$/);
+  await card(page, "Outcome")
+    .getByTitle(/^Transaction/)
+    .click();
+  await sees(card(page, "Instructions"), `Check that cook@wonderland stands for ${short(dave.account)}`);
 });
 
 test("these views fit a phone, and say what is missing", async () => {
