@@ -79,7 +79,7 @@ export type { NameDirectory, NameEntry } from "./names/directory.js";
 export { mayHoldNames } from "./names/replace.js";
 export { and, not, or } from "./query/fields.js";
 export type { Query } from "./query/query.js";
-export type { ClientOptions, Identity } from "./session.js";
+export { type ClientOptions, createReadProof, type Identity } from "./session.js";
 export type { BatchedOptions, Batcher, BatcherOptions } from "./transactions/batcher.js";
 export type { BulkOptions, BulkResult } from "./transactions/bulk.js";
 export { type DraftOptions, draftTransaction, signDraft } from "./transactions/draft.js";

@@ -3,7 +3,7 @@ import { abortable, parseTimeout } from "./deadline.js";
 import { ClientError, messageOf } from "./errors.js";
 import type { DomainText } from "./id-text.js";
 import { invalid, oneOrMany, parseId, parseInteger } from "./input.js";
-import { createProofs } from "./transport/proofs.js";
+import { createProofs, READ_PROOF_LIFETIME_MS, signReadProof } from "./transport/proofs.js";
 import type { PeerAddress, Torii } from "./transport/torii.js";
 import type { BasicAuth, Transport } from "./transport/transport.js";
 
@@ -83,16 +83,33 @@ function parseToken(token: string): string {
   throw invalid("The admin token must be printable ASCII without spaces", "Copy `torii.admin_token` from the peer.");
 }
 
-/** The parts of a session that depend on who signs. */
-export function identify<D extends string>(
-  { domain, signer }: Identity<D>,
-  chain: string,
-  peer: Omit<Torii, "proofs">,
-): Pick<Session, "account" | "signer" | "torii"> {
+function accountOf<D extends string>({ domain, signer }: Identity<D>): AccountId {
   if (typeof signer?.sign !== "function") {
     throw invalid("The signer has no sign function", "Give a KeyPair, such as KeyPair.fromPrivateKey(text).");
   }
-  const account = accountId(parseId("PublicKey", signer.publicKey), parseId("DomainId", domain));
+  return accountId(parseId("PublicKey", signer.publicKey), parseId("DomainId", domain));
+}
+
+/**
+ * A read proof that lasts five minutes, for requests that the SDK does not make itself.
+ *
+ * @example
+ * await fetch(url, { headers: { "Hifumi-Read-Proof": await createReadProof({ chain, domain: "sea", signer }) } });
+ */
+export async function createReadProof<D extends string>(
+  options: Identity<D> & { readonly chain: string },
+): Promise<string> {
+  const sign = (message: Uint8Array): Promise<Signature> => signMessage(options, message);
+  return signReadProof(options.chain, accountOf(options), sign, Date.now() + READ_PROOF_LIFETIME_MS);
+}
+
+/** The parts of a session that depend on who signs. */
+export function identify<D extends string>(
+  identity: Identity<D>,
+  chain: string,
+  peer: Omit<Torii, "proofs">,
+): Pick<Session, "account" | "signer" | "torii"> {
+  const [account, signer] = [accountOf(identity), identity.signer];
   const proofs = createProofs(chain, account, (message) => signMessage({ signer }, message));
   return { account, signer, torii: { ...peer, proofs } };
 }

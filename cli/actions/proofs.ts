@@ -1,5 +1,5 @@
 import { existsSync, renameSync, writeFileSync } from "node:fs";
-import { createLightClient, fetchGenesisHash, type ProvenTransaction } from "../../client/node.js";
+import { createLightClient, createReadProof, fetchGenesisHash, type ProvenTransaction } from "../../client/node.js";
 import { describeRejection, Hash, type JsonObject, parseJson, TransactionOutcome } from "../../data-model/index.js";
 import { attempt, warn } from "../../kagami/failure.js";
 import { checkOutput, print, writeOutput } from "../../kagami/io.js";
@@ -12,6 +12,10 @@ import { formatMoment } from "../time.js";
 
 export async function showGenesisHash({ config }: Context): Promise<void> {
   print(Hash.toJSON(await fetchGenesisHash((await config()).options)) as string);
+}
+
+export async function showReadProof({ config }: Context): Promise<void> {
+  print(await createReadProof((await config()).options));
 }
 
 export async function saveProof(values: ValuesOf<typeof PROOF_FLAGS>, { config }: Context): Promise<void> {

@@ -42,6 +42,11 @@ export const PEER_PROOFS: readonly Declaration[] = [
     details: "Nothing can prove it, so ask only a peer that you trust, and keep the answer.",
     run: async (_, context) => (await actions()).showGenesisHash(context),
   }),
+  command("read-proof", {
+    summary: "print a pass for curl, for a peer that lets only accounts read",
+    details: "Send it as the header `Hifumi-Read-Proof`. For five minutes, whoever holds it can read as this account.",
+    run: async (_, context) => (await actions()).showReadProof(context),
+  }),
   command("changes", {
     summary: "check the changes of the peer set, and keep them for `transaction verify --state`",
     flags: CHANGES_FLAGS,

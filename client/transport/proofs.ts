@@ -14,20 +14,27 @@ export interface Proofs {
   refused(proof: string | undefined): void;
 }
 
-export function createProofs(
+type Sign = (message: Uint8Array) => Promise<Signature>;
+
+/** The value of the header `Hifumi-Read-Proof`. */
+export async function signReadProof(
   chain: string,
   authority: AccountId,
-  sign: (message: Uint8Array) => Promise<Signature>,
-): Proofs {
+  sign: Sign,
+  expiresMs: number,
+): Promise<string> {
+  const payload = { chain, authority, expires_at_ms: BigInt(expiresMs) };
+  return base64urlnopad.encode(ReadProof.encode({ signature: await sign(readProofMessage(payload)), payload }));
+}
+
+export function createProofs(chain: string, authority: AccountId, sign: Sign): Proofs {
   let wanted = false;
   let held: { readonly text: string; readonly renewAtMs: number } | undefined;
   // Shared by all who wait, so that a wallet is asked once.
   let signing: Promise<string> | undefined;
   const renew = async (): Promise<string> => {
     const expiresMs = Date.now() + READ_PROOF_LIFETIME_MS;
-    const payload = { chain, authority, expires_at_ms: BigInt(expiresMs) };
-    const signature = await sign(readProofMessage(payload));
-    const text = base64urlnopad.encode(ReadProof.encode({ signature, payload }));
+    const text = await signReadProof(chain, authority, sign, expiresMs);
     held = { text, renewAtMs: expiresMs - RENEWAL_MARGIN_MS };
     return text;
   };

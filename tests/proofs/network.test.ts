@@ -321,6 +321,9 @@ test("a peer that only accounts may read proves to accounts alone, and says what
   for (const ask of [() => stranger.proveTransaction(hash), stranger.sync, () => fetchGenesisHash({ url })]) {
     await expect(ask()).rejects.toMatchObject({ code: "UNAUTHORIZED" });
   }
+  const account = { url, chain: CHAIN, publicKey: signer.publicKey, privateKey: signer.exposePrivateKey() };
+  const pass = await withPrefix(() => `--config ${file("closed.toml", clientToml(account))}`).text("peer read-proof");
+  expect((await fetch(`${url}/v1/genesis`, { headers: { "Hifumi-Read-Proof": pass.trim() } })).status).toBe(200);
   const large = await client.submit(setMetadata.account(alice, "large", "x".repeat(2 ** 20)));
   await expect(light.proveTransaction(large.hash)).rejects.toThrow(
     /One of its events takes \d+ bytes, and a proof shows at most/,

@@ -75,7 +75,9 @@ export class Readers {
     const challenge = (message: string): Refused => new Refused(errorAt(url, 401, message, CHALLENGE));
     const proof = proofIn(headers);
     if (proof === undefined) {
-      throw challenge("Only registered accounts may read from this peer: send the header `Hifumi-Read-Proof`");
+      throw challenge(
+        "Only registered accounts may read from this peer: send the header `Hifumi-Read-Proof`, with what `iroha peer read-proof` prints",
+      );
     }
     const claim = this.#verified.get(proof) ?? (await this.#verify(proof));
     if (closing.aborted) throw new Refused(SHUTTING_DOWN);

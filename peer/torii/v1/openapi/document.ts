@@ -156,7 +156,8 @@ export function openApiDocument(routes: readonly DescribedRoute[], version: stri
     type: "apiKey",
     in: "header",
     name: READ_PROOF_HEADER,
-    description: 'A signed claim to a registered account. Needed only where `torii.read_access` is `"accounts"`.',
+    description:
+      'A signed claim to a registered account, from `iroha peer read-proof`. Needed only where `torii.read_access` is `"accounts"`.',
   };
   const schemas = Object.entries(components.components).sort(([a], [b]) => (a < b ? -1 : 1));
   return {
