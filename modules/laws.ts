@@ -79,6 +79,12 @@ function ownsAsset(ledger: LedgerReader, account: AccountId, definition: AssetDe
   );
 }
 
+/** A law with a misspelt asset would guard nothing, and nobody would notice. */
+function requireAssets(ledger: LedgerReader, definitions: readonly AssetDefinitionId[]): void {
+  for (const id of definitions)
+    if (ledger.assetDefinition(id) === undefined) reject(`There is no asset definition ${id}`);
+}
+
 function nftReceipt(event: DataEvent): { nft: NftId; to: AccountId } | undefined {
   if (event.kind !== "Domain" || event.value.kind !== "Nft") return undefined;
   const { kind, value } = event.value.value;
@@ -113,6 +119,7 @@ export default defineModule({
         exempt: accountList.default([]).describe("Accounts that have no limit"),
       }),
       state: { key: z.tuple([types.assetDefinition, types.account]), value: z.array(outflow).default([]) },
+      validate: ({ ledger }, { limits }) => requireAssets(ledger, Object.keys(limits) as AssetDefinitionId[]),
       check({ domain, effects, state, time, ledger, caller }, { limits, exempt }) {
         for (const { definition, from, units } of departures(effects.movements)) {
           const limit = limits[definition];
@@ -143,6 +150,7 @@ export default defineModule({
           .describe("The assets that it covers. The default is all of the domain's"),
         nfts: z.boolean().default(true).describe("Whether it covers the domain's NFTs"),
       }),
+      validate: ({ ledger }, { assets = [] }) => requireAssets(ledger, assets),
       // Only receiving is judged, so an account that is taken off the list can still part with what it has.
       check({ domain, effects, ledger, permission }, { accounts, assets, nfts }) {
         const allowed = new Set(accounts);

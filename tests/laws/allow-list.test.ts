@@ -62,6 +62,21 @@ test("CanHold lists an account, directly or through a role, and only the domain'
   await send(rabbit, knave, 1);
 });
 
+test("a domain that is registered anew has neither the law nor the list of the old one", async () => {
+  const { ledger, allowList, CanHold, rabbit, queen } = await cast();
+  await ledger.submit([allowList.enable("garden"), grant.permission(CanHold("garden"), { to: rabbit })], { as: queen });
+  await ledger.submit(transfer.domain("garden", { from: queen, to: ledger.account }), { as: queen });
+  await ledger.submit([
+    unregister.domain("garden"),
+    register.domain("garden"),
+    register.assetDefinition("tart#garden"),
+  ]);
+  const give = () => ledger.submit(mint.asset("tart#garden", { amount: 1, to: rabbit }));
+  await give();
+  await ledger.submit(allowList.enable("garden"));
+  await expect(give()).rejects.toThrow("is not among those");
+});
+
 test("an account that is taken off the list can still part with what it has", async () => {
   const { ledger, allowList, send, roses, alice, rabbit } = await listed();
   await ledger.submit(allowList.enable("wonderland"));
@@ -88,6 +103,9 @@ test("the domain's NFTs are covered, when they are made and when they change han
 test("`assets` narrows it, and another domain's assets are free unless they are named", async () => {
   const { ledger, allowList, send, alice, rabbit, hatter, queen, knave } = await listed();
   const TART = "tart#garden";
+  await expect(ledger.submit(allowList.enable("wonderland", { assets: [TART] }))).rejects.toThrow(
+    "no asset definition",
+  );
   await ledger.submit([register.assetDefinition(TART), mint.asset(TART, { amount: 9, to: hatter })], { as: queen });
   await ledger.submit(allowList.enable("wonderland", { accounts: [rabbit], assets: [TART] }));
   await send(alice, hatter, 1);

@@ -24,10 +24,11 @@ test("many small transfers add up, and the refusal says what is left", async () 
 });
 
 test("each account and each asset has its own count, and other assets have no limit", async () => {
-  const { ledger, send, rabbit, hatter } = await limited({ limits: { [ROSE]: 100, "tea#wonderland": 1 } });
+  const { ledger, dailyLimit, send, rabbit, hatter } = await cast();
   for (const asset of ["tea#wonderland", "jam#wonderland"]) {
     await ledger.submit([register.assetDefinition(asset), mint.asset(asset, { amount: 500, to: rabbit })]);
   }
+  await ledger.submit(dailyLimit.enable("wonderland", { limits: { [ROSE]: 100, "tea#wonderland": 1 } }));
   await send(rabbit, hatter, 100);
   await send(hatter, rabbit, 100);
   await send(rabbit, hatter, 500, "jam#wonderland");
@@ -74,9 +75,10 @@ test("an account that is unregistered and registered again keeps its count", asy
 test("the least and the greatest amounts are summed exactly", async () => {
   const [most, least] = [String(2n ** 96n - 1n), `0.${"0".repeat(27)}1`];
   const asset = "dust#wonderland";
-  const { ledger, send, rabbit, hatter } = await limited({ limits: { [asset]: most } });
+  const { ledger, dailyLimit, send, rabbit, hatter } = await cast();
   await ledger.submit([register.assetDefinition(asset), mint.asset(asset, { amount: least, to: rabbit })]);
-  await ledger.submit([burn.asset(asset, { amount: least, from: rabbit })]);
+  await ledger.submit(dailyLimit.enable("wonderland", { limits: { [asset]: most } }));
+  await ledger.submit(burn.asset(asset, { amount: least, from: rabbit }));
   await ledger.submit(mint.asset(asset, { amount: most, to: rabbit }));
   await expect(send(rabbit, hatter, most, asset)).rejects.toThrow(`with ${2n ** 96n - 2n}.${"9".repeat(28)} left`);
   await send(rabbit, hatter, 2n ** 96n - 2n, asset);
@@ -197,6 +199,7 @@ describe("the domain's owner", () => {
     [{}, "params.limits: expected record"],
     [{ limits: {} }, "params.limits: expected from 1 to 64 assets"],
     [{ limits: { rose: 1 } }, "params.limits.rose"],
+    [{ limits: { "Rose#wonderland": 1 } }, "There is no asset definition Rose#wonderland"],
     [{ limits: { [ROSE]: "-1" } }, "an amount cannot be negative"],
     [{ limits: { [ROSE]: 1 }, exempt: ["rabbit"] }, "params.exempt[0]"],
     [{ limits: { [ROSE]: 1 }, exempts: [] }, "unknown field"],
