@@ -3,6 +3,8 @@ import { ClientError, rejection } from "../client/errors.js";
 import { type Instructions, parseId, parseValue } from "../client/input.js";
 import { executable } from "../client/instructions/register.js";
 import { type ModuleClient, moduleHandle } from "../client/modules/module-client.js";
+import { NAMES_MODULE } from "../client/names/expect.js";
+import { inModuleJson, replaceNames } from "../client/names/replace.js";
 import { register } from "../client/node.js";
 import {
   type AccountId,
@@ -33,6 +35,7 @@ import { assets } from "../peer/ledger/world/tables.js";
 import { fromSignedBlock } from "../peer/node/block.js";
 import { executionFault } from "../peer/node/genesis.js";
 import { MemoryChain } from "./memory-chain.js";
+import { namesOn } from "./memory-names.js";
 import { customisation, type GenesisOptions, splitParams, type WithParams } from "./options.js";
 
 export interface MemoryLedgerOptions extends GenesisOptions {
@@ -103,9 +106,9 @@ export class MemoryLedger {
   async submit(work: Instructions | Uint8Array, options: { readonly as?: string } = {}): Promise<MemoryReceipt> {
     const payload = {
       chain: SAMPLE_CHAIN,
-      authority: parseId("AccountId", options.as ?? this.account),
+      authority: this.#idOf(options.as ?? this.account),
       creation_time_ms: this.#chain.time,
-      instructions: executable(work),
+      instructions: replaceNames(executable(work), namesOn(this.#chain)),
       time_to_live_ms: null,
       nonce: null,
       metadata: new Map(),
@@ -141,7 +144,7 @@ export class MemoryLedger {
 
   /** Zero if there is no such balance. */
   async balance(definition: string, account: string = this.account): Promise<Numeric> {
-    const id = assetId(parseId("AssetDefinitionId", definition), parseId("AccountId", account));
+    const id = assetId(parseId("AssetDefinitionId", definition), this.#idOf(account));
     return lookUp(storedRows(this.#chain.snapshot.state), assets, id)?.value ?? Numeric.ZERO;
   }
 
@@ -150,12 +153,20 @@ export class MemoryLedger {
     return moduleHandle<M>(definition, async (module, endpoint, params = {}): Promise<PlainJson> => {
       const { modules, snapshot } = this.#chain;
       const logs: LogEntry[] = [];
-      const answer = callEndpoint(modules, snapshot, module, endpoint, parseJson(parseValue(params).text), logs);
+      const names = namesOn(this.#chain);
+      // The parameters of Names are names as such.
+      const schema = module === NAMES_MODULE ? undefined : names.describe(module)?.endpoints[endpoint]?.params;
+      const json = inModuleJson(parseJson(parseValue(params).text), schema, names);
+      const answer = callEndpoint(modules, snapshot, module, endpoint, json, logs);
       if (answer.kind === "result") return Json.fromJSON(answer.value).value;
       throw new ClientError(ENDPOINT_ERRORS[answer.kind], withLogs(answer.message, logs), {
         hint: "Check the module's endpoints.",
       });
     });
+  }
+
+  #idOf(account: string): AccountId {
+    return replaceNames({ id: parseId("AccountId", account) }, namesOn(this.#chain)).id;
   }
 }
 

@@ -60,9 +60,9 @@ export function addModule(program: Command): void {
   module
     .command("test")
     .description("run the .test.ts files in a folder with Node's test runner")
-    .argument("[folder]", "the module's folder", notEmpty, ".")
-    .action(async (folder: string) => {
-      if (!(await runTests(folder))) process.exitCode = 1;
+    .argument("[path]", "the module's folder, or one test file", notEmpty, ".")
+    .action(async (path: string) => {
+      if (!(await runTests(path))) process.exitCode = 1;
     });
   module
     .command("build")

@@ -8,6 +8,8 @@ import { attempt } from "../failure.js";
 import { interruption } from "../localnet/supervise.js";
 import { build, savedText } from "./bundle.js";
 
+const SUFFIX = ".test.ts";
+
 /** The tests get this package, and its zod, whether or not the project can find them. */
 const ownImports: Plugin = {
   name: "own-imports",
@@ -23,14 +25,14 @@ function testsIn(folder: string): string[] {
   return attempt(`Cannot read ${folder}`, () => readdirSync(folder, { withFileTypes: true })).flatMap((entry) => {
     if (entry.name.startsWith(".") || entry.name === "node_modules") return [];
     const path = join(folder, entry.name);
-    return entry.isDirectory() ? testsIn(path) : entry.name.endsWith(".test.ts") ? path : [];
+    return entry.isDirectory() ? testsIn(path) : entry.name.endsWith(SUFFIX) ? path : [];
   });
 }
 
-/** Resolves with whether all passed. */
-export async function runTests(folder: string): Promise<boolean> {
-  const sources = testsIn(folder);
-  if (sources.length === 0) throw new Error(`${folder} has no file whose name ends in .test.ts`);
+/** `path` is a folder, or one test file. Resolves with whether all passed. */
+export async function runTests(path: string): Promise<boolean> {
+  const [folder, sources] = path.endsWith(SUFFIX) ? [dirname(path), [path]] : [path, testsIn(path)];
+  if (sources.length === 0) throw new Error(`${folder} has no file whose name ends in ${SUFFIX}`);
   const signal = interruption();
   const built: string[] = [];
   try {

@@ -45,7 +45,7 @@ test("a new module passes its test, fails it once broken, and builds", async () 
   const text = readFileSync(source, "utf8");
   expect(readFileSync(packageFile("docs/writing-modules.md"), "utf8")).toContain(text);
   writeFileSync(source, text.replace("+ 1", "+ 2"));
-  expect(await run("test", "my module")).toMatchObject({
+  expect(await run("test", "my module/module.test.ts")).toMatchObject({
     code: 1,
     stdout: expect.stringMatching(/module\.test\.ts:\d+/),
   });

@@ -65,6 +65,19 @@ test("genesis has a local network's roses, the instructions and the modules' own
   await expect(memoryLedger({ modules: [kettle] })).rejects.toThrow(/genesis is not valid.*owner/s);
 });
 
+test("a name stands for its account", async () => {
+  const ledger = await memoryLedger({ modules: ["names", hello] });
+  const { instructions, endpoints } = ledger.module(hello);
+  const [name, account] = ["rabbit@wonderland", await ledger.newAccount()];
+  await expect(ledger.balance(ROSE, name)).rejects.toMatchObject({ code: "UNKNOWN_NAME" });
+  await ledger.submit(ledger.module("names").instructions.register({ name, account }));
+  await ledger.submit(mint.asset(ROSE, { amount: 2, to: name }));
+  await ledger.submit(instructions.create({ message: name }), { as: name });
+  expect(`${await ledger.balance(ROSE, account)}`).toBe("2");
+  expect(await endpoints.getMessage({ account: name })).toEqual({ message: name });
+  await expect((await memoryLedger()).balance(ROSE, name)).rejects.toThrow("has no names");
+});
+
 test("a rejection is the SDK's error, with the text of an exception", async () => {
   const ledger = await withKettle();
   const { instructions, endpoints } = ledger.module(kettle);
