@@ -61,7 +61,8 @@ export const names = group("name", "names, which every command takes in place of
     examples: ['% "$ALICE"'],
     async run({ account }, { client, show }) {
       const found = (await (await client()).names.of([account])).get(account);
-      if (found === undefined) throw new Refusal("That account has no name", "Its domain's owner can give it one.");
+      if (found === undefined)
+        throw new Refusal("That account has no name", "On a network with Names, its domain's owner can give it one.");
       show(found);
     },
   }),
@@ -84,7 +85,7 @@ export const names = group("name", "names, which every command takes in place of
   command("transfer", {
     summary: "hand your name to another account of its domain",
     flags: { name, to },
-    examples: ['% alice@wonderland --to "$NEW_ACCOUNT"'],
+    examples: ['% alice@wonderland --to "$PUBLIC_KEY@wonderland"'],
     run: ({ name, to }, { sdk, write }) => write(sdk.names.transfer(name, { to })),
   }),
   command("release", {

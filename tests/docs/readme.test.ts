@@ -9,7 +9,7 @@ const root = new URL("../..", import.meta.url);
 const read = (page) => readFileSync(new URL(page, root), "utf8");
 
 test("the README's program runs as printed, and ends by itself", async () => {
-  const network = await startNetwork();
+  const network = await startNetwork({ modules: ["names"] });
   onTestFinished(network.stop);
   const [, program] = /```ts\n(.*?)```/s.exec(read("README.md"));
   const source = program.replace('"net/client.toml"', JSON.stringify(network.clientConfigPath));
