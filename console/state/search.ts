@@ -3,7 +3,7 @@ import { ClientError, isAccountName, type LedgerReader } from "hifumi/client";
 import type { Kind } from "../paths.js";
 import { loadModules } from "./modules.js";
 
-/** A key or a name without its domain is tried in so many domains, since no index has those. */
+/** A name without its domain is tried in so many domains, since no index has those. */
 export const DOMAINS_TRIED = 20;
 
 export interface Hit {
@@ -34,7 +34,7 @@ export async function search(reader: LedgerReader, typed: string, signal: AbortS
     peer: reader.peer,
     module: async (name: string) => (installed.some((module) => module.name === name) ? { id: name } : null),
   };
-  const asked: Promise<Hit | null>[] = [];
+  const asked: Promise<Hit | Hit[] | null>[] = [];
   const ask = (kind: keyof typeof finders, id: string): void => {
     const find: (id: string, given: typeof options) => Promise<{ readonly id: string } | null> = finders[kind];
     asked.push(find(id, options).then((found) => found && { kind, id: found.id }));
@@ -51,24 +51,26 @@ export async function search(reader: LedgerReader, typed: string, signal: AbortS
   } else if (text.includes("@")) ask("account", holderIn(text));
   else if (text.includes("$")) ask("nft", text);
   else if (text.lastIndexOf("#") > 0) ask("asset", text);
-  else {
-    const isKey = /^[0-9a-f]{70,}$/i.test(text);
+  else if (/^[0-9a-f]{70,}$/i.test(text)) {
+    ask("peer", text);
+    const accounts = async (): Promise<Hit[]> => {
+      const { items } = await reader.accounts({ signatory: text }).page(options);
+      return items.map(({ id }) => ({ kind: "account", id }));
+    };
+    asked.push(accounts());
+  } else {
     const page = height === undefined ? await reader.domains().page({ limit: DOMAINS_TRIED, signal }) : undefined;
+    const hasNames = installed.some(({ name }) => name === "names");
     if (height !== undefined) block(BigInt(height.replaceAll(",", "")));
-    for (const kind of isKey ? (["peer"] as const) : (["domain", "role", "trigger", "module"] as const))
-      ask(kind, text);
+    for (const kind of ["domain", "role", "trigger", "module"] as const) ask(kind, text);
     for (const { id } of page?.items ?? []) {
-      if (isKey) ask("account", `${text}@${id}`);
-      else {
-        if (installed.some(({ name }) => name === "names") && isAccountName(`${text}@${id}`))
-          ask("account", `${text}@${id}`);
-        ask("asset", `${text}#${id}`);
-        ask("nft", `${text}$${id}`);
-      }
+      if (hasNames && isAccountName(`${text}@${id}`)) ask("account", `${text}@${id}`);
+      ask("asset", `${text}#${id}`);
+      ask("nft", `${text}$${id}`);
     }
   }
   const answers = await Promise.all(
     asked.map((each) => each.catch((error) => (namesNothing(error) ? null : Promise.reject(error)))),
   );
-  return answers.filter((hit) => hit !== null);
+  return answers.flatMap((hit) => hit ?? []);
 }

@@ -17,8 +17,8 @@ function show(hits: readonly Hit[]): VNode {
     return (
       <Empty icon="search" title="Nothing has that id">
         <p>
-          Search takes a block’s height, a hash, or a whole id, such as <code>rose#wonderland</code>. A name or a public
-          key without its domain is looked for in the first {DOMAINS_TRIED} domains.
+          Search takes a block’s height, a hash, or a whole id, such as <code>rose#wonderland</code>. A name without its
+          domain is looked for in the first {DOMAINS_TRIED} domains.
         </p>
       </Empty>
     );

@@ -13,7 +13,7 @@ import {
 } from "hifumi/client";
 import { Hash } from "hifumi/data-model";
 import { startNetwork } from "hifumi/testing";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { ODD_NAMES, SHOP } from "./sample.mjs";
 import { checkedApi } from "./spec.js";
 
@@ -257,4 +257,37 @@ test.each([
 ])("bad request %#: %s", async (path, query, status, parameter) => {
   const reply = await api.request(`/v1/${path}?${new URLSearchParams(query)}`);
   expect([reply.status, reply.body.parameter]).toEqual([status, parameter]);
+});
+
+test("a closed peer shows its modules to accounts, their descriptions to its operator, and its pages to all", async () => {
+  const config = { torii: { read_access: "accounts", admin_token: "open-sesame" } };
+  const closed = await startNetwork({ modules: ["names"], config });
+  onTestFinished(closed.stop);
+  const { url } = closed.peers[0];
+  const rpc = (method) => JSON.stringify({ jsonrpc: "2.0", id: 1, method, params: { names: [] } });
+  for (const [path, body, ...expected] of [
+    ["console/modules/names", undefined, 200, 200],
+    ["docs", undefined, 200, 200],
+    ["v1/modules", undefined, 401, 200],
+    ["v1/modules/names/history", undefined, 401, 401],
+    ["v1/domains/wonderland/laws", undefined, 401, 401],
+    ["v1/modules/names/resolve", '{"names":[]}', 401, 401],
+    ["v1/modules/absent/resolve", "{}", 401, 401],
+    ["rpc", rpc("names_resolve"), 401, 401],
+  ]) {
+    const status = async (headers) => {
+      const response = await fetch(`${url}/${path}`, { method: body ? "POST" : "GET", body, headers });
+      await response.arrayBuffer();
+      return response.status;
+    };
+    expect([await status({}), await status({ authorization: `Bearer ${config.torii.admin_token}` })], path).toEqual(
+      expected,
+    );
+  }
+  const account = createReader({ url, chain: closed.chain, domain: "wonderland", signer: closed.keyPair });
+  const holders = await account.moduleHistory("names", { store: "holders", key: "alice@wonderland" }).all();
+  expect([holders.map(({ value }) => value), await account.laws("wonderland").all()]).toEqual([
+    ["alice@wonderland"],
+    [],
+  ]);
 });
