@@ -24,11 +24,17 @@ export async function submitSigned(
     for (const name of STOPS) process.off(name, stop);
   });
   const [hash, transaction] = [Hash.toJSON(signed.hash), SignedTransaction.toJSON(signed)];
+  const details = jsonText(transaction);
   context.mention(transaction);
   const failure = await printAndWait(
     context.globals.outputFormat === "json"
       ? jsonText({ hash, block_height: receipt.block_height, ...facts, transaction })
-      : ["Transaction Submitted. Details:", jsonText(transaction), "Hash:", jsonText(hash)].join("\n"),
+      : [
+          "Transaction Submitted. Details:",
+          process.stdout.isTTY ? withShortModules(details) : details,
+          "Hash:",
+          jsonText(hash),
+        ].join("\n"),
   );
   // An ordinary failure would tell a script that it may pay again. A reader that has left wants no result.
   if (failure !== undefined && failure.code !== "EPIPE") throw new ResultLost(signed.hash, reasonOf(failure));
@@ -44,4 +50,9 @@ export async function submit(
   if (context.globals.dryRun) return dryRun(context, work, { metadata }, facts);
   const signed = await client.sign(work, { metadata });
   await submitSigned(context, signed, { first: true, facts });
+}
+
+/** For a terminal, of which a module's base64 would fill many screens. */
+export function withShortModules(json: string): string {
+  return json.replace(/^( *"wasm": "[^"\\]{64})[^"\\]{64}[^"\\]*"/gim, '$1…"');
 }

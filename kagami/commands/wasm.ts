@@ -5,7 +5,7 @@ import { DEFAULT_PARAMETERS, hashOf } from "../../data-model/index.js";
 import type { ModuleFacts } from "../../peer/index.js";
 import { forceOption, notEmpty } from "../arguments.js";
 import { attempt, warn } from "../failure.js";
-import { shellCommand } from "../installation.js";
+import { ownCommand, shellCommand } from "../installation.js";
 import { checkOutput, indented, print, readBytes, writeOutput } from "../io.js";
 import { compileSource } from "../wasm/compiler.js";
 import { createProject, SOURCE } from "../wasm/project.js";
@@ -78,8 +78,8 @@ function create(folder: string, { trigger }: { trigger?: boolean }): void {
   print(
     `Made a ${kind} in ${join(folder, SOURCE)}. To build and ${trigger ? "register" : "run"} it:`,
     `  ${shellCommand("npm", "install", "--prefix", folder)}`,
-    `  ${shellCommand("npx", "kagami", "wasm", "build", folder)}`,
-    `  ${shellCommand("npx", "iroha", ...use, "--path", file)}`,
+    `  ${ownCommand("kagami", "wasm", "build", folder)}`,
+    `  ${ownCommand("iroha", ...use, "--path", file)}`,
   );
 }
 

@@ -31,7 +31,7 @@ const contract = (body) =>
   `import { Context } from "hifumi/contract";\nexport function contract(context: Context): void { ${body} }`;
 
 test("a new contract builds, the same in any folder and encoding, and runs", async () => {
-  expect((await wasm("new", "my rose")).stdout).toContain("npx kagami wasm build 'my rose'");
+  expect((await wasm("new", "my rose")).stdout).toMatch(/kagami\S* wasm build 'my rose'/);
   expectFailure(await wasm("new", "my rose", "--trigger"), "index.ts exists: choose a new or empty folder");
   const { compilerOptions } = JSON.parse(Buffer.from(read("my rose/tsconfig.json")).toString());
   expect(existsSync(resolve(cwd, "my rose", compilerOptions.paths["hifumi/contract"][0]))).toBe(true);

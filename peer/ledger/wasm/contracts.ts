@@ -4,6 +4,7 @@ import {
   EventBox,
   type Hash,
   type QueryRequest,
+  quote,
   TransactionRejectionReason,
   TriggerId,
 } from "../../../data-model/index.js";
@@ -17,6 +18,7 @@ import { bulkSteps } from "../world/meter.js";
 import { ENTRY } from "./abi.js";
 import { validateQuery } from "./executor.js";
 import type { Fault } from "./fault.js";
+import { logLine } from "./imports.js";
 import type { Entry } from "./instance.js";
 import { hashed, load, loadResident } from "./programs.js";
 import { contextOf, onFault, run } from "./run.js";
@@ -64,10 +66,15 @@ export function runTrigger(call: Call, { trigger, module, event, isWarm }: Modul
     TriggerId.encode(trigger),
     contextOf(caller, guests.stage.header(), EventBox.encode(event)),
   ]);
+  const failure = (fault: Fault): Refusal => {
+    // Its caller has been approved, and subscribers are told no cause.
+    logLine(guests, { level: "WARN", msg: `Trigger ${quote(trigger)} failed: ${fault.text}` });
+    return failureOf("trigger")(fault);
+  };
   onFault(() => {
     if (!isWarm) load(guests, module, "trigger");
     runChecked(call, { program: loadResident(module, "trigger"), name: ENTRY.trigger, context }, call.perform);
-  }, failureOf("trigger"));
+  }, failure);
 }
 
 /** Refuses a module that could never run as a trigger. Gives its hash. */

@@ -105,6 +105,12 @@ test("a match that a trigger raises waits for the next block, with its event", (
   expect(eventsShown(chain.block()).map(({ value }) => value.args.value)).toEqual(["passed on"]);
 });
 
+test("the log says why a run failed, though the module could not", () => {
+  const chain = startFull(wasmTrigger("spin", ALICE, triggerModule(FOREVER)));
+  chain.must(ALICE, execute("spin"));
+  expect(chain.last.logs).toEqual([{ level: "WARN", msg: 'Trigger "spin" failed: it ran out of fuel' }]);
+});
+
 test("a dry run shows a trigger its own events, and not those of the runs that wait", () => {
   const chain = startFull(watcher("second"), register.trigger("first", ALICE, [call("second", "waiting")]));
   chain.must(ALICE, execute("first"));
