@@ -1,4 +1,4 @@
-// What a module's code is given. The ledger provides it, in `peer/ledger/modules/`.
+// What a module's code is given. The peer provides it, in `peer/modules/`.
 import type { z } from "zod";
 import type {
   Account,

@@ -28,8 +28,10 @@ function id<T extends string>(codec: TextCodec<T>, description: string): z.ZodTy
     .meta({ title: codec.name, description });
 }
 
+const writtenAmount = z.union([z.string(), z.int()], 'expected a whole number, or text such as "12.50"');
+
 const amount: z.ZodType<Numeric, string | number> = z
-  .codec(z.union([z.string(), z.int()]), z.custom<Numeric>(Numeric.is, "Expected an amount, as made by amounts.of"), {
+  .codec(writtenAmount, z.custom<Numeric>(Numeric.is, "Expected an amount, as made by amounts.of"), {
     decode: (given, { issues }) => orIssue(issues, given, () => Numeric.from(given)),
     encode: (value) => value.toString(),
   })

@@ -32,6 +32,12 @@ function wording(issue: z.core.$ZodIssue): string {
       return `it does not have the expected form (${issue.format})`;
     case "unrecognized_keys":
       return `unknown field ${quote(issue.keys[0] ?? "")}`;
+    case "not_multiple_of":
+      return `expected a multiple of ${issue.divisor}`;
+    case "invalid_key":
+      return "it is not a valid key";
+    case "invalid_union":
+      return "it has none of the allowed forms";
     default:
       return "it is not a valid value";
   }

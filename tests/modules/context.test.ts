@@ -169,6 +169,23 @@ describe("tokens", () => {
     expect(chain.tokensOf(BOB)).toEqual([]);
   });
 
+  test.each([ROSE, "", "x@y", "ed0120zz@y", "a##b@c", "a$", "\0"])(
+    "do so even if their other fields hold %j",
+    (text) => {
+      const lax = module("lax", {
+        permissions: { CanAct: { payload: z.record(z.string(), z.string()), mayGrant: "anyone" } },
+      });
+      const others = ["account", "authority", "asset", "asset_definition", "nft", "trigger"].map((field) => [
+        field,
+        text,
+      ]);
+      const chain = chainWith([lax]);
+      chain.must(BOB, grant(token("lax/CanAct", { ...Object.fromEntries(others), domain: "garden" }), BOB));
+      chain.must(CAROL, unregister("Domain", "garden"));
+      expect(chain.tokensOf(BOB)).toEqual([]);
+    },
+  );
+
   test("a rule allows only by returning true", () => {
     const lax = module("lax", { instructions: { act: { allow: () => "no", run() {} } } });
     expect(chainWith([lax]).try(BOB, send("lax", "act"))).toBe("lax/act: the caller may not do this");

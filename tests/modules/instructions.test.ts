@@ -33,6 +33,8 @@ const shop = module("shop", {
       params: z.strictObject({
         to: types.account.optional(),
         lines: z.array(z.object({ price: types.amount, size: z.enum(["S", "L"]).optional() })).max(2),
+        boxes: z.record(types.domain, z.union([z.boolean(), z.array(z.int().multipleOf(6))])).optional(),
+        eggs: z.int().multipleOf(6).optional(),
         code: z.string().regex(/^\d+$/, "use digits").optional(),
       }),
       allow: ({ caller }) => caller === ALICE,
@@ -59,11 +61,17 @@ test.each([
 });
 
 test.each([
-  [{ lines: [{ price: 1 }, { price: 0.5 }] }, "params.lines[1].price: it is not a valid value"],
+  [
+    { lines: [{ price: 1 }, { price: 0.5 }] },
+    'params.lines[1].price: expected a whole number, or text such as "12.50"',
+  ],
   [{ lines: [{ price: "-1" }] }, 'params.lines[0].price: Failed to parse amount "-1": an amount cannot be negative'],
   [{ lines: [{ price: 1, size: "M" }] }, "params.lines[0].size: expected one of S, L"],
   [{ lines: [1, 2, 3].map((price) => ({ price })) }, "params.lines: expected at most 2 items"],
   [{ lines: [], to: "bob" }, "params.to: Failed to parse id: expected the form `public_key@domain`"],
+  [{ lines: [], eggs: 7 }, "params.eggs: expected a multiple of 6"],
+  [{ lines: [], boxes: { "a b": true } }, 'params.boxes."a b": it is not a valid key'],
+  [{ lines: [], boxes: { a: 1 } }, "params.boxes.a: it has none of the allowed forms"],
   [{ lines: [], code: "x" }, "params.code: use digits"],
   [{ lines: [], "odd key": 1 }, 'params: unknown field "odd key"'],
   [{ lines: [] }, "the order is empty"],

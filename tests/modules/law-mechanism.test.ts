@@ -147,7 +147,7 @@ test("only the domain's owner switches a law, with parameters that fit", () => {
     NOT_OWNER,
     NOT_OWNER,
     "Find.Domain",
-    "court/cap: params.most: it is not a valid value",
+    'court/cap: params.most: expected a whole number, or text such as "12.50"',
     'params.law: module court has no law "gravity"',
     'params.module: no module "senate" is installed',
     'Law "court/never" is not on in domain "wonderland"',

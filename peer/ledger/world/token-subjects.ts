@@ -55,23 +55,27 @@ export function moduleTokenName({ name }: Permission): { module: string; token: 
   return module === undefined || token === undefined ? undefined : { module, token };
 }
 
-/** A module's token names what its fields do, if they are called as those of the built-in tokens are. */
-function moduleTokenSubjects(permission: Permission): Subject[] {
-  if (moduleTokenName(permission) === undefined) return [];
-  const members = permission.payload.text.startsWith("{") ? Object.entries(JSON.parse(permission.payload.text)) : [];
-  return subjectsIn(Object.fromEntries(members.filter(([, value]) => typeof value === "string")));
+function keysIn(fields: Fields): Key[] | undefined {
+  try {
+    return subjectsIn(fields).map(subjectKey);
+  } catch (error) {
+    if (error instanceof ValueError) return undefined;
+    throw error;
+  }
+}
+
+/** A module's token names what its fields do, if they are called as those of the built-in tokens are and hold such ids. */
+function moduleTokenKeys(permission: Permission): Key[] {
+  const { text } = permission.payload;
+  if (moduleTokenName(permission) === undefined || !text.startsWith("{")) return [];
+  const members = Object.entries(JSON.parse(text)).filter(([, value]) => typeof value === "string");
+  return [...new Set(members.flatMap(([field, value]) => keysIn({ [field]: value }) ?? []))];
 }
 
 /** The keys of what a permission names, whatever it holds. */
 export function subjectKeysOf(permission: Permission): Key[] {
   const fields = fieldsOf(permission);
-  try {
-    if (fields !== undefined) return subjectsIn(fields).map(subjectKey);
-    return [FOREIGN_TOKENS, ...moduleTokenSubjects(permission).map(subjectKey)];
-  } catch (error) {
-    if (error instanceof ValueError) return [FOREIGN_TOKENS];
-    throw error;
-  }
+  return (fields && keysIn(fields)) ?? [FOREIGN_TOKENS, ...moduleTokenKeys(permission)];
 }
 
 /** What a built-in token names. It must be in its stored form. */
