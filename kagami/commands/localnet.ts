@@ -6,7 +6,7 @@ import { notEmpty, seedOption, wholeNumber } from "../arguments.js";
 import { warn } from "../failure.js";
 import { shellCommand } from "../installation.js";
 import { print } from "../io.js";
-import { addModules } from "../localnet/add-modules.js";
+import { addModules, howToInstall, notInstalled } from "../localnet/add-modules.js";
 import { type Customisation, createLocalnet } from "../localnet/create.js";
 import { CLIENT_CONFIG, type Endpoints, type Localnet, MAX_PEERS } from "../localnet/layout.js";
 import { DEFAULT_MODULES } from "../localnet/modules.js";
@@ -16,6 +16,7 @@ import { checkWishes, findLocalnet, type Wishes } from "../localnet/resume.js";
 import { startPeers } from "../localnet/start.js";
 import { describeRunning, interruption, supervise } from "../localnet/supervise.js";
 import { addModuleOptions, type ModuleOptions, modulesFrom } from "../module/options.js";
+import type { Prepared } from "../module/prepared.js";
 
 const DEFAULT_PEERS = 4;
 
@@ -50,14 +51,15 @@ async function customisationFor(options: Options): Promise<Customisation> {
   return { seed: options.seed, modules, checkBlock };
 }
 
-async function create(dir: string, options: Options): Promise<Localnet> {
+async function create(dir: string, options: Options): Promise<void> {
   // Before anything is written, so that the same folder can still be given other ports.
   const network = createLocalnet(dir, await endpointsFor(options), await customisationFor(options));
   print(`Wrote a new network to ${dir}`);
-  return network;
+  if (options.run) await run(network);
+  else explain(network);
 }
 
-async function resume(network: Localnet, options: Options): Promise<Localnet> {
+async function resume(network: Localnet, options: Options): Promise<void> {
   checkWishes(network, options);
   const unwanted = DEFAULT_MODULES.filter((name) => !options[name]);
   // The parameters may be for a default module, which a network need not have to be resumed.
@@ -71,15 +73,18 @@ async function resume(network: Localnet, options: Options): Promise<Localnet> {
     );
   }
   const added = await addModules(network, wanted, unwanted);
-  print(`Found a network in ${network.dir}; its keys and data are kept`, ...added);
-  return network;
+  print(`Found a network in ${network.dir}; its keys and data are kept`);
+  const advice = (pending: readonly Prepared[]): string[] => pending.flatMap((module) => howToInstall(network, module));
+  if (options.run) await run(network, async () => advice((await notInstalled(network, wanted)) ?? added));
+  else explain(network, advice(added));
 }
 
-async function run(network: Localnet): Promise<void> {
+/** `advice` is asked once the peers are ready. */
+async function run(network: Localnet, advice = async (): Promise<string[]> => []): Promise<void> {
   const signal = interruption();
   const processes = await startPeers(network.peers, signal);
   try {
-    if (!signal.aborted) print(...describeRunning(network, processes), "Press Ctrl-C to stop.");
+    if (!signal.aborted) print(...describeRunning(network, processes), ...(await advice()), "Press Ctrl-C to stop.");
     await supervise(processes, signal);
   } finally {
     await stopAll(processes);
@@ -101,11 +106,12 @@ async function runThrowAway(options: Options): Promise<void> {
   }
 }
 
-function explain({ dir, peers }: Localnet): void {
+function explain({ dir, peers }: Localnet, advice: readonly string[] = []): void {
   print(
     "Start all its peers by adding --run to this command, or each by itself:",
     ...peers.map((peer) => `  ${shellCommand("node", ...irohadArguments(peer))}`),
     `Client settings: ${join(dir, CLIENT_CONFIG)}`,
+    ...advice,
   );
 }
 
@@ -134,8 +140,6 @@ export function addLocalnet(program: Command): void {
     }
     const dir = resolve(options.outDir);
     const existing = await findLocalnet(dir);
-    const network = await (existing === undefined ? create(dir, options) : resume(existing, options));
-    if (options.run) await run(network);
-    else explain(network);
+    await (existing === undefined ? create(dir, options) : resume(existing, options));
   });
 }

@@ -9,6 +9,7 @@ import { readBytes } from "../io.js";
 import { bundlesOf, modulesSetting, type Prepared } from "../module/prepared.js";
 import { CLIENT_CONFIG, type Localnet, MODULES, peerConfigName } from "./layout.js";
 import { NEW_FOLDER } from "./resume.js";
+import { ask } from "./start.js";
 
 const CARRIAGE_RETURN = 13;
 const LIST = /^[ \t]*modules[ \t]*=[ \t]*\[/m;
@@ -49,24 +50,24 @@ function checkVersion(dir: string, { name, version }: ModulePin, held: readonly 
   );
 }
 
-function installing(dir: string, module: Prepared): string[] {
+export function howToInstall({ dir }: Localnet, module: Prepared): string[] {
   const { pin, params } = module;
   const args = [
     ...modulesSetting([module], join(dir, MODULES)),
     ...(params === undefined ? [] : ["--params", Json.of(params).text]),
   ];
   return [
-    `Its peers now have the code of ${pin.name} ${pin.version}. Once they have started with it, install it on the chain:`,
+    `The chain does not run ${pin.name} ${pin.version}. While its peers run with that code, this installs it:`,
     `  ${ownCommand("iroha", "--config", join(dir, CLIENT_CONFIG), "module", "install", ...args)}`,
   ];
 }
 
-/** Gives every peer what it lacks of `wanted`, and returns what to do next. Throws if one has any of `unwanted`. */
+/** Gives every peer what it lacks of `wanted`, and returns those. Throws if one has any of `unwanted`. */
 export async function addModules(
   { dir, peers }: Localnet,
   wanted: readonly Prepared[],
   unwanted: readonly string[],
-): Promise<string[]> {
+): Promise<Prepared[]> {
   if (wanted.length === 0 && unwanted.length === 0) return [];
   const { loadModules, loadPublicConfig } = await import("../../peer/index.js");
   const edits: [file: string, text: string][] = [];
@@ -87,12 +88,20 @@ export async function addModules(
     }
     if (lacking.length > 0) edits.push([file, await withModules(file, modulesSetting(lacking, `./${MODULES}`))]);
   }
-  for (const [name, bundle] of bundlesOf([...added])) {
+  for (const [name, bundle] of bundlesOf(wanted)) {
     attempt(`Cannot write to ${join(dir, MODULES)}`, () => {
       mkdirSync(join(dir, MODULES), { recursive: true });
       writeFileSync(join(dir, MODULES, name), bundle);
     });
   }
   for (const [file, text] of edits) replaceFile(file, text);
-  return [...added].flatMap((module) => installing(dir, module));
+  return [...added];
+}
+
+/** Those of `wanted` that a running network has not installed, unless its peer does not tell strangers. */
+export async function notInstalled({ peers }: Localnet, wanted: readonly Prepared[]): Promise<Prepared[] | undefined> {
+  if (wanted.length === 0) return [];
+  const node = await ask(`${peers[0]?.url}/v1/node`).catch(() => "closed" as const);
+  const pins = node === "closed" ? undefined : (node.modules as ModulePin[] | undefined);
+  return pins && wanted.filter(({ pin }) => !pins.some(({ hash }) => hash.toLowerCase() === pin.hash));
 }

@@ -9,7 +9,7 @@ export const READY_TIMEOUT_MS = 60_000;
 const POLL_MS = 25;
 const REPLY_TIMEOUT_MS = 5000;
 
-async function ask(url: string): Promise<Record<string, unknown> | "closed"> {
+export async function ask(url: string): Promise<Record<string, unknown> | "closed"> {
   const options = {
     agent: false,
     headers: { accept: "application/json" },

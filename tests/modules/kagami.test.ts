@@ -155,6 +155,7 @@ test("a kept network is given a later version and a second module, which `iroha`
   writeFileSync(settings, SAVED_FORMS.CRLF(`# Mine\n${readFileSync(settings, "utf8")}`));
 
   const more = ["-m", join(dir, "next.ts"), "-m", join(dir, "other.ts"), "--module-params", '{"other": {"fee": 1}}'];
+  expect((await kagami([...localnet, ...more])).stdout).toContain("The chain does not run hello 1.10.0");
   const program = background("kagami/kagami.js", [...localnet, ...more, "--run"]);
   await program.says("Press Ctrl-C");
   expect(readFileSync(settings, "utf8")).toMatch(/^# Mine\r\n([^\n]*\r\n)+$/);
