@@ -203,6 +203,43 @@ describe("a NaN", () => {
   });
 });
 
+/** A line for each of `times` calls of each module's `f`: its trap, and the fuel that is left. */
+function trapsUnder(flag, modules, { fuel = 1e9, times = 1 } = {}) {
+  const script = `import { readFileSync } from "node:fs";
+    import { compile, Guest } from ${JSON.stringify(pathToFileURL(builtFile("peer/ledger/wasm/instrument/index.js")))};
+    for (const text of JSON.parse(readFileSync(0, "utf8"))) {
+      const compiled = compile(Buffer.from(text));
+      for (let time = 0; time < ${times}; time++) {
+        const guest = new Guest(compiled, {}, { fuel: ${fuel}, memoryBytes: 65536 });
+        try { guest.call("f", 0); } catch (error) { console.log(error.kind, guest.fuel); }
+      }
+    }`;
+  // 864 KiB is the least stack that Node has by default on any machine.
+  return execFileSync(process.execPath, [flag, "--stack-size=864", "--input-type=module", "-e", script], {
+    input: JSON.stringify(modules),
+    encoding: "utf8",
+  });
+}
+
+test("a tiny function traps alike once the optimizer may have inlined it", () => {
+  const calling = (body, next = "(br 0)") => `(memory 1) (func $tiny (param i32) (result i32) ${body})
+    (func $f (export "f") (param i32)
+      (loop (drop (call $tiny (local.tee 0 (i32.add (local.get 0) (i32.const 1))))) ${next}))`;
+  const modules = [
+    calling("(i32.div_u (i32.const 1) (i32.sub (local.get 0) (i32.const 500000)))"),
+    calling("(i32.load (i32.shr_u (local.get 0) (i32.const 3)))"),
+    calling("local.get 0"),
+    calling("local.get 0", "(br_if 0 (i32.and (local.get 0) (i32.const 255))) (call $f (local.get 0))"),
+  ];
+  // Before Node 24, V8 inlines nothing, and cannot be made to wait for its optimizer.
+  const optimized = Number.parseInt(process.versions.node, 10) >= 24 ? "--wasm-sync-tier-up" : "--no-liftoff";
+  const [first, second] = ["--liftoff-only", optimized].map((flag) =>
+    trapsUnder(flag, modules, { fuel: 2e7, times: 3 }),
+  );
+  expect(first).toMatch(/^(arithmetic \d+\n){3}(out-of-bounds \d+\n){3}(fuel 0\n){3}(stack \d+\n){3}$/);
+  expect(second).toBe(first);
+});
+
 test("recursion ends at the same depth in each of the engine's compilers", () => {
   const recursive = (before, after, more = "") =>
     `(memory 1) (global $n (mut i32) (i32.const 0)) ${more}
@@ -220,19 +257,7 @@ test("recursion ends at the same depth in each of the engine's compilers", () =>
       `(func $many (result ${repeat(16, "i64")}) ${repeat(16, "(i64.load (i32.const 0))")})`,
     ),
   ];
-  const script = `import { readFileSync } from "node:fs";
-    import { compile, Guest } from ${JSON.stringify(pathToFileURL(builtFile("peer/ledger/wasm/instrument/index.js")))};
-    for (const text of JSON.parse(readFileSync(0, "utf8"))) {
-      const guest = new Guest(compile(Buffer.from(text)), {}, { fuel: 1e9, memoryBytes: 65536 });
-      try { guest.call("f", 0); } catch (error) { console.log(error.kind, guest.fuel); }
-    }`;
-  // 864 KiB is the least stack that Node has by default on any machine.
-  const [first, second] = ["--liftoff-only", "--no-liftoff"].map((tier) =>
-    execFileSync(process.execPath, [tier, "--stack-size=864", "--input-type=module", "-e", script], {
-      input: JSON.stringify(modules),
-      encoding: "utf8",
-    }),
-  );
+  const [first, second] = ["--liftoff-only", "--no-liftoff"].map((tier) => trapsUnder(tier, modules));
   expect(first).toMatch(/^(stack \d+\n){4}$/);
   expect(second).toBe(first);
 });
