@@ -1,16 +1,7 @@
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { cp, rm } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -23,7 +14,7 @@ import { ROOT } from "../client/run.js";
 
 const INSTALL_MS = 600_000;
 const scratch = mkdtempSync(join(tmpdir(), "hifumi-package-"));
-afterAll(() => rmSync(scratch, { recursive: true }));
+afterAll(() => rm(scratch, { recursive: true }));
 
 // Without what `npm run` adds, which would lead back to the checkout. A build of native code would fail.
 const outside = Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name));
@@ -39,7 +30,8 @@ async function run(cwd, command, ...args) {
 async function copyOfCheckout(name) {
   const copy = join(scratch, name);
   const files = (await run(ROOT, "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard")).split("\0");
-  for (const file of files) if (file !== "" && existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(copy, file));
+  for (const file of files)
+    if (file !== "" && existsSync(join(ROOT, file))) await cp(join(ROOT, file), join(copy, file));
   await run(copy, "git", "init");
   await run(copy, "git", "add", ".");
   await run(
