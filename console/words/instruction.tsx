@@ -82,7 +82,7 @@ function words(instruction: InstructionBox): VNode {
     case "SetParameter":
       return say`Set the parameter ${parameter(value)}`;
     case "Upgrade":
-      return say`Set the executor, a module of ${own(counted(value.executor.wasm.length, "byte"))}`;
+      return say`Set the executor to ${own(counted(value.executor.wasm.length, "byte"))} of WebAssembly`;
     case "Log":
       return say`Log ${snippet(value.msg)} at level ${own(value.level)}`;
     case "Custom": {

@@ -64,8 +64,24 @@ export function payload({ text }: Json): VNode | undefined {
   return text === "null" || text === "{}" ? undefined : say` with ${snippet(text)}`;
 }
 
+/** What Iroha's tokens are about, by the one member of their payload. */
+const SCOPES = new Map<string | undefined, Kind>([
+  ["account", "account"],
+  ["authority", "account"],
+  ["asset_definition", "asset"],
+  ["domain", "domain"],
+  ["nft", "nft"],
+  ["trigger", "trigger"],
+]);
+
+function scope(about: Json): VNode | undefined {
+  const [, member, id] = /^\{"(\w+)":"([^"\\]+)"\}$/.exec(about.text) ?? [];
+  const kind = SCOPES.get(member);
+  return kind === undefined || id === undefined ? payload(about) : say` for ${link(kind, id)}`;
+}
+
 export function permission({ name, payload: about }: Permission): VNode {
-  return say`permission ${snippet(name)}${payload(about)}`;
+  return say`permission ${snippet(name)}${scope(about)}`;
 }
 
 export function parameter(value: Parameter): VNode {

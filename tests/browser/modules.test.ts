@@ -1,5 +1,5 @@
 // A module that the console has never heard of, the shipped laws, and names.
-import { KeyPair, mint, names, register, transfer } from "hifumi/client";
+import { grant, KeyPair, mint, names, register, transfer } from "hifumi/client";
 import { startNetwork } from "hifumi/testing";
 import { afterAll, expect, test } from "vitest";
 import { SHOP } from "../api/sample.mjs";
@@ -91,9 +91,9 @@ test("an endpoint is asked without a key, by a name, and says why it refuses", a
     await button(endpoint, "Call").click();
     await sees(endpoint, answer);
   };
-  await ask("purchasesOf", { Account: "bob@wonderland" }, '"cup"');
-  await ask("purchasesOf", { Account: "nobody@wonderland" }, "No account has the name nobody@wonderland");
-  await ask("purchasesOf", { Account: "bob@wonderland", "Limit (optional)": "0" }, "params.limit");
+  await ask("history", { Account: "bob@wonderland" }, '"cup"');
+  await ask("history", { Account: "nobody@wonderland" }, "No account has the name nobody@wonderland");
+  await ask("history", { Account: "bob@wonderland", "Limit (optional)": "0" }, "params.limit");
   await ask("getItem", { Title: "cup" }, "That is not for sale");
 });
 
@@ -194,6 +194,7 @@ test("a payment to a name is rejected if the name changes hands after the previe
 test("these views fit a phone, and say what is missing", async () => {
   const { block_height } = await client.submit([
     shop.instructions.offer({ title: "w".repeat(200), price: 1, for_ms: 1 }),
+    grant.permission(client.module("laws").permissions.CanHold({ domain: "wonderland" }), { to: bob.account }),
     client.module("laws").laws.allowList.enable("wonderland", { accounts: [bob.account, carol.account] }),
   ]);
   const page = await open(url, PHONE);
@@ -203,7 +204,7 @@ test("these views fit a phone, and say what is missing", async () => {
     ["modules/names", "holders at"],
     ["modules/laws", "Record<AssetDefinitionId, Amount>"],
     ["domains/wonderland", "laws/allowList: accounts bob@wonderland"],
-    ["accounts/bob@wonderland", "Never"],
+    ["accounts/bob@wonderland", "permission laws/CanHold for wonderland"],
     [`accounts/${shop.account}`, "shop/withdrawn"],
     ["transactions?authority=bob@wonderland", "Call shop/buy"],
     [`blocks/${block_height}`, "laws/allowList in domain wonderland"],
