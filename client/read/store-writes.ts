@@ -28,7 +28,7 @@ export function storeWrites(
   };
   return list(
     torii,
-    (id) => `v1/modules/${id}/history`,
+    (id) => `v1/module-stores/${id}/history`,
     StoreWrite,
     { id: module, filters },
     shared,

@@ -54,7 +54,7 @@ function listsOf(spec) {
     nfts: "crown$garden",
     blocks: 2,
     domains: "garden",
-    modules: "shop",
+    "module-stores": "shop",
   };
   return Object.fromEntries(
     Object.entries(spec.paths)
@@ -109,7 +109,7 @@ async function schemathesisConfig(spec) {
   for (const [operation, member, dictionary] of [
     ["dryRun", "authority", "accounts"],
     ["shop_getItem", "title", "titles"],
-    ["shop_purchasesOf", "account", "accounts"],
+    ["shop_history", "account", "accounts"],
     ["names_get", "name", "names"],
     ["names_list", "domain", "domains"],
   ]) {

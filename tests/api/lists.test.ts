@@ -362,7 +362,7 @@ test("the other routes answer as the document says, so that every operation has"
     "genesis",
     "node",
     "modules",
-    "modules/names/history",
+    "module-stores/names/history",
     "domains/garden/laws",
   ];
   for (const path of [...histories.map((subject) => `${subject}/history`), ...others]) await api.request(`/v1/${path}`);

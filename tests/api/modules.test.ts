@@ -73,7 +73,7 @@ describe("a module's writes", () => {
   });
 
   test("are listed by module, store and entry, newest first", async () => {
-    const { items, total } = await get("modules/shop/history", { store: "items", key: "hat" });
+    const { items, total } = await get("module-stores/shop/history", { store: "items", key: "hat" });
     const hat = { store: "items", key: "hat" };
     expect(total).toBe(2);
     expect(items).toMatchObject([
@@ -218,9 +218,9 @@ test("the installed modules are described, and their endpoints answer as the doc
   expect(await reader.diff(1).all()).toContainEqual(
     expect.objectContaining({ kind: "module", id: "shop", value: { name, version, hash } }),
   );
-  expect(api.spec.components.schemas.shop_purchasesOf_result.items).toEqual({
+  expect(api.spec.components.schemas.shop_history_params.properties.after).toEqual({
     type: "array",
-    prefixItems: [expect.objectContaining({ type: "integer" }), { type: "string" }],
+    prefixItems: [expect.objectContaining({ type: "string" }), expect.objectContaining({ type: "integer" })],
     minItems: 2,
     maxItems: 2,
   });
@@ -230,7 +230,7 @@ test("the installed modules are described, and their endpoints answer as the doc
   ]);
   const call = (endpoint, params) =>
     api.request(`/v1/modules/shop/${endpoint}`, { method: "POST", body: JSON.stringify(params) });
-  expect((await call("purchasesOf", { account: carol.account })).body).toEqual([[1, "hat"]]);
+  expect((await call("history", { account: carol.account })).body).toEqual([{ sale: 1, title: "hat" }]);
   expect((await call("getItem", { title: "cup" })).body).toEqual({ seller: bob.account, price: "2", tags: [] });
   expect((await call("getItem", { title: "hat" })).body).toMatchObject({
     status: 422,
@@ -240,18 +240,18 @@ test("the installed modules are described, and their endpoints answer as the doc
 });
 
 test.each([
-  ["modules/absent/history", {}, 404],
-  ["modules/Shop/history", {}, 400, "module"],
-  ["modules/shop/history", { key: "hat" }, 400, "key"],
-  ["modules/shop/history", { store: "" }, 400, "store"],
+  ["module-stores/absent/history", {}, 404],
+  ["module-stores/Shop/history", {}, 400, "module"],
+  ["module-stores/shop/history", { key: "hat" }, 400, "key"],
+  ["module-stores/shop/history", { store: "" }, 400, "store"],
   ...["[]", "[null]", "[1.5]", "[", '"\\ud800"', "99999999999999999999"].map((key) => [
-    "modules/shop/history",
+    "module-stores/shop/history",
     { store: "items", key },
     400,
     "key",
   ]),
-  ["modules/shop/history", { cursor: "x" }, 400, "cursor"],
-  ["modules/shop/history", { store: "s".repeat(5000), key: "k".repeat(5000) }, 200],
+  ["module-stores/shop/history", { cursor: "x" }, 400, "cursor"],
+  ["module-stores/shop/history", { store: "s".repeat(5000), key: "k".repeat(5000) }, 200],
   ["domains/absent/laws", {}, 404],
   ["domains/a%20b/laws", {}, 400, "id"],
 ])("bad request %#: %s", async (path, query, status, parameter) => {
@@ -269,7 +269,7 @@ test("a closed peer shows its modules to accounts, their descriptions to its ope
     ["console/modules/names", undefined, 200, 200],
     ["docs", undefined, 200, 200],
     ["v1/modules", undefined, 401, 200],
-    ["v1/modules/names/history", undefined, 401, 401],
+    ["v1/module-stores/names/history", undefined, 401, 401],
     ["v1/domains/wonderland/laws", undefined, 401, 401],
     ["v1/modules/names/resolve", '{"names":[]}', 401, 401],
     ["v1/modules/absent/resolve", "{}", 401, 401],

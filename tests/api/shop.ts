@@ -89,11 +89,18 @@ export default defineModule({
       result: item,
       run: ({ stores }, { title }) => stores.items.get(title) ?? reject("That is not for sale"),
     },
-    purchasesOf: {
-      params: z.object({ account: types.account, limit: z.int().min(1).max(100).default(10) }),
-      result: z.array(z.tuple([z.int(), z.string()])),
-      run: ({ stores }, { account, limit }) =>
-        stores.purchases.range({ prefix: [account], limit }).map(({ key, value }) => [key[1], value]),
+    history: {
+      description: "What an account has bought",
+      params: z.object({
+        account: types.account,
+        limit: z.int().min(1).max(100).default(10),
+        after: z.tuple([types.account, z.int()]).optional(),
+      }),
+      result: z.array(z.object({ sale: z.int(), title: z.string() })),
+      run: ({ stores }, { account, limit, after }) =>
+        stores.purchases
+          .range({ prefix: [account], limit, after })
+          .map(({ key, value }) => ({ sale: key[1], title: value })),
     },
   },
 });

@@ -65,7 +65,8 @@ function itemAt(chain: PartReader, { height, index }: Position): JsonValue {
 export function moduleHistoryRoute({ backend }: Context): ApiRoute {
   return route({
     method: "GET",
-    path: "/v1/modules/{module}/history",
+    // Not below `/v1/modules/{module}`, where every name may be an endpoint's.
+    path: "/v1/module-stores/{module}/history",
     params: { module: readWith(ModuleName.fromJSON).meta({ type: "string" }) },
     query: {
       store: z.string().min(1).optional().describe("Only those to this store."),
