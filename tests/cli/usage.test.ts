@@ -46,7 +46,9 @@ test("every example in the help gets as far as the peer, or the file that it nam
       const [program, echoed] = wordsIn(step);
       result = program === "echo" ? { ...result, stdout: echoed } : await peer.attempt(step.slice(6), result.stdout);
     }
-    expect(result.stderr, example).toMatch(/^Error: .*(HTTP 404|has no name|no such file)/);
+    // It needs no peer.
+    if (example.includes("peer read-proof")) expect(result, example).toMatchObject({ code: 0, stderr: "" });
+    else expect(result.stderr, example).toMatch(/^Error: .*(HTTP 404|has no name|no such file)/);
   }
 });
 
