@@ -58,9 +58,10 @@ const SOURCES = {
   "a git URL": async () => `git+${pathToFileURL(await copyOfCheckout("cloned"))}`,
 };
 
-const ENTRY_POINTS = Object.keys(JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).exports)
-  .flatMap((path) => (path === "./modules/*" ? SHIPPED_MODULES.map((name) => `./modules/${name}`) : path))
-  .map((path) => path.replace(".", "hifumi"));
+const EXPORTS = Object.keys(JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).exports);
+const ENTRY_POINTS = [...new Set([...EXPORTS, ...SHIPPED_MODULES.map((name) => `./modules/${name}`)])].map((path) =>
+  path.replace(".", "hifumi"),
+);
 // One is AssemblyScript, which `modules.test.ts` compiles.
 const SCRIPTS = ENTRY_POINTS.filter((entry) => !["hifumi/contract", "hifumi/package.json"].includes(entry));
 
