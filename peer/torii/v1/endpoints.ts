@@ -6,7 +6,7 @@ import { json, problem, type Reply } from "../http/replies.js";
 import type { EndpointDescription, ModuleDescription } from "../modules.js";
 import { PluginError } from "../plugins.js";
 import { type ApiRoute, type DescribedRoute, route } from "./route.js";
-import { foreign } from "./schemas.js";
+import { foreign, takingIds } from "./schemas.js";
 
 export interface Endpoint extends EndpointDescription {
   readonly kind: "modules" | "plugins";
@@ -34,7 +34,7 @@ export function allEndpoints(context: Context): Endpoint[] {
 }
 
 function callModule({ backend, modules }: Context, name: string, endpoint: string, params: JsonValue): Reply {
-  const answer = withSnapshot(backend, (snapshot) => modules?.call(snapshot, name, endpoint, params));
+  const answer = withSnapshot(backend, (snapshot) => takingIds(() => modules?.call(snapshot, name, endpoint, params)));
   if (answer === undefined) return problem(404, `This chain has no module ${quote(name)}`);
   return answer.kind === "result" ? json(answer.value) : problem(STATUSES[answer.kind], answer.message);
 }

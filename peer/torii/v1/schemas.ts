@@ -1,6 +1,6 @@
 // The schemas that routes are declared from.
 import { z } from "zod";
-import { type Codec, type JsonValue, quote, type TextCodec, ValueError } from "../../../data-model/index.js";
+import { type Codec, type JsonValue, quote, type TextCodec, ValueError, withNames } from "../../../data-model/index.js";
 
 /** The key under which a JSON Schema refers to an entry of `CODECS`, until the OpenAPI document is put together. */
 export const CODEC_KEY = "x-codec";
@@ -11,12 +11,24 @@ function describedBy<S extends z.ZodType>(schema: S, codec: Codec<unknown>): S {
   return schema.meta({ [CODEC_KEY]: CODECS.indexOf(codec) });
 }
 
+function refuseName(name: string): never {
+  throw new ValueError(
+    `${quote(name)} is a name, and this API takes an account's id, as public_key@domain. ` +
+      `On a chain with Names, POST {"names": ["${name}"]} to /v1/modules/names/resolve for the id`,
+  );
+}
+
+/** While `read` runs, a name in an account's place is refused as a name, and not as a damaged key. */
+export function takingIds<T>(read: () => T): T {
+  return withNames(refuseName, read);
+}
+
 /** A schema that reads with a function which throws a `ValueError`. */
 export function readWith<T>(read: (json: JsonValue) => T): z.ZodType<T> {
   return z.unknown().transform((json, { issues }) => {
     try {
       if (json === undefined) throw new ValueError("It is missing");
-      return read(json as JsonValue);
+      return takingIds(() => read(json as JsonValue));
     } catch (error) {
       if (!(error instanceof ValueError)) throw error;
       issues.push({ code: "custom", message: error.reason, path: error.path, input: json });
