@@ -57,9 +57,12 @@ test("four peers reject each bad module for the same reason, and go on in agreem
     must(ask(start("FindTransactions", { fetchSize: 1 }))),
   ];
   const run = triggerModule([reader, must(send(oneRose(client)))]);
+  // In a large memory, and in every block from here on.
+  const loads = triggerModule(`(loop i32.const 60000 ${"i32.load ".repeat(100)} br 0)`, { pages: 200 });
   const triggers = [
     register.trigger("mint", { run, authority: client.account }),
     register.trigger("relay", { run: triggerModule(must(send(executeTrigger("mint")))), authority: client.account }),
+    register.trigger("loads", { run: loads, authority: client.account, on: on.everyBlock() }),
     register.trigger("spin", { run: triggerModule(FOREVER), authority: client.account }),
   ];
   await client.submit([...triggers, executeTrigger("spin"), executeTrigger("relay")], PATIENT);
