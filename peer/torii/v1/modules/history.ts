@@ -67,7 +67,7 @@ export function moduleHistoryRoute({ backend }: Context): ApiRoute {
     method: "GET",
     // Not below `/v1/modules/{module}`, where every name may be an endpoint's.
     path: "/v1/module-stores/{module}/history",
-    params: { module: readWith(ModuleName.fromJSON).meta({ type: "string" }) },
+    params: { module: readWith(ModuleName.fromJSON).meta({ type: "string", pattern: "^[a-z][a-zA-Z0-9-]*$" }) },
     query: {
       store: z.string().min(1).optional().describe("Only those to this store."),
       key: readWith((text) => partsIn(text as string))
