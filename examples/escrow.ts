@@ -9,6 +9,7 @@ import { amounts, defineModule, reject, transfer, types, z } from "hifumi/module
 const YEAR_MS = 365 * 86_400_000;
 const DECIMALS = 6;
 const PAGE_SIZE = 50;
+const MAX_ID_LENGTH = 512;
 
 // A balance has 28 digits, so a reward of 0.000…1 would leave the escrow no room for whole units.
 const amount = types.amount.refine(({ scale }) => scale <= DECIMALS, `expected at most ${DECIMALS} decimals`);
@@ -46,6 +47,8 @@ function find({ stores, time }: ReadContext<Escrow>, id: number): Task {
 }
 
 function lock({ stores, caller, self, asCaller }: Context<Escrow>, amount: Numeric): void {
+  // Settling puts the id in a key. A domain's name can be longer than a key, and the task could then never end.
+  if (caller.length > MAX_ID_LENGTH) reject(`An account's id may have at most ${MAX_ID_LENGTH} characters here`);
   if (!amount.isZero()) asCaller(transfer.asset(stores.asset.get(), { amount, from: caller, to: self }));
 }
 
@@ -74,7 +77,6 @@ function settle({ stores, tasks, time, emit }: BlockContext<Escrow>, task: Task,
 }
 
 function pay({ stores, self, asSelf }: BlockContext<Escrow>, { id, account }: z.output<typeof payee>): void {
-  // A balance has 28 digits, so a reward of 0.000…1 would leave the escrow no room for whole units.
   const amount = stores.owed.get([account, id]) ?? reject(`Task ${id} owes that account nothing`);
   stores.owed.delete([account, id]);
   asSelf(transfer.asset(stores.asset.get(), { amount, from: self, to: account }));

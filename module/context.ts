@@ -92,12 +92,14 @@ export interface LedgerReader {
   holds(account: AccountId, permission: Permission): boolean;
 }
 
-/** A change of balances. A mint has no `from`, and a burn has no `to`. */
+/** A change of balances. A mint has no `from`. A burn has no `to`, nor has a balance that goes with what is unregistered. */
 export interface Movement {
   readonly definition: AssetDefinitionId;
   readonly from: AccountId | null;
   readonly to: AccountId | null;
   readonly amount: Numeric;
+  /** Whose instruction it was: the authority of a transaction or trigger, a multisig account, or a module's account. */
+  readonly by: AccountId;
 }
 
 /** What a transaction, a trigger run or a task did, in order. */

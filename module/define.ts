@@ -9,6 +9,7 @@ import type {
   LawContext,
   MethodContext,
   MigrationContext,
+  Movement,
   Parsed,
   ReadContext,
   StateContext,
@@ -174,6 +175,8 @@ export function defineModule<
         NoInfer<At<LawStates, K>>
       >;
     };
+    /** Who may transfer or mint assets to the module's account, besides genesis and its own code. The default is nobody. */
+    readonly mayDeposit?: Rule<Of<Stores, Events, Permissions, Tasks>, Movement>;
     /** For other modules, which call them through `context.module`. */
     readonly methods?: Methods;
     /** Runs once, when the module is added: in genesis or later. */

@@ -107,7 +107,7 @@ export default defineModule({
   },
   laws: {
     dailyLimit: {
-      description: "Limits how much of an asset may leave one account, by transfer or burn, in any 24 hours",
+      description: "Limits how much of an asset may leave one account in any 24 hours",
       params: z.strictObject({
         limits: z
           .record(types.assetDefinition, types.amount)
@@ -120,13 +120,13 @@ export default defineModule({
       }),
       state: { key: z.tuple([types.assetDefinition, types.account]), value: z.array(outflow).default([]) },
       validate: ({ ledger }, { limits }) => requireAssets(ledger, Object.keys(limits) as AssetDefinitionId[]),
-      check({ domain, effects, state, time, ledger, caller }, { limits, exempt }) {
-        for (const { definition, from, units } of departures(effects.movements)) {
+      check({ domain, effects, state, time, ledger }, { limits, exempt }) {
+        // Or any domain could shelter an asset from its own issuer.
+        const counts = ({ definition, by }: Movement): boolean =>
+          domainOf(definition) === domain || (definition in limits && !ownsAsset(ledger, by, definition));
+        for (const { definition, from, units } of departures(effects.movements.filter(counts))) {
           const limit = limits[definition];
           if (limit === undefined || !rules(domain, definition, from) || exempt.includes(from)) continue;
-          // Or any domain could shelter an asset from its own issuer.
-          if (domainOf(definition) !== domain && ownsAsset(ledger, caller, definition)) continue;
-
           const recent = state.get([definition, from]).filter(({ last_ms }) => time < last_ms + DAY_MS);
           const left = recent.reduce((rest, { amount }) => rest - unitsIn(amount), unitsOf(limit));
           if (units > left) {

@@ -2,13 +2,16 @@ import {
   type AccountEvent,
   type AccountId,
   type AssetDefinitionEvent,
+  type AssetDefinitionId,
   type AssetEvent,
   DataEvent,
   DomainEvent,
+  type DomainId,
   EventBox,
   type InstructionBox,
   type Level,
   type NftEvent,
+  type Numeric,
 } from "../../data-model/index.js";
 import type { Guests } from "./guests.js";
 import type { Modules } from "./modules/code.js";
@@ -20,10 +23,22 @@ export interface LogEntry {
   readonly msg: string;
 }
 
+/** A change of balances, for modules. Events do not tell whose it was, nor what a removal took with it. */
+export interface Moved {
+  readonly definition: AssetDefinitionId;
+  readonly from: AccountId | null;
+  readonly to: AccountId | null;
+  readonly amount: Numeric;
+  readonly by: AccountId;
+  /** For a balance that went with something unregistered, the domain of that thing. */
+  readonly removedIn?: DomainId;
+}
+
 /** What a transaction or a trigger run leaves besides its writes. A failure discards these too. */
 export interface Effects {
   readonly world: World;
   readonly events: EventBox[];
+  readonly movements: Moved[];
   readonly logs: LogEntry[];
   readonly matches: Matches;
 }
@@ -41,6 +56,8 @@ export interface Call extends Workspace {
   readonly isGenesis: boolean;
   readonly timeMs: bigint;
   readonly modules: Modules;
+  /** The account of the module whose code has issued the instruction, if one has. */
+  readonly issuer: AccountId | undefined;
   /** A schedule may not start before this. */
   readonly earliestStartMs: bigint;
   /** How many multisig approvals it runs within. */
@@ -61,14 +78,15 @@ export interface Instruction<T> {
 
 /** Does `work` in a layer of its own, so that the caller can go on after a failure as if nothing had been tried. */
 export function atomically(call: Call, work: (inner: Call) => void): void {
-  const { events, logs } = call;
-  const [eventCount, logCount] = [events.length, logs.length];
+  const { events, movements, logs } = call;
+  const [eventCount, movementCount, logCount] = [events.length, movements.length, logs.length];
   const world = call.world.above();
   const matches = call.matches.above(world);
   try {
     work({ ...call, world, matches });
   } catch (error) {
     events.length = eventCount;
+    movements.length = movementCount;
     logs.length = logCount;
     throw error;
   }

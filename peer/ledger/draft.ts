@@ -68,15 +68,16 @@ export class Draft {
 
   /** `matching` is the same layer, with the meter that pays for matching events with triggers. */
   effects(world: World, matching: World = world): Effects {
-    return { world, events: [], logs: [], matches: new Matches(matching, this.order) };
+    return { world, events: [], movements: [], logs: [], matches: new Matches(matching, this.order) };
   }
 
   call(workspace: Workspace, caller: AccountId, isGenesis = false, earliestStartMs = this.#block.previousTimeMs): Call {
-    const { world, events, logs, matches, guests } = workspace;
+    const { world, events, movements, logs, matches, guests } = workspace;
     const timeMs = this.#block.header.creation_time_ms;
     return {
       world,
       events,
+      movements,
       logs,
       matches,
       guests,
@@ -84,6 +85,7 @@ export class Draft {
       isGenesis,
       timeMs,
       modules: this.modules,
+      issuer: undefined,
       earliestStartMs,
       depth: 0,
       perform: guests.executor === undefined ? perform : wasmHost().executeInstruction,
@@ -110,10 +112,13 @@ export class Draft {
     const meter = new Meter(budget);
     // Steps of its own, so that other people's triggers do not decide how much fits in a transaction.
     const matching = new Meter({ steps: budget.matchingSteps, bytes: budget.bytes });
-    const { world, events, logs, matches } = this.effects(new World(layer, meter), new World(layer, matching));
+    const { world, events, movements, logs, matches } = this.effects(
+      new World(layer, meter),
+      new World(layer, matching),
+    );
     const guests = new Guests(this.stage, this.#unmetered, budget.wasmSteps);
     try {
-      work({ world, events, logs, matches, guests });
+      work({ world, events, movements, logs, matches, guests });
       matches.record(this.receipts.length);
       if (completed !== undefined) events.push(completed(null));
       const receipt = { subject, rejection: null, events };

@@ -123,8 +123,8 @@ export const CACHE_BYTES = 16 * MIB;
 export const MAX_MODULES = 64;
 /** Calls of modules' code that run within one another. */
 export const MAX_MODULE_NESTING = 16;
-/** What the loops of a bundle pay, each time that they have made this many turns in one call. */
-export const LOOP_COST = { turns: 16_384, steps: 256 };
+/** What a bundle pays, each time that one call has made this many turns of its loops and calls of its functions. */
+export const LOOP_COST = { turns: 1024, steps: 16 };
 /** The JSON of one instruction's parameters, of one value in a store, and of one event. */
 export const MAX_MODULE_VALUE_BYTES = MIB;
 /** The key of one entry, and the parameters of one task or one token. */
@@ -132,6 +132,8 @@ export const MAX_MODULE_KEY_BYTES = 4096;
 /** What a module gives as its reason for a rejection. The rest is left out. */
 export const MAX_REASON_CHARACTERS = 1024;
 export const MAX_LAWS_PER_DOMAIN = 16;
+/** What reading one law's parameters may cost. Or a domain could put its balances out of their issuer's reach. */
+export const MAX_LAW_PARAMS_STEPS = 20_000;
 export const MAX_TASKS_PER_BLOCK = 1024;
 export const TASK_BUDGET: AttemptBudget = { ...TRIGGER_RUN_BUDGET, bytes: 2 * MIB };
 /** For each `beforeBlock` and each `afterBlock`. */

@@ -2,7 +2,7 @@
 import { compileFunction } from "node:vm";
 import { quote } from "../../data-model/index.js";
 import { confineTo, guardGlobals } from "./confine.js";
-import { countTurn } from "./frame.js";
+import { countCall, countTurn } from "./frame.js";
 import { ModuleError } from "./index.js";
 import { scan } from "./scan.js";
 import { absorbStrays } from "./strays.js";
@@ -12,7 +12,7 @@ const IMPORT =
   /^import\s*(?:([\w$]+)\s*,?\s*)?(?:\*\s*as\s+([\w$]+)\s*|\{([^}]*)\}\s*)?(?:from\s*)?["']([^"'\n]+)["'];?/gm;
 const EXPORT_LIST = /^export\s*\{([^}]*)\};?/gm;
 const EXPORT_DEFAULT = /^export\s+default\s/gm;
-const [IMPORTS, EXPORTS, TURN] = ["__hifumiImports", "__hifumiExports", "__hifumiTurn"];
+const [IMPORTS, EXPORTS, TURN, CALL] = ["__hifumiImports", "__hifumiExports", "__hifumiTurn", "__hifumiCall"];
 const MAX_LOADING_TURNS = 10_000_000;
 
 export function importsOf(source: string): string[] {
@@ -34,7 +34,7 @@ function onSameLines(original: string, replacement: string): string {
 
 /** The body of a function that does what the bundle does, with every line in its place. */
 function asFunctionBody(source: string): string {
-  const { source: counted, variables } = scan(source, TURN);
+  const { source: counted, variables } = scan(source, TURN, CALL);
   const body = counted
     .replace(IMPORT, (all, first?: string, whole?: string, list?: string, from?: string) => {
       const patterns = [first && `{ default: ${first} }`, whole, list && `{ ${list.replace(/\s+as\s+/g, ": ")} }`];
@@ -85,17 +85,19 @@ export function prepareBundle(
 ): () => Instance {
   requireExports(source, imports);
   // The last is in scope only to hide the global of that name.
-  const run = loading(() => compileFunction(asFunctionBody(source), [IMPORTS, EXPORTS, TURN, "process"], { filename }));
+  const run = loading(() =>
+    compileFunction(asFunctionBody(source), [IMPORTS, EXPORTS, TURN, CALL, "process"], { filename }),
+  );
   absorbStrays(filename);
   return () => {
     const exported: { default?: unknown } = {};
     let turnsLeft: number | undefined = MAX_LOADING_TURNS;
-    const turn = (): boolean => {
-      if (turnsLeft === undefined) countTurn();
+    const counter = (count: () => void) => (): boolean => {
+      if (turnsLeft === undefined) count();
       else if (--turnsLeft < 0) throw new ModuleError(`Its loops turn over ${MAX_LOADING_TURNS} times while it loads`);
       return true;
     };
-    const hasChanged = loading(() => watchVariables(run(imports, exported, turn)));
+    const hasChanged = loading(() => watchVariables(run(imports, exported, counter(countTurn), counter(countCall))));
     turnsLeft = undefined;
     if (exported.default === undefined) throw new ModuleError("It has no default export");
     return { definition: exported.default, hasChanged };

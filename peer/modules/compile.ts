@@ -14,8 +14,8 @@ import {
 } from "../../data-model/index.js";
 import type { StoreDeclaration } from "../../module/context.js";
 import type { Module } from "../../module/define.js";
-import type { Call } from "../ledger/call.js";
-import { ENDPOINT_BUDGET, MAX_MODULE_KEY_BYTES } from "../ledger/limits.js";
+import type { Call, Moved } from "../ledger/call.js";
+import { ENDPOINT_BUDGET, MAX_LAW_PARAMS_STEPS, MAX_MODULE_KEY_BYTES } from "../ledger/limits.js";
 import type { EndpointAnswer, Hook, LawCase, ModuleCode, Reading } from "../ledger/modules/code.js";
 import { dataEventsOf } from "../ledger/modules/effects.js";
 import { denied, Refusal, violation } from "../ledger/refusal.js";
@@ -24,11 +24,11 @@ import { guardGlobals } from "./confine.js";
 import { type ContextMaker, callees, contextMaker, declared, storeOf } from "./context.js";
 import { checkDefinition, type Definition } from "./definition.js";
 import { describeDefinition } from "./describe.js";
-import { effectsOf } from "./effects.js";
+import { effectsOf, movementOf } from "./effects.js";
 import { inModule, type Power, refuse, type Scope, settled } from "./frame.js";
 import { openStore } from "./stores.js";
 import { absorbStrays } from "./strays.js";
-import { fromJson, parsed, payFor, toJson } from "./values.js";
+import { fromJson, parsed, payFor, priceOf, toJson } from "./values.js";
 
 const HOOK_POWERS: Readonly<Record<Hook, Power>> = {
   beforeTransaction: "caller",
@@ -100,14 +100,19 @@ class Compiled implements ModuleCode {
     }
     const oldStore = (store: string, declaration: StoreDeclaration): object =>
       storeOf(name, String(store).toWellFormed(), declaration);
-    inModule(this.#scope(call, "migrate", "self"), () => migrate?.(this.#context({ oldStore }), from));
+    inModule(this.#scope(call, "migrate", "self"), () => {
+      paramsOf(undefined, given);
+      return migrate?.(this.#context({ oldStore }), from);
+    });
   }
 
   hook(call: Call, hook: Hook): void {
     const run = this.#definition[hook];
     if (run === undefined) return;
     inModule(this.#scope(call, hook, HOOK_POWERS[hook]), () =>
-      hook === "afterTransaction" ? run(this.#context(), effectsOf(dataEventsOf(call.events))) : run(this.#context()),
+      hook === "afterTransaction"
+        ? run(this.#context(), effectsOf(dataEventsOf(call.events), call.movements))
+        : run(this.#context()),
     );
   }
 
@@ -139,12 +144,21 @@ class Compiled implements ModuleCode {
     );
   }
 
+  mayDeposit(call: Call, movement: Moved): boolean {
+    const rule = this.#definition.mayDeposit;
+    return rule !== undefined && this.#allows(this.#scope(call, "mayDeposit", "read"), rule, movementOf(movement));
+  }
+
   lawParams(call: Call, name: string, domain: DomainId, given: unknown): Json {
     const law = this.#definition.laws.get(name);
     if (law === undefined) throw violation(`params.law: module ${this.pin.name} has no law ${quote(name)}`);
     return inModule(this.#scope(call, name, "read"), () => {
       const params = paramsOf(law.params, given);
       const stored = toJson(law.params, params, "params");
+      const price = priceOf(stored.text);
+      if (price > MAX_LAW_PARAMS_STEPS) {
+        refuse(`params: they would cost each transaction ${price} steps, and the limit is ${MAX_LAW_PARAMS_STEPS}`);
+      }
       settled(law.validate?.(this.#context({ domain }), params));
       return stored;
     });
@@ -158,7 +172,7 @@ class Compiled implements ModuleCode {
     inModule({ label, power: "read", call, refusal: denied }, () => {
       const state =
         law.state && openStore({ label: "state", prefix: stateKey, power: "read" }, law.state as StoreDeclaration);
-      const context = this.#context({ domain, state, effects: effectsOf(events, domain) });
+      const context = this.#context({ domain, state, effects: effectsOf(events, call.movements, domain) });
       return law.check(context, fromJson(law.params, params, "params"));
     });
   }

@@ -118,11 +118,11 @@ export function contextMaker(definition: Definition): ContextMaker {
   };
   const asSelf = (...instructions: InstructionBox[]): void => {
     requirePower("self", "issue instructions");
-    issue(instructions, (call) => ({ ...call, caller: self }));
+    issue(instructions, (call) => ({ ...call, caller: self, issuer: self }));
   };
   const asCaller = (...instructions: InstructionBox[]): void => {
     requirePower("caller", "act as the caller");
-    issue(instructions, (call) => call);
+    issue(instructions, (call) => ({ ...call, issuer: self }));
   };
   const other = ({ name }: { name: string }): object => methodsOf(module, String(name));
 

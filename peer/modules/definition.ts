@@ -62,6 +62,7 @@ const Definition = z.strictObject({
       check: handler,
     }),
   ),
+  mayDeposit: rule.optional(),
   methods: members(handler),
   genesis: z.strictObject({ params: schema.optional(), run: handler }).optional(),
   migrate: handler.optional(),

@@ -1,34 +1,24 @@
-import { type DataEvent, type DomainId, domainOf, splitAssetId } from "../../data-model/index.js";
+import { type DataEvent, type DomainId, domainOf } from "../../data-model/index.js";
 import type { Effects, Movement } from "../../module/context.js";
-import { assetEventOf, domainsOf } from "../ledger/modules/effects.js";
+import type { Moved } from "../ledger/call.js";
+import { domainsOf } from "../ledger/modules/effects.js";
 import { copyOf } from "./reader.js";
 
-/** Only a transfer adds to a balance right after it has taken from one. */
-function movementsOf(events: readonly DataEvent[]): Movement[] {
-  const movements: Movement[] = [];
-  for (let at = 0; at < events.length; at++) {
-    const event = assetEventOf(events[at]);
-    if (event?.kind !== "Added" && event?.kind !== "Removed") continue;
-    const { amount, asset } = event.value;
-    const { definition, account } = splitAssetId(asset);
-    const next = assetEventOf(events[at + 1]);
-    if (event.kind === "Added") movements.push({ definition, from: null, to: account, amount });
-    else if (next?.kind !== "Added") movements.push({ definition, from: account, to: null, amount });
-    else {
-      movements.push({ definition, from: account, to: splitAssetId(next.value.asset).account, amount });
-      at++;
-    }
-  }
-  return movements;
+export function movementOf({ definition, from, to, amount, by }: Moved): Movement {
+  return Object.freeze({ definition, from, to, amount: copyOf(amount), by });
 }
 
-/** All that the events show, or only what concerns one domain. */
-export function effectsOf(events: readonly DataEvent[], domain?: DomainId): Effects {
-  const concerns = ({ definition, from, to }: Movement): boolean =>
-    domain === undefined || [definition, from, to].some((id) => id !== null && domainOf(id) === domain);
+function concerns(domain: DomainId, { definition, from, to, removedIn }: Moved): boolean {
+  // Or whoever sent an account an asset under a law could keep that account from ever being unregistered.
+  if (removedIn !== undefined) return removedIn === domain;
+  return [definition, from, to].some((id) => id !== null && domainOf(id) === domain);
+}
+
+/** All that was done, or only what concerns one domain. */
+export function effectsOf(events: readonly DataEvent[], moved: readonly Moved[], domain?: DomainId): Effects {
   let copies: readonly DataEvent[] | undefined;
   return {
-    movements: copyOf(movementsOf(events).filter(concerns)),
+    movements: Object.freeze(moved.filter((one) => domain === undefined || concerns(domain, one)).map(movementOf)),
     get events() {
       copies ??= copyOf(events.filter((event) => domain === undefined || domainsOf(event).includes(domain)));
       return copies;

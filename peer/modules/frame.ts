@@ -28,8 +28,9 @@ export interface Scope {
 export interface Frame extends Scope {
   /** The first failure of anything that the code asked for. It stands even if the code catches it. */
   failure?: unknown;
-  /** Those of its loops that it has not paid for. */
+  /** Those that it has not paid for. */
   turns: number;
+  isInSchema: boolean;
 }
 
 let current: Frame | undefined;
@@ -82,6 +83,22 @@ export function countTurn(): void {
   inLedger(({ world }) => world.meter.spend(LOOP_COST.steps));
 }
 
+/** A call of a bundle's function counts as a turn, but not within a schema: zod calls some only on their first use. */
+export function countCall(): void {
+  if (current?.isInSchema === false) countTurn();
+}
+
+export function inSchema<T>(work: () => T): T {
+  const frame = currentFrame();
+  const before = frame.isInSchema;
+  frame.isInSchema = true;
+  try {
+    return work();
+  } finally {
+    frame.isInSchema = before;
+  }
+}
+
 function textOf(thrown: unknown): string {
   try {
     return String((thrown as Error | undefined)?.stack ?? thrown).slice(0, LOGGED_CHARACTERS);
@@ -122,6 +139,7 @@ export function inModule<T>(scope: Scope, code: () => T): T {
     refusal: scope.refusal,
     failure: undefined,
     turns: 0,
+    isInSchema: false,
   };
   const before = confineTo(object);
   current = frame;

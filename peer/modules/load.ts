@@ -22,8 +22,12 @@ function versionsOf(name: string): Promise<{ readonly default: Module }[]> {
 async function imported(specifier: string): Promise<object> {
   if (specifier === "hifumi/module") return library;
   if (specifier === "zod") return zod;
-  if (specifier.startsWith(SHIPPED_PREFIX))
-    return (await versionsOf(specifier.slice(SHIPPED_PREFIX.length))).at(-1) as object;
+  if (specifier.startsWith(SHIPPED_PREFIX)) {
+    const name = specifier.slice(SHIPPED_PREFIX.length);
+    await versionsOf(name);
+    // The name is all that `context.module` needs. The rest would differ between peers of different releases.
+    return { default: Object.freeze({ name }) };
+  }
   throw new ModuleError(
     `It imports ${quote(specifier)}, but a bundle may import only hifumi/module, ${SHIPPED_PREFIX}* and zod`,
   );

@@ -1,10 +1,11 @@
 import type { z } from "zod";
 import { type Json, KeyReader } from "../../data-model/index.js";
 import type { Cell, Entry, KeyPart, Range, Store, StoreDeclaration } from "../../module/context.js";
+import { payForKeys } from "../ledger/json-cost.js";
 import { MAX_MODULE_KEY_BYTES } from "../ledger/limits.js";
 import type { Key } from "../ledger/storage.js";
 import { keyBytes, partsKey, storeEntries } from "../ledger/world/module-tables.js";
-import { inLedger, type Power, refuse, requirePower } from "./frame.js";
+import { inLedger, inSchema, type Power, refuse, requirePower } from "./frame.js";
 import { encoded, fromJson, frozen, parsed, toJson } from "./values.js";
 
 export interface StorePlace {
@@ -18,6 +19,11 @@ export interface StorePlace {
 
 function isPart(part: unknown): part is KeyPart {
   return typeof part === "string" ? part.isWellFormed() : Number.isSafeInteger(part);
+}
+
+/** A key's schema checks that each account in it has a usable public key. */
+function payForAccounts(parts: readonly KeyPart[]): void {
+  inLedger(({ world }) => payForKeys(world.meter, parts as KeyPart[]));
 }
 
 /** The schema of each part of a key. */
@@ -63,6 +69,7 @@ function openMap(place: StorePlace, keySchema: z.ZodType, valueSchema: z.ZodType
 
   const keyOfParts = (parts: readonly unknown[]): Key => {
     if (!parts.every(isPart)) return refuse(`${root}: expected text or a whole number`);
+    payForAccounts(parts);
     const key = partsKey(parts);
     return key.length <= MAX_MODULE_KEY_BYTES
       ? key
@@ -75,11 +82,12 @@ function openMap(place: StorePlace, keySchema: z.ZodType, valueSchema: z.ZodType
   // A bound need not be a key that the schema allows: a range of names may begin at "".
   const boundOf = (given: unknown): Key => {
     const parts: unknown[] = Array.isArray(given) ? given : [given];
-    return prefix + keyOfParts(parts.map((part, at) => schemas[at]?.safeEncode(part).data ?? part));
+    return prefix + keyOfParts(parts.map((part, at) => inSchema(() => schemas[at]?.safeEncode(part).data) ?? part));
   };
   const entryOf = ([key, json]: readonly [Key, Json]): Entry<unknown, unknown> => {
     // The reader skips a first byte, which here is the last of the prefix.
     const parts = new KeyReader(keyBytes(key.slice(prefix.length - 1))).parts();
+    payForAccounts(parts);
     return { key: parsed(keySchema, isTuple ? parts : parts[0], root), value: entries.value(json) };
   };
 

@@ -3,9 +3,9 @@ import type { z } from "zod";
 import { Json, quote, ValueError } from "../../data-model/index.js";
 import { payForKeys } from "../ledger/json-cost.js";
 import { MAX_MODULE_VALUE_BYTES, MAX_REASON_CHARACTERS } from "../ledger/limits.js";
-import { denseSteps } from "../ledger/world/meter.js";
+import { denseSteps, Meter } from "../ledger/world/meter.js";
 import { textSize } from "../ledger/world/world.js";
-import { inLedger, refuse } from "./frame.js";
+import { inLedger, inSchema, refuse } from "./frame.js";
 
 /** Stands for zod's own wording, which can change with its version and its locale. */
 const UNWORDED = "\u0000";
@@ -58,23 +58,36 @@ function refuseIssue(root: string, { error }: z.ZodSafeParseResult<unknown>): ne
 
 /** What a schema makes of plain JSON. `root` begins the path in a refusal. */
 export function parsed(schema: z.ZodType, json: unknown, root: string): unknown {
-  const result = schema.safeParse(json);
-  // Only a second try pays for the options, which turn off zod's fast path.
-  return result.success ? result.data : refuseIssue(root, schema.safeParse(json, IN_OUR_WORDS));
+  return inSchema(() => {
+    const result = schema.safeParse(json);
+    // Only a second try pays for the options, which turn off zod's fast path.
+    return result.success ? result.data : refuseIssue(root, schema.safeParse(json, IN_OUR_WORDS));
+  });
 }
 
 /** The opposite: the plain JSON for a value of a schema. */
 export function encoded(schema: z.ZodType, value: unknown, root: string): unknown {
-  const result = schema.safeEncode(value);
-  return result.success ? result.data : refuseIssue(root, schema.safeEncode(value, IN_OUR_WORDS));
+  return inSchema(() => {
+    const result = schema.safeEncode(value);
+    return result.success ? result.data : refuseIssue(root, schema.safeEncode(value, IN_OUR_WORDS));
+  });
+}
+
+function charge(meter: Meter, text: string): void {
+  meter.spend(1 + 2 * denseSteps(text.length));
+  payForKeys(meter, text);
 }
 
 /** Pays for checking JSON text against a schema. */
 export function payFor(text: string): void {
-  inLedger(({ world: { meter } }) => {
-    meter.spend(1 + 2 * denseSteps(text.length));
-    payForKeys(meter, text);
-  });
+  inLedger(({ world }) => charge(world.meter, text));
+}
+
+/** The most that `payFor` takes. */
+export function priceOf(text: string): number {
+  const meter = new Meter();
+  charge(meter, text);
+  return meter.steps;
 }
 
 /** A value in the one spelling that is stored. */

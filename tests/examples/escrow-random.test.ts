@@ -66,16 +66,18 @@ async function play(operations, seen) {
   }
 
   async function toggle(set, key, on, off) {
-    const wasOn = set.delete(key);
-    if (!wasOn) set.add(key);
-    return ledger.submit(wasOn ? off : on);
+    const receipt = await ledger.submit(set.has(key) ? off : on);
+    if (!set.delete(key)) set.add(key);
+    return receipt;
   }
   const toggleLaw = (name, params) =>
     toggle(lawsOn, name, laws[name].enable("wonderland", params), laws[name].disable("wonderland"));
   async function toggleAccount(person) {
+    const [balance] = await roses(person);
+    const receipt = await toggle(absent, person, unregister.account(person), register.account(person));
     // Its balance goes with it, and its claims stay.
-    add(person, -(await roses(person))[0]);
-    return toggle(absent, person, unregister.account(person), register.account(person));
+    add(person, -balance);
+    return receipt;
   }
 
   async function perform({ name, who, pick, reward, deposit, accept, ms }) {

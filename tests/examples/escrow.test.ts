@@ -66,14 +66,27 @@ test.each([
   await expect(all.act(all[who], name, params)).rejects.toThrow(words);
 });
 
-test("a gift to the escrow, of however many decimals, is paid to nobody and stops no payment", async () => {
+test("the escrow takes no gift, which could leave its balance no room for whole units", async () => {
   const { ledger, act, roses, account, people } = await openEscrow();
   const [author, , giver] = people;
   await act(author, "post", { ...OFFER, reward: "0.5" });
   const gift = (amount, to) => transfer.asset(ROSE, { amount, from: giver, to });
-  await ledger.submit([gift(99, author), gift("1e-28", account)], { as: giver });
+  await expect(ledger.submit([gift(99, author), gift("1e-28", account)], { as: giver })).rejects.toThrow(
+    "The account of module escrow takes only what its own code moves",
+  );
+  await act(author, "post", { ...OFFER, reward: 50 });
+  expect(await roses(author, account)).toEqual([49.5, 50.5]);
+});
+
+test("a worker whose id fits no key cannot take a task, and so keep it from ending", async () => {
+  const { ledger, act, roses, people } = await openEscrow();
+  const domain = "d".repeat(5000);
+  await ledger.submit(register.domain(domain));
+  const worker = await ledger.newAccount(domain);
+  await act(people[0], "post", { ...OFFER, deposit: 0 });
+  await expect(act(worker, "take", { id: 1 })).rejects.toThrow("at most 512 characters");
   await ledger.advance(2 * TERM);
-  expect(await roses(author, account)).toEqual([199, 1e-28]);
+  expect(await roses(people[0])).toEqual([100]);
 });
 
 describe("a payment that fails holds up no other, and is claimed once, when it can be made:", () => {

@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { burn, mint, on, register, transfer, unregister } from "hifumi/client";
 import { describe, expect, test } from "vitest";
+import * as build from "../ledger/build.js";
+import { accountOf, times } from "../ledger/chain.js";
 import { cast, DAY, HOUR, ROSE } from "./cast.js";
 
 const BROKEN = /Law laws\/dailyLimit of domain .wonderland./;
@@ -67,9 +69,17 @@ test("a transfer to oneself neither counts nor makes room", async () => {
 test("an account that is unregistered and registered again keeps its count", async () => {
   const { ledger, send, rabbit, hatter } = await limited();
   await send(rabbit, hatter, 100);
-  await ledger.submit([unregister.account(rabbit), register.account(rabbit)]);
-  await send(hatter, rabbit, 50);
-  await expect(send(rabbit, hatter, 1)).rejects.toThrow(BROKEN);
+  await send(hatter, rabbit, 100);
+  await ledger.submit([unregister.account(hatter), register.account(hatter)]);
+  await ledger.submit(mint.asset(ROSE, { amount: 50, to: hatter }));
+  await expect(send(hatter, rabbit, 1)).rejects.toThrow(BROKEN);
+});
+
+test("unregistering an account or the asset is no way round", async () => {
+  const { ledger, roses, rabbit } = await limited();
+  await expect(ledger.submit(unregister.account(rabbit), { as: rabbit })).rejects.toThrow(`1000 of ${ROSE} is over`);
+  await expect(ledger.submit(unregister.assetDefinition(ROSE))).rejects.toThrow(BROKEN);
+  expect(await roses(rabbit)).toBe("1000");
 });
 
 test("the least and the greatest amounts are summed exactly", async () => {
@@ -168,6 +178,41 @@ describe("between domains", () => {
     await expect(send(knave, rabbit, 1)).rejects.toThrow(/dailyLimit of domain .garden./);
     await ledger.submit(transfer.asset(ROSE, { amount: 500, from: knave, to: rabbit }));
     expect(await roses(rabbit)).toBe("1000");
+  });
+
+  test("an issuer that is a multisig account is free of it too, whoever approves last", async () => {
+    const { ledger, dailyLimit, send, roses, alice, rabbit, hatter, queen, knave } = await cast();
+    const bank = accountOf("bank");
+    await ledger.submit(dailyLimit.enable("garden", { limits: { [ROSE]: 0 } }), { as: queen });
+    await send(rabbit, knave, 500);
+    await ledger.submit([
+      build.multisig.register(bank, { [rabbit]: 1, [hatter]: 1 }, 2),
+      transfer.assetDefinition(ROSE, { from: alice, to: bank }),
+    ]);
+    const recall = [transfer.asset(ROSE, { amount: 500, from: knave, to: bank })];
+    await ledger.submit(build.multisig.propose(bank, recall), { as: rabbit });
+    await ledger.submit(build.multisig.approve(bank, recall), { as: hatter });
+    expect(await roses(bank)).toBe("500");
+  });
+
+  test("no limit keeps another domain from unregistering its account or its asset", async () => {
+    const { ledger, dailyLimit, roses, rabbit, queen, knave } = await limited();
+    await ledger.submit([queen, knave].map((to) => mint.asset(ROSE, { amount: 500, to })));
+    await ledger.submit(unregister.account(knave), { as: queen });
+    await ledger.submit(dailyLimit.enable("garden", { limits: { [ROSE]: 0 } }), { as: queen });
+    await ledger.submit([dailyLimit.disable("wonderland"), unregister.assetDefinition(ROSE)]);
+    expect([await roses(queen), await roses(rabbit)]).toEqual(["0", "0"]);
+  });
+
+  test("nor can a domain shelter an asset behind parameters that take a transaction's budget to read", async () => {
+    const { ledger, dailyLimit, queen } = await cast();
+    const exempt = times(256, (n) => accountOf(`exempt ${n}`));
+    const enable = (exempt) =>
+      ledger.submit(dailyLimit.enable("garden", { limits: { [ROSE]: 1 }, exempt }), { as: queen });
+    await enable(exempt);
+    await expect(enable(exempt.map((id) => id + "d".repeat(2000)))).rejects.toThrow(
+      /they would cost each transaction \d+ steps, and the limit is 20000/,
+    );
   });
 });
 

@@ -11,6 +11,7 @@ const eleven = (from, to) => transfer.asset(ROSE, { amount: 11, from, to });
 const relay = defineModule({
   name: "relay",
   version: "1.0.0",
+  mayDeposit: "anyone",
   instructions: {
     now: { params, allow: "anyone", run: ({ asCaller, caller }, { to }) => asCaller(eleven(caller, to)) },
     later: { params, allow: "anyone", run: ({ tasks, time }, given) => tasks.pay.schedule(time, given) },

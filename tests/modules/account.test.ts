@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { acceptanceFault } from "../../peer/queue/admission.js";
 import { burn, execute, grant, mint, multisig, pay, register, token, transfer, unregister } from "../ledger/build.js";
 import { ALICE, accountOf, BOB, DINAH, GENESIS, ROSE, roses } from "../ledger/chain.js";
-import { chainWith, module } from "./ledger.js";
+import { chainWith, module, open } from "./ledger.js";
 
 const VAULT = moduleAccount("vault");
 const KEPT = "Only module vault can part with what its account holds";
@@ -69,6 +69,26 @@ test.each([
     ["6", "4", undefined],
     { "vault/acts": 1 },
   ]);
+});
+
+test("it takes only what its own code moves, or what its rule allows", () => {
+  const [JAR, RELAY] = ["jar", "relay"].map(moduleAccount);
+  const jar = module("jar", { mayDeposit: ({ caller }, { amount, by }) => amount.scale === 0 && by === caller });
+  const relay = module("relay", { instructions: open({ on: ({ asCaller }) => asCaller(pay(roses(BOB), 1, VAULT)) }) });
+  const chain = chainWith([vault, jar, relay], [], mint(1, roses(VAULT)));
+  const refused = (name) =>
+    `The account of module ${name} takes only what its own code moves, or its \`mayDeposit\` allows`;
+  expect([
+    chain.try(BOB, pay(roses(BOB), 1, VAULT)),
+    chain.try(ALICE, mint(1, roses(VAULT))),
+    chain.try(BOB, send("relay", "on")),
+    chain.try(BOB, act({ caller: [send("relay", "on")] })),
+    chain.try(BOB, act({ self: [pay(roses(VAULT), 1, RELAY)] })),
+    chain.try(BOB, act({ caller: [pay(roses(BOB), 1, VAULT)] }), pay(roses(BOB), 1, VAULT)),
+    chain.try(BOB, pay(roses(BOB), "0.5", JAR)),
+    chain.try(BOB, pay(roses(BOB), 2, JAR)),
+  ]).toEqual([...["vault", "vault", "vault", "vault", "relay", "vault", "jar"].map(refused), "ok"]);
+  expect([VAULT, JAR].map((id) => chain.balance(roses(id)))).toEqual(["1", "2"]);
 });
 
 test("it can be given a token", () => {

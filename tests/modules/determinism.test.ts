@@ -90,6 +90,9 @@ describe.each([
   ["an endless loop", "while (true) {}"],
   ["an endless loop that catches everything", "for (;;) try { do {} while (1); } catch {}"],
   ["endless reading that catches everything", "for (let n = 0; n >= 0; n++) try { c.stores.note.get(); } catch {}"],
+  ["a for…of that feeds itself", "const all = new Set([0]); for (const n of all) all.add(n + 1).delete(n);"],
+  ["recursion that is shallow and vast", "const twice = (n) => n && twice(n - 1) + twice(n - 1); twice(64);"],
+  ["callbacks within callbacks", "const a = Array(9999).fill(0); a.some(() => a.some(() => a.some((n) => n)));"],
   ["endless recursion", "const down = () => down() + 1; down();"],
   ["endless recursion that reads", "const down = () => [c.stores.note.get(), down()]; down();"],
 ])("%s", (_, code) => {
@@ -138,20 +141,42 @@ test.each([
   ["for (;;) {}", "for (;T();) {}"],
   [
     "for (let f = () => { a; b; }; f(); i++) for (;j;) ;",
-    "for (let f = () => { a; b; };T(), f(); i++) for (;T(),j;) ;",
+    "for (let f = () => {C(); a; b; };T(), f(); i++) for (;T(),j;) ;",
   ],
-  ["`$\x7b(() => { while (a); })()} while (b)`", "`$\x7b(() => { while (T(),a); })()} while (b)`"],
+  ["`$\x7b(() => { while (a); })()} while (b)`", "`$\x7b(() => {C(); while (T(),a); })()} while (b)`"],
   ["x = (a) / 2; while (b) y = c / 2", "x = (a) / 2; while (T(),b) y = c / 2"],
   ["if (a) /'/.test(b); while (c) d = '1'", "if (a) /'/.test(b); while (T(),c) d = '1'"],
+  ["if (a) for (b of c) d(); else e();", "if (a) for (b of c)if(!T());else  d(); else e();"],
+  ["for (const a in b) { c; }", "for (const a in b)if(!T());else  { c; }"],
+  ["for (let of = 0; of; ) ;", "for (let of = 0;T(), of; ) ;"],
+  ["a => b => c ?? /=> d/", "a =>!C()?0: b =>!C()?0: c ?? /=> d/"],
+  ["function f(a = () => ({})) {}", "function f(a = () =>!C()?0: ({})) {C();}"],
+  ["class A extends f({}) { get b() {} for(c) {} }", "class A extends f({}) { get b() {C();} for(c) {} }"],
+  [
+    "x = { extends: 1, f() {} }; y.extends; g = () => {}",
+    "x = { extends: 1, f() {C();} }; y.extends; g = () => {C();}",
+  ],
   ...[
-    "for (const a of b) { c; }",
+    "switch (a) { case 1: if (b) {} }",
     'Symbol.for("a"); b.while(c);',
     '\'while (a)\' + "\\" while (b)" // while (c)\n/* for (;;) */',
     "x = /[/]while (a)/g; return /while (b)/",
     "`\\` while (a) $\x7b`while (b)`} $\x7b/while (c)/}`",
   ].map((source) => [source, source]),
-])("the loops of %j are counted, and its text is left alone", (source, counted) => {
-  expect(scan(source, "T").source).toBe(counted);
+])("the loops and calls of %j are counted, and its text is left alone", (source, counted) => {
+  expect(scan(source, "T", "C").source).toBe(counted);
+});
+
+test("what zod calls only on a schema's first use costs nothing, so a peer that has just started agrees", async () => {
+  const members = `instructions: { act: { allow: "anyone", run({ stores }) { stores.note.get([0]); } } },
+    stores: { note: { key: z.tuple([z.int().refine(() => (warm(), true))]), value: z.int() } }`;
+  const top = `const a = Array(5000).fill(0), warm = ((left) => () => { if (left.pop()) a.some(() => a.some(() => 0)); })([1]);`;
+  expect(chainWith([await load(bundle("m", members, top))]).try(BOB, ACT)).toBe("ok");
+});
+
+test("a bundle sees only the name of a shipped module, whose other members differ between releases", async () => {
+  const chain = await chainRunning("return names;", 'import names from "hifumi/modules/names";');
+  expect(chain.ask("m", "ask")).toEqual({ name: "names" });
 });
 
 test.each([

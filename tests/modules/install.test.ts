@@ -136,6 +136,11 @@ describe("upgrading", () => {
     expect(chain.ledger.modules).toEqual([codeOf(v1).pin]);
   });
 
+  test("takes no parameters, which only a module's genesis would get", () => {
+    const chain = chainWith([v1], [v2]);
+    expect(chain.try(ALICE, chain.install(v2, { fee: 2 }))).toBe("notes/migrate: params: it takes none");
+  });
+
   test("has room for 10,000 short entries", () => {
     const chain = chainWith([v1], [v2], write(10_000));
     chain.checksCold = false;

@@ -54,6 +54,11 @@ test.each([
     '{"module":"system","instruction":"enableLaw","params":{"domain":"a b"}}',
     expect.stringMatching(/^system\/enableLaw: params.domain: /),
   ],
+  [
+    '{"module":"system","instruction":"enableLaw","params":{"domain":"a","module":"b","law":"c","parms":{}}}',
+    'system/enableLaw: params: unknown field "parms"',
+  ],
+  ['{"module":"shop","instruction":"order","param":{}}', 'unknown field "param"'],
   ['{"module":"shop","instruction":"order","params":7}', "shop/order: params: expected object"],
   ['{"module":"shop","instruction":"order"}', "shop/order: params.lines: expected array"],
 ])("the payload %s is rejected", (text, reason) => {

@@ -193,6 +193,37 @@ test("a law sees its domain's assets wherever they go, its accounts' other asset
   expect(shown(CAROL, setKey("Domain", "garden"))).toEqual([CAROL, [], ["Domain.MetadataInserted"]]);
 });
 
+test("a law is told whose instruction each movement was, and nothing of one that was undone", () => {
+  const chain = capped();
+  chain.must(ALICE, enable("watch"));
+  const movers = (way) => {
+    seen = [];
+    way();
+    return seen.at(-1).movements.map(({ by }) => by);
+  };
+  const undone = contract([ignore(call(toDinah(1000))), must(call(toDinah(1)))]);
+  expect([
+    movers(() => WAYS["a multisig account"](chain, 1)),
+    movers(() => WAYS["a module's task"](chain, 1)),
+    movers(() => chain.must(ALICE, pay(roses(BOB), 1, DINAH))),
+    movers(() => chain.must(ALICE, undone)),
+  ]).toEqual([[JOINT], [COURT], [ALICE], [ALICE]]);
+});
+
+test.each([
+  ["Account", BOB, ALICE, { wonderland: [`tulip#garden ${BOB} 3`, `rose#wonderland ${BOB} 10`], garden: [] }],
+  ["AssetDefinition", "tulip#garden", CAROL, { wonderland: [], garden: [`tulip#garden ${BOB} 3`] }],
+  ["Domain", "garden", CAROL, { wonderland: [] }],
+])("the balances that go with an unregistered %s are burns to the laws of its domain alone", (kind, id, by, burns) => {
+  const chain = chainWith([court], [], enable("watch"), enable("watch", {}, "garden"));
+  chain.must(CAROL, register.definition("tulip#garden"), mint(3, `tulip#garden#${BOB}`));
+  seen = [];
+  chain.must(by, unregister(kind, id));
+  const shown = ({ definition, from, amount }) => `${definition} ${from} ${amount}`;
+  expect(Object.fromEntries(seen.map(({ domain, movements }) => [domain, movements.map(shown)]))).toEqual(burns);
+  for (const movement of seen.flatMap(({ movements }) => movements)) expect(movement).toMatchObject({ to: null, by });
+});
+
 test.each([
   ["never", "nothing may change"],
   ["crash", "it threw an exception, which is in the peer's log"],

@@ -1,8 +1,8 @@
 import fc from "fast-check";
-import { moduleInstruction as send } from "hifumi/data-model";
+import { KeyPair, moduleInstruction as send } from "hifumi/data-model";
 import { amounts, types, z } from "hifumi/module";
 import { expect, test } from "vitest";
-import { ALICE, BOB } from "../ledger/chain.js";
+import { ALICE, BOB, times } from "../ledger/chain.js";
 import { chainWith, module, open } from "./ledger.js";
 
 const STORES = {
@@ -153,4 +153,16 @@ test("stores and modules whose names begin alike keep apart", () => {
   const chain = chainWith([make("a"), make("ab")]);
   chain.must(BOB, send("a", "fill"), send("ab", "fill"));
   expect([chain.ask("a", "list"), Object.keys(chain.entries()).length]).toEqual([[{ key: "c", value: "a b" }], 4]);
+});
+
+test("the accounts in keys are paid for, as those in values are", () => {
+  const { run, attempt } = workbench();
+  const ids = times(
+    200,
+    (n) => `${KeyPair.fromSeed(new Uint8Array(32).fill(n + 1), "bls_normal").publicKey}@wonderland`,
+  );
+  const store = (c, ids) => ids.map((id) => c.stores.purses.set(id, { amount: amounts.of(1), tags: [] }));
+  expect(attempt((c) => store(c, ids))).toBe("TooComplex");
+  for (const half of [ids.slice(0, 100), ids.slice(100)]) run((c) => store(c, half));
+  expect([100, 200].map((limit) => attempt((c) => c.stores.purses.range({ limit })))).toEqual(["ok", "TooComplex"]);
 });

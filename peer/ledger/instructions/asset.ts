@@ -6,6 +6,7 @@ import {
   type AssetId,
   assetId,
   type Directed,
+  type DomainId,
   FindError,
   InstructionEvaluationError,
   InstructionExecutionError,
@@ -16,7 +17,7 @@ import {
 } from "../../../data-model/index.js";
 import { type Call, type Effects, emitAsset, emitDefinition, type Instruction } from "../call.js";
 import { findAccount, findDefinition } from "../find.js";
-import { requireModuleConsent } from "../modules/accounts.js";
+import { admitMovement } from "../modules/accounts.js";
 import { holds, needs, ownsAccount, ownsDefinition } from "../permissions/rights.js";
 import { failed, missing, overflow } from "../refusal.js";
 import { assets, definitions } from "../world/tables.js";
@@ -70,6 +71,14 @@ export function lowerTotal(effects: Effects, definition: AssetDefinition, amount
   setTotal(effects, definition, exact(definition.total_quantity.checkedSub(amount)));
 }
 
+/** Deletes a balance along with something of the domain `removedIn` that is being unregistered. */
+export function eraseBalance({ world, movements, caller }: Call, id: AssetId, removedIn: DomainId): void {
+  const amount = world.peek(assets, id)?.value ?? Numeric.ZERO;
+  world.delete(assets, id);
+  const { definition, account } = splitAssetId(id);
+  if (!amount.isZero()) movements.push({ definition, from: account, to: null, amount, by: caller, removedIn });
+}
+
 /** Whether the caller may do this to a balance as the definition's owner, or by a token. */
 function manages(call: Call, verb: "Mint" | "Burn" | "Transfer", asset: AssetId): boolean {
   const asset_definition = splitAssetId(asset).definition;
@@ -88,6 +97,7 @@ export const mintAsset: Instruction<Directed<Numeric, AssetId>> = {
     const definition = definitionFor(call.world, asset, amount);
     if (definition.mintable === "Not") throw failed(InstructionExecutionError.Mintability("MintUnmintable"));
     if (definition.mintable === "Once") emitDefinition(call, AssetDefinitionEvent.MintabilityChanged(definition.id));
+    admitMovement(call, definition.id, null, splitAssetId(asset).account, amount);
     credit(call, asset, amount);
     const mintable = definition.mintable === "Once" ? "Not" : definition.mintable;
     setTotal(call, { ...definition, mintable }, exact(definition.total_quantity.checkedAdd(amount)));
@@ -103,7 +113,7 @@ export const burnAsset: Instruction<Directed<Numeric, AssetId>> = {
   ),
   apply(call, { object: amount, destination: asset }) {
     const definition = definitionFor(call.world, asset, amount);
-    requireModuleConsent(call, splitAssetId(asset).account);
+    admitMovement(call, definition.id, splitAssetId(asset).account, null, amount);
     debit(call.world, asset, amount);
     lowerTotal(call, definition, amount);
     emitAsset(call, AssetEvent.Removed({ asset, amount }));
@@ -116,8 +126,9 @@ export const transferAsset: Instruction<Transfer<AssetId, Numeric>> = {
     (call, { source }) => ownsAccount(call, splitAssetId(source).account) || manages(call, "Transfer", source),
   ),
   apply(call, { source, object: amount, destination }) {
-    const target = assetId(definitionFor(call.world, source, amount).id, destination);
-    requireModuleConsent(call, splitAssetId(source).account);
+    const { id } = definitionFor(call.world, source, amount);
+    const target = assetId(id, destination);
+    admitMovement(call, id, splitAssetId(source).account, destination, amount);
     debit(call.world, source, amount);
     credit(call, target, amount);
     emitAsset(call, AssetEvent.Removed({ asset: source, amount }));

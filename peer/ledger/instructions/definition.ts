@@ -20,7 +20,8 @@ import { revokeTokensOf } from "../permissions/holdings.js";
 import { alwaysNeeds, holds, needs, ownsAccount, ownsDefinition, ownsDomain } from "../permissions/rights.js";
 import { missing, repeated } from "../refusal.js";
 import { definitionKey } from "../world/keys.js";
-import { assets, definitions, holders } from "../world/tables.js";
+import { definitions, holders } from "../world/tables.js";
+import { eraseBalance } from "./asset.js";
 import { listAll } from "./listing.js";
 import { metadataField, metadataInstructions, requireNewEntity } from "./metadata.js";
 import { ownership } from "./ownership.js";
@@ -56,7 +57,7 @@ export const unregisterDefinition: Instruction<Registration<AssetDefinitionId>> 
     revokeTokensOf(call, { kind: "AssetDefinition", value: id });
     for (const account of listAll(world, holders, definitionKey(id))) {
       const asset = assetId(id, account);
-      world.delete(assets, asset);
+      eraseBalance(call, asset, domainOf(id));
       emitAsset(call, AssetEvent.Deleted(asset));
     }
     world.delete(definitions, id);

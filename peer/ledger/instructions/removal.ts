@@ -12,7 +12,7 @@ import {
   type Registration,
   splitAssetId,
 } from "../../../data-model/index.js";
-import { type Effects, emitAccount, emitAsset, emitDomain, type Instruction } from "../call.js";
+import { type Call, type Effects, emitAccount, emitAsset, emitDomain, type Instruction } from "../call.js";
 import { findAccount, findDefinition, findDomain, findTrigger } from "../find.js";
 import { repealAll } from "../modules/laws.js";
 import { revokeTokensOf, revokeTokensUnder } from "../permissions/holdings.js";
@@ -24,7 +24,7 @@ import { accountKey, definitionKey, textKey } from "../world/keys.js";
 import * as tables from "../world/tables.js";
 import { withinDomain } from "../world/token-subjects.js";
 import { countAccounts } from "./account.js";
-import { lowerTotal } from "./asset.js";
+import { eraseBalance, lowerTotal } from "./asset.js";
 import { definitionOwnership } from "./definition.js";
 import { domainOwnership } from "./domain.js";
 import { listAll } from "./listing.js";
@@ -53,13 +53,13 @@ function handOver(effects: Effects, prefix: Key, heir: AccountId): void {
 }
 
 /** Every table about accounts is keyed by account first, so one prefix selects one account or a whole domain's. */
-function removeAccounts(effects: Effects, prefix: Key, heir: AccountId): void {
-  const { world } = effects;
-  handOver(effects, prefix, heir);
-  for (const id of listAll(world, tables.triggersByAuthority, prefix)) removeTrigger(effects, findTrigger(world, id));
+function removeAccounts(call: Call, domain: DomainId, prefix: Key, heir: AccountId): void {
+  const { world } = call;
+  handOver(call, prefix, heir);
+  for (const id of listAll(world, tables.triggersByAuthority, prefix)) removeTrigger(call, findTrigger(world, id));
   for (const { id, value } of listAll(world, tables.assets, prefix)) {
-    world.delete(tables.assets, id);
-    if (!value.isZero()) lowerTotal(effects, findDefinition(world, splitAssetId(id).definition), value);
+    eraseBalance(call, id, domain);
+    if (!value.isZero()) lowerTotal(call, findDefinition(world, splitAssetId(id).definition), value);
   }
   for (const { account, permission } of listAll(world, tables.accountPermissions, prefix)) {
     world.delete(tables.accountPermissions, [account, permission]);
@@ -69,18 +69,18 @@ function removeAccounts(effects: Effects, prefix: Key, heir: AccountId): void {
   }
   for (const { id } of listAll(world, tables.accounts, prefix)) {
     const signatories = world.get(tables.roles, multisigRole(id));
-    if (signatories !== undefined) removeRole(effects, signatories);
+    if (signatories !== undefined) removeRole(call, signatories);
     world.delete(tables.accounts, id);
   }
 }
 
-function removeDefinitions(effects: Effects, domain: DomainId): void {
-  const { world } = effects;
+function removeDefinitions(call: Call, domain: DomainId): void {
+  const { world } = call;
   for (const { id } of listAll(world, tables.definitions, textKey(domain))) {
     for (const account of listAll(world, tables.holders, definitionKey(id))) {
       const asset = assetId(id, account);
-      world.delete(tables.assets, asset);
-      if (domainOf(account) !== domain) emitAsset(effects, AssetEvent.Deleted(asset));
+      eraseBalance(call, asset, domain);
+      if (domainOf(account) !== domain) emitAsset(call, AssetEvent.Deleted(asset));
     }
     world.delete(tables.definitions, id);
   }
@@ -97,7 +97,7 @@ export const unregisterAccount: Instruction<Registration<AccountId>> = {
     findAccount(world, id);
     if (domain === GENESIS_DOMAIN) throw violation("Not allowed to unregister genesis account");
     revokeTokensOf(call, { kind: "Account", value: id });
-    removeAccounts(call, accountKey(id), findDomain(world, domain).owned_by);
+    removeAccounts(call, domain, accountKey(id), findDomain(world, domain).owned_by);
     countAccounts(world, domain, -1n);
     emitAccount(call, AccountEvent.Deleted(id));
   },
@@ -118,7 +118,7 @@ export const unregisterDomain: Instruction<Registration<DomainId>> = {
     for (const nft of listAll(world, tables.nfts, textKey(id))) world.delete(tables.nfts, nft.id);
     world.delete(tables.domains, id);
     world.delete(tables.domainSizes, id);
-    removeAccounts(call, textKey(id), owned_by);
+    removeAccounts(call, id, textKey(id), owned_by);
     emitDomain(call, DomainEvent.Deleted(id));
   },
 };

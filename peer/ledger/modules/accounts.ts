@@ -1,5 +1,13 @@
 // What is a module's own. These hold under any executor, and against any owner or token.
-import { type AccountId, GENESIS_DOMAIN, moduleAccount, quote, type TriggerId } from "../../../data-model/index.js";
+import {
+  type AccountId,
+  type AssetDefinitionId,
+  GENESIS_DOMAIN,
+  moduleAccount,
+  type Numeric,
+  quote,
+  type TriggerId,
+} from "../../../data-model/index.js";
 import type { Call } from "../call.js";
 import { denied } from "../refusal.js";
 import { pins } from "../world/module-tables.js";
@@ -16,6 +24,23 @@ function moduleOwning({ world }: Call, account: AccountId): string | undefined {
 export function requireModuleConsent(call: Call, holder: AccountId): void {
   const module = holder === call.caller ? undefined : moduleOwning(call, holder);
   if (module !== undefined) throw denied(`Only module ${module} can part with what its account holds`);
+}
+
+/** Notes a mint, a burn or a transfer that is about to be made, unless a module's account at either end objects. */
+export function admitMovement(
+  call: Call,
+  definition: AssetDefinitionId,
+  from: AccountId | null,
+  to: AccountId | null,
+  amount: Numeric,
+): void {
+  const movement = { definition, from, to, amount, by: call.caller };
+  if (from !== null) requireModuleConsent(call, from);
+  const module = to === null || to === call.issuer || call.isGenesis ? undefined : moduleOwning(call, to);
+  if (module !== undefined && !call.modules.find(call.world, module)?.mayDeposit(call, movement)) {
+    throw denied(`The account of module ${module} takes only what its own code moves, or its \`mayDeposit\` allows`);
+  }
+  call.movements.push(movement);
 }
 
 /** A trigger could otherwise act as a module, or leave receipts that pass for those of its tasks. */

@@ -9,7 +9,7 @@ import type {
   ModuleDescription,
   ModulePin,
 } from "../../../data-model/index.js";
-import type { Call, LogEntry } from "../call.js";
+import type { Call, LogEntry, Moved } from "../call.js";
 import type { Key } from "../storage.js";
 import { pins } from "../world/module-tables.js";
 import type { World } from "../world/world.js";
@@ -49,6 +49,7 @@ export interface ModuleCode {
   /** A token's payload in its one spelling, or `undefined` if the module has no such token. */
   tokenPayload(call: Call, token: string, payload: Json): Json | undefined;
   mayGrant(call: Call, token: string, payload: Json): boolean;
+  mayDeposit(call: Call, movement: Moved): boolean;
   /** A law's parameters as they are stored. */
   lawParams(call: Call, law: string, domain: DomainId, params: unknown): Json;
   checkLaw(call: Call, law: string, lawCase: LawCase): void;

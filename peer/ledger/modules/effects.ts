@@ -11,8 +11,8 @@ import {
   splitAssetId,
 } from "../../../data-model/index.js";
 
-export function assetEventOf(event: DataEvent | undefined): AssetEvent | undefined {
-  if (event?.kind !== "Domain" || event.value.kind !== "Account") return undefined;
+function assetEventOf(event: DataEvent): AssetEvent | undefined {
+  if (event.kind !== "Domain" || event.value.kind !== "Account") return undefined;
   return event.value.value.kind === "Asset" ? event.value.value.value : undefined;
 }
 

@@ -33,9 +33,17 @@ const LawName = scale.struct("LawName", { domain: DomainId, module: scale.text, 
 
 type Params = Readonly<Record<string, unknown>>;
 
-function read<T>(instruction: string, codec: Codec<T>, params: unknown): T {
+/** A misspelt field must not pass unnoticed, and a later release may give it a meaning. */
+function requireOnly(fields: Params, known: readonly string[], place: string): void {
+  const unknown = Object.keys(fields).find((field) => !known.includes(field));
+  if (unknown !== undefined) throw violation(`${place}unknown field ${quote(unknown)}`);
+}
+
+function read<T>(instruction: string, codec: Codec<T>, params: Params, fields: readonly string[]): T {
   try {
-    return codec.fromJSON(params as JsonValue);
+    const value = codec.fromJSON(params as JsonValue);
+    requireOnly(params, fields, `${SYSTEM_MODULE}/${instruction}: params: `);
+    return value;
   } catch (error) {
     if (!(error instanceof ValueError)) throw error;
     throw violation(`${SYSTEM_MODULE}/${instruction}: ${["params", ...error.path].join(".")}: ${error.reason}`);
@@ -50,7 +58,7 @@ function installed({ modules, world }: Call, name: string, field: string): Modul
 
 function install(call: Call, params: Params): void {
   const { world, modules } = call;
-  const pin = read("install", ModulePin, params);
+  const pin = read("install", ModulePin, params, ["name", "version", "hash", "params"]);
   if (!call.isGenesis && !holds(call, "CanUpgradeExecutor", null)) {
     throw denied("Can't install a module without CanUpgradeExecutor");
   }
@@ -82,14 +90,14 @@ function requireOwner({ world, caller, isGenesis }: Call, domain: DomainId): voi
 }
 
 function enableLaw(call: Call, params: Params): void {
-  const name = read("enableLaw", LawName, params);
+  const name = read("enableLaw", LawName, params, ["domain", "module", "law", "params"]);
   requireOwner(call, name.domain);
   const code = installed(call, name.module, "params.module");
   enact(call, { ...name, params: code.lawParams(call, name.law, name.domain, params.params ?? {}) });
 }
 
 function disableLaw(call: Call, params: Params): void {
-  const name = read("disableLaw", LawName, params);
+  const name = read("disableLaw", LawName, params, ["domain", "module", "law"]);
   requireOwner(call, name.domain);
   repeal(call, name);
 }
@@ -109,9 +117,11 @@ export function performModuleInstruction(given: Call, payload: Json, json: JsonO
   requireAtMost(textSize(payload.text), MAX_MODULE_VALUE_BYTES, "bytes in an instruction of a module");
   payForKeys(given.world.meter, json);
   // Modules get plain numbers, where the ledger's own parser keeps every digit.
-  const { module, instruction, params = {} }: Params = JSON.parse(payload.text);
+  const fields: Params = JSON.parse(payload.text);
+  const { module, instruction, params = {} } = fields;
   if (typeof module !== "string") throw violation("module: expected the name of a module");
   if (typeof instruction !== "string") throw violation("instruction: expected the name of an instruction");
+  requireOnly(fields, ["module", "instruction", "params"], "");
   // A custom executor has allowed this instruction, and not those that the module goes on to issue.
   const call = given.isUnchecked ? { ...given, isUnchecked: false } : given;
   if (module !== SYSTEM_MODULE) {

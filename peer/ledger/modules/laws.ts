@@ -3,7 +3,7 @@ import { type DomainId, DomainLaw, quote, SYSTEM_MODULE, stringifyJson } from ".
 import type { Call, Effects } from "../call.js";
 import { BLOCK_SWEEP_BUDGET, MAX_LAWS_PER_DOMAIN } from "../limits.js";
 import { requireAtMost, violation } from "../refusal.js";
-import { Meter } from "../world/meter.js";
+import { copySteps, Meter } from "../world/meter.js";
 import {
   abandonedStates,
   type Enactment,
@@ -77,7 +77,7 @@ export function enforceLaws(call: Call): void {
     for (const enactment of free.get(enactments, domain) ?? []) {
       const { module, law } = enactment;
       const { params } = world.get(laws, { domain, module, law }) as DomainLaw;
-      world.meter.spend(events.length);
+      world.meter.spend(events.length + copySteps(call.movements.length));
       modules
         .find(world, module)
         ?.checkLaw(call, law, { domain, params, stateKey: lawStateKey(domain, enactment), events });
