@@ -127,6 +127,11 @@ export const MAX_MODULE_NESTING = 16;
 export const LOOP_COST = { turns: 1024, steps: 16 };
 /** The JSON of one instruction's parameters, of one value in a store, and of one event. */
 export const MAX_MODULE_VALUE_BYTES = MIB;
+/**
+ * The values in the parameters that a client gives. zod lists a fault for each, which is slow, and passes that list
+ * as arguments, which near 100,000 overflow the stack on some peers and not on others.
+ */
+export const MAX_MODULE_PARAMS_VALUES = 16_384;
 /** The key of one entry, and the parameters of one task or one token. */
 export const MAX_MODULE_KEY_BYTES = 4096;
 /** What a module gives as its reason for a rejection. The rest is left out. */

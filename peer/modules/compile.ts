@@ -28,7 +28,7 @@ import { effectsOf, movementOf } from "./effects.js";
 import { inModule, type Power, refuse, type Scope, settled } from "./frame.js";
 import { openStore } from "./stores.js";
 import { absorbStrays } from "./strays.js";
-import { fromJson, parsed, payFor, priceOf, toJson } from "./values.js";
+import { admitted, fromJson, payFor, priceOf, toJson } from "./values.js";
 
 const HOOK_POWERS: Readonly<Record<Hook, Power>> = {
   beforeTransaction: "caller",
@@ -40,7 +40,7 @@ const HOOK_POWERS: Readonly<Record<Hook, Power>> = {
 type Rule = NonNullable<ReturnType<Definition["instructions"]["get"]>>["allow"];
 
 function paramsOf(schema: z.ZodType | undefined, given: unknown): unknown {
-  if (schema !== undefined) return parsed(schema, given, "params");
+  if (schema !== undefined) return admitted(schema, given, "params");
   const isEmpty = typeof given === "object" && Object.keys(given ?? {}).length === 0;
   return isEmpty ? undefined : refuse("params: it takes none");
 }
@@ -129,7 +129,13 @@ class Compiled implements ModuleCode {
     const { payload } = permission;
     return inModule({ ...this.#scope(call, token, "read"), refusal: denied }, () => {
       if (payload === undefined && JSON.parse(given.text) !== null) refuse("payload: expected null");
-      return toJson(payload, fromJson(payload, given, "payload"), "payload", MAX_MODULE_KEY_BYTES);
+      payFor(given.text);
+      return toJson(
+        payload,
+        payload && admitted(payload, JSON.parse(given.text), "payload"),
+        "payload",
+        MAX_MODULE_KEY_BYTES,
+      );
     });
   }
 

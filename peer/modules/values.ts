@@ -2,16 +2,19 @@
 import type { z } from "zod";
 import { Json, quote, ValueError } from "../../data-model/index.js";
 import { payForKeys } from "../ledger/json-cost.js";
-import { MAX_MODULE_VALUE_BYTES, MAX_REASON_CHARACTERS } from "../ledger/limits.js";
+import { MAX_MODULE_PARAMS_VALUES, MAX_MODULE_VALUE_BYTES, MAX_REASON_CHARACTERS } from "../ledger/limits.js";
 import { denseSteps, Meter } from "../ledger/world/meter.js";
 import { textSize } from "../ledger/world/world.js";
 import { inLedger, inSchema, refuse } from "./frame.js";
 
 /** Stands for zod's own wording, which can change with its version and its locale. */
 const UNWORDED = "\u0000";
-const IN_OUR_WORDS = { error: (): string => UNWORDED };
+/** Only the first fault is told, so zod need not look for all. */
+const IN_OUR_WORDS = { error: (): string => UNWORDED, abortEarly: true };
 const UNITS: Readonly<Record<string, string>> = { string: " characters", array: " items" };
 const SHOWN_STEPS = 32;
+/** For each value of a client's, since one that fails its schema costs far more than one that passes. */
+const VALUE_STEPS = 4;
 
 function bound(words: string, limit: unknown, origin: string): string {
   return `expected ${words} ${String(limit)}${UNITS[origin] ?? ""}`;
@@ -49,8 +52,9 @@ function pathOf(root: string, path: readonly PropertyKey[]): string {
   return root + path.slice(0, SHOWN_STEPS).map(step).join("");
 }
 
-function refuseIssue(root: string, { error }: z.ZodSafeParseResult<unknown>): never {
-  const issue = error?.issues[0];
+function dataOf(root: string, result: z.ZodSafeParseResult<unknown>): unknown {
+  if (result.success) return result.data;
+  const [issue] = result.error.issues;
   return refuse(
     issue === undefined ? `${root}: it is not a valid value` : `${pathOf(root, issue.path)}: ${wording(issue)}`,
   );
@@ -58,19 +62,26 @@ function refuseIssue(root: string, { error }: z.ZodSafeParseResult<unknown>): ne
 
 /** What a schema makes of plain JSON. `root` begins the path in a refusal. */
 export function parsed(schema: z.ZodType, json: unknown, root: string): unknown {
-  return inSchema(() => {
-    const result = schema.safeParse(json);
-    // Only a second try pays for the options, which turn off zod's fast path.
-    return result.success ? result.data : refuseIssue(root, schema.safeParse(json, IN_OUR_WORDS));
-  });
+  return inSchema(() => dataOf(root, schema.safeParse(json, IN_OUR_WORDS)));
+}
+
+function countValues(json: unknown): number {
+  if (typeof json !== "object" || json === null) return 1;
+  return Object.values(json).reduce((count: number, member) => count + countValues(member), 1);
+}
+
+/** The same for JSON that a client has given. */
+export function admitted(schema: z.ZodType, json: unknown, root: string): unknown {
+  const count = countValues(json);
+  if (count > MAX_MODULE_PARAMS_VALUES)
+    refuse(`${root}: it holds ${count} values, and the limit is ${MAX_MODULE_PARAMS_VALUES}`);
+  inLedger(({ world }) => world.meter.spend(VALUE_STEPS * count));
+  return parsed(schema, json, root);
 }
 
 /** The opposite: the plain JSON for a value of a schema. */
 export function encoded(schema: z.ZodType, value: unknown, root: string): unknown {
-  return inSchema(() => {
-    const result = schema.safeEncode(value);
-    return result.success ? result.data : refuseIssue(root, schema.safeEncode(value, IN_OUR_WORDS));
-  });
+  return inSchema(() => dataOf(root, schema.safeEncode(value, IN_OUR_WORDS)));
 }
 
 function charge(meter: Meter, text: string): void {

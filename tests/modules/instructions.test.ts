@@ -1,7 +1,8 @@
 import { EventMessage, InstructionBox, Json, moduleAccount, moduleInstruction as send } from "hifumi/data-model";
 import { reject, types, z } from "hifumi/module";
 import { expect, test } from "vitest";
-import { ALICE, BOB, NOBODY } from "../ledger/chain.js";
+import { grant, token } from "../ledger/build.js";
+import { ALICE, BOB, NOBODY, times } from "../ledger/chain.js";
 import { startFull } from "../ledger/wasm/chain.js";
 import hello from "./hello.js";
 import { chainWith, emitted, module, open } from "./ledger.js";
@@ -124,5 +125,30 @@ test("an endpoint says what is unknown or invalid", () => {
     { kind: "unknown", message: 'No module "nope" is installed' },
     { kind: "unknown", message: 'Module hello has no endpoint "toString"' },
     { kind: "invalid", message: "hello/getMessage: params.account: expected string" },
+  ]);
+});
+
+test("parameters with very many faults are refused by their number, before any could overflow the stack", () => {
+  const row = z.object(Object.fromEntries(times(20, (n) => [`f${n}`, z.int()])));
+  const params = z.array(z.array(row));
+  const chain = chainWith([
+    module("grid", {
+      instructions: { fill: { params, allow: "anyone", run() {} } },
+      endpoints: { ask: { params, result: z.null(), run: () => null } },
+      permissions: { Can: { payload: params } },
+    }),
+  ]);
+  const rows = (count) => [Array(count).fill({})];
+  const over = "it holds 16385 values, and the limit is 16384";
+  expect([
+    chain.try(BOB, send("grid", "fill", rows(16_382))),
+    chain.try(BOB, send("grid", "fill", rows(16_383))),
+    chain.ask("grid", "ask", rows(16_383)).message,
+    chain.try(BOB, grant(token("grid/Can", rows(16_383)), BOB)),
+  ]).toEqual([
+    "grid/fill: params[0][0].f0: expected number",
+    `grid/fill: params: ${over}`,
+    `grid/ask: params: ${over}`,
+    `grid/Can: payload: ${over}`,
   ]);
 });
