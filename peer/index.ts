@@ -18,7 +18,7 @@ export { type VerifyOptions, verifyStore } from "./audit/verify.js";
 export { ConfigError, loadConfig, loadPublicConfig, type PublicConfig } from "./config/index.js";
 export type { PeerConfig } from "./config/peer-config.js";
 export type { ModuleCode } from "./ledger/modules/code.js";
-export { checkModule, type ModuleFacts } from "./ledger/wasm-checks.js";
+export { checkWasm, type WasmFacts } from "./ledger/wasm-checks.js";
 export type { Log } from "./log.js";
 export { loadModules, ModuleError, type ModuleSource, SHIPPED_MODULES } from "./modules/index.js";
 export { PeerError } from "./node/environment.js";

@@ -42,11 +42,11 @@ export const transaction = group("transaction", "whole transactions: look up, su
   }),
   command("wasm", {
     summary: "submit a WebAssembly module as a transaction",
-    flags: { path: optional("-p, --path <path>", "the module (default: stdin)", notEmpty) },
+    flags: { path: optional("-p, --path <path>", "a .wasm or .wat file (default: stdin)", notEmpty) },
     examples: ["% --path contract.wasm"],
     async run({ path }, context) {
       if (context.globals.input || context.globals.output) {
-        throw new UsageError("a module is no list of instructions: leave out --input and --output");
+        throw new UsageError("WebAssembly is no list of instructions: leave out --input and --output");
       }
       await (await import("../actions/submit.js")).submit(context, await context.readWasm(path));
     },

@@ -130,8 +130,8 @@ export function addGenesis(program: Command): void {
         .default("default"),
     )
     .requiredOption("--genesis-public-key <key>", "the key that will sign it")
-    .option("--executor <path>", "the executor's module, relative to the file", BUILTIN)
-    .option("--wasm-dir <path>", "the folder of its triggers' modules, relative to the file", BUILTIN)
+    .option("--executor <path>", "the executor's WebAssembly, relative to the file", BUILTIN)
+    .option("--wasm-dir <path>", "the folder of its triggers' WebAssembly, relative to the file", BUILTIN)
     .option("--domains <count>", "synthetic: how many domains (default: 0)", count)
     .option("--accounts-per-domain <count>", "synthetic: the accounts in each (default: 0)", count)
     .option("--assets-per-domain <count>", "synthetic: the assets in each, 13 for each account (default: 0)", count)

@@ -2,7 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { DEFAULT_PARAMETERS, hashOf } from "../../data-model/index.js";
-import type { ModuleFacts } from "../../peer/index.js";
+import type { WasmFacts } from "../../peer/index.js";
 import { forceOption, notEmpty } from "../arguments.js";
 import { attempt, warn } from "../failure.js";
 import { ownCommand, shellCommand } from "../installation.js";
@@ -32,7 +32,7 @@ function sourceIn(path: string): string {
   }
   if (existsSync(join(path, SOURCE))) return join(path, SOURCE);
   const advice = existsSync(join(path, "Cargo.toml"))
-    ? "build a Rust crate with cargo, and give its module to `kagami wasm check`"
+    ? "build a Rust crate with cargo, and give its .wasm file to `kagami wasm check`"
     : "start a project with `kagami wasm new`, or name a .ts file";
   throw new Error(`${path} has no ${SOURCE}: ${advice}`);
 }
@@ -44,9 +44,9 @@ function outputFor(source: string): string {
 }
 
 /** What a peer makes of a module. */
-async function judge(path: string, bytes: Uint8Array): Promise<ModuleFacts> {
-  const { checkModule } = await import("../../peer/index.js");
-  const facts = attempt(path, () => checkModule(bytes));
+async function judge(path: string, bytes: Uint8Array): Promise<WasmFacts> {
+  const { checkWasm } = await import("../../peer/index.js");
+  const facts = attempt(path, () => checkWasm(bytes));
   const limit = DEFAULT_PARAMETERS.transaction.smart_contract_size;
   if (facts.roles.includes("contract") && bytes.length > limit) {
     warn(`as a contract it is over transaction.smart_contract_size, which is ${limit} bytes by default`);
@@ -54,7 +54,7 @@ async function judge(path: string, bytes: Uint8Array): Promise<ModuleFacts> {
   return facts;
 }
 
-async function compileAndJudge(source: string, { profile }: Options): Promise<[Uint8Array, ModuleFacts]> {
+async function compileAndJudge(source: string, { profile }: Options): Promise<[Uint8Array, WasmFacts]> {
   const { bytes, warnings } = await compileSource(source, profile === "deploy");
   if (warnings) warn(`the compiler says:\n${warnings}`);
   try {
@@ -66,7 +66,7 @@ async function compileAndJudge(source: string, { profile }: Options): Promise<[U
   }
 }
 
-function rolesOf({ roles }: ModuleFacts): string {
+function rolesOf({ roles }: WasmFacts): string {
   return roles.map((role) => (role === "executor" ? "an executor" : `a ${role}`)).join(" and ");
 }
 
@@ -94,7 +94,7 @@ async function build(path: string, options: Options): Promise<void> {
   print(`✓ File is written into ${file}: ${rolesOf(facts)} of ${counted(bytes.length, "byte")}`);
 }
 
-async function load(path: string, options: Options): Promise<[Uint8Array, ModuleFacts]> {
+async function load(path: string, options: Options): Promise<[Uint8Array, WasmFacts]> {
   if (statOf(path).isDirectory() || path.endsWith(".ts")) return compileAndJudge(sourceIn(path), options);
   const bytes = readBytes(path);
   return [bytes, await judge(path, bytes)];
@@ -136,16 +136,16 @@ export function addWasm(program: Command): void {
     .action(create);
   wasm
     .command("build")
-    .description("compile AssemblyScript to a module, and check it")
+    .description("compile AssemblyScript to WebAssembly, and check it")
     .argument("[path]", `a .ts file, or a folder with ${SOURCE}`, notEmpty, ".")
-    .option("-o, --out-file <file>", "where the module goes (default: beside the source)", notEmpty)
+    .option("-o, --out-file <file>", "where the .wasm file goes (default: beside the source)", notEmpty)
     .addOption(profileOption())
     .addOption(forceOption())
     .action(build);
   wasm
     .command("check")
-    .description("say what a module is, or why a peer would refuse it")
-    .argument("[path]", "a module in binary or WAT, or what `build` takes", notEmpty, ".")
+    .description("say what a WebAssembly module is, or why a peer would refuse it")
+    .argument("[path]", "a .wasm or .wat file, or what `build` takes", notEmpty, ".")
     .addOption(profileOption())
     .option("-j, --json", "print the facts as JSON")
     .action(check);

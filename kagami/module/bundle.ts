@@ -82,6 +82,9 @@ export async function build(what: string, options: BuildOptions): Promise<string
 export function sourceIn(path: string): string {
   if (!attempt(`Cannot read ${path}`, () => statSync(path)).isDirectory()) {
     if (/\.[cm]?[jt]s$/i.test(path)) return path;
+    if (/\.(?:wasm|wat)$/i.test(path)) {
+      throw new Error(`${path} is WebAssembly, not a TypeScript module: \`kagami wasm check\` says what it can run as`);
+    }
     throw new Error(`${path} is no module: name a .ts file, or a folder with a ${SOURCE}`);
   }
   if (existsSync(join(path, SOURCE))) return join(path, SOURCE);

@@ -94,6 +94,9 @@ export async function compileSource(file: string, optimize: boolean): Promise<Co
     transforms: [{ afterParse: (parser: Parser) => addEntryPoints(parser, source, found) }],
   });
   const said = stderr.toString().trim();
+  if (error && said.includes("~lib/hifumi/module.ts")) {
+    throw new Error(`${file} is a TypeScript module, not a contract: build it with \`kagami module build\``);
+  }
   if (error || !bytes) throw new Error(`${file} does not compile: ${error?.message}\n\n${said}`.trim());
   if (found.length === 0) {
     throw new Error(

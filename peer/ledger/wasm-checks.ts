@@ -7,18 +7,18 @@ import { CACHE_BYTES, QUERY_VALIDATION_STEPS } from "./limits.js";
 import { QueryFailure } from "./query/failure.js";
 import { failFor } from "./refusal.js";
 import type { Snapshot } from "./storage.js";
-import type { ModuleFacts } from "./wasm/check.js";
+import type { WasmFacts } from "./wasm/check.js";
 import { Cache } from "./world/cache.js";
 import { Base, Layer } from "./world/layers.js";
 import { Meter } from "./world/meter.js";
 import { executorHash } from "./world/tables.js";
 import { World } from "./world/world.js";
 
-export type { ModuleFacts };
+export type { WasmFacts };
 
 /** Judges a module, binary or text, as a peer with the default limits would. Throws a `ValueError` with its refusal. */
-export function checkModule(source: Uint8Array): ModuleFacts {
-  return wasmHost().checkModule(source);
+export function checkWasm(source: Uint8Array): WasmFacts {
+  return wasmHost().checkWasm(source);
 }
 
 /** Throws a `QueryFailure` if a custom executor does not allow a client's query. `logs` gets what it logs. */

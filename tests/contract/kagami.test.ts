@@ -65,6 +65,7 @@ test.each([
   ["typo.ts", contract("let n: i32 = 'text';"), "in typo.ts(2,"],
   ["none.ts", "export function main(): void {}", "has no entry point"],
   ["clock.ts", contract("console.log(Date.now().toString());"), "A ledger has no console, clock or randomness"],
+  ["hello.ts", 'import { z } from "hifumi/module";', "build it with `kagami module build`"],
   ["text.wat", "(module)", "is not AssemblyScript"],
 ])("%s is not built", async (name, text, words) => {
   expectFailure(await wasm("build", write(name, text), "--profile", "release", "-o", "not.wasm"), words);

@@ -103,6 +103,11 @@ describe("a bundle", () => {
     expect(result.stderr).not.toContain("external");
     expect(readdirSync(cwd)).toEqual(["module.ts"]);
   });
+
+  test("is not made of WebAssembly, which is named as such", async () => {
+    const cwd = folderWith({ "hello.wat": "(module)" });
+    expectFailure(await kagami(["module", "build", "hello.wat"], { cwd }), "WebAssembly, not a TypeScript module");
+  });
 });
 
 describe("localnet", () => {

@@ -3,7 +3,7 @@ import { claimedRoles, ENTRY, interfaceFault, type Role } from "./abi.js";
 import { type Compiled, compile, compileFuel, ModuleRefused } from "./instrument/index.js";
 
 /** What a peer makes of a module. */
-export interface ModuleFacts {
+export interface WasmFacts {
   readonly roles: readonly Role[];
   /** The host's functions that it imports. */
   readonly imports: readonly string[];
@@ -27,7 +27,7 @@ function compiledFrom(source: Uint8Array): Compiled {
   }
 }
 
-export function checkModule(source: Uint8Array): ModuleFacts {
+export function checkWasm(source: Uint8Array): WasmFacts {
   const compiled = compiledFrom(source);
   const { format, memoryBytes, instantiateFuel } = compiled;
   const roles = claimedRoles(compiled);

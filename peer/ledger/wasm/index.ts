@@ -1,11 +1,11 @@
 // The WebAssembly host. The rest of the peer imports it as `#wasm-host`, which is `on-demand.ts` wherever Node allows.
-import { checkModule } from "./check.js";
+import { checkWasm } from "./check.js";
 import { admitTrigger, runContract, runTrigger } from "./contracts.js";
 import { executeInstruction, executeTransaction, migrate, rehearseReturn, validateQuery } from "./executor.js";
 
 const host = {
   admitTrigger,
-  checkModule,
+  checkWasm,
   executeInstruction,
   executeTransaction,
   migrate,

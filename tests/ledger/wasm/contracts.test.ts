@@ -1,5 +1,5 @@
 import { AccountId, BlockHeader, concatBytes, Executable, InstructionBox, scale, toUtf8 } from "hifumi/data-model";
-import { checkModule } from "hifumi/peer";
+import { checkWasm } from "hifumi/peer";
 import { describe, expect, test, vi } from "vitest";
 import { GUEST_LOG, MAX_GUEST_CURSORS } from "../../../peer/ledger/limits.js";
 import { assemble } from "../../../peer/ledger/wasm/instrument/index.js";
@@ -362,12 +362,12 @@ test("a module's log has levels, and is cut in length and in lines", () => {
 });
 
 test("a module can be judged with no ledger", () => {
-  expect([contractModule(FOREVER), triggerModule(""), executor()].map((module) => checkModule(module).roles)).toEqual([
+  expect([contractModule(FOREVER), triggerModule(""), executor()].map((module) => checkWasm(module).roles)).toEqual([
     ["contract"],
     ["trigger"],
     ["executor"],
   ]);
-  expect(() => checkModule(wat({}))).toThrow("A peer would refuse the module: it exports no entry point");
-  expect(() => checkModule(contractModule("", { pages: 840 }))).toThrow("the default limit is 55000000");
-  expect(() => checkModule(BAD_CONTRACTS["a forbidden import"][0])).toThrow("which the host does not provide");
+  expect(() => checkWasm(wat({}))).toThrow("A peer would refuse the module: it exports no entry point");
+  expect(() => checkWasm(contractModule("", { pages: 840 }))).toThrow("the default limit is 55000000");
+  expect(() => checkWasm(BAD_CONTRACTS["a forbidden import"][0])).toThrow("which the host does not provide");
 });
