@@ -203,6 +203,17 @@ test.each([
   expect(await counterAfterCreate(createClient({ ...config.options, url }))).toBe(1);
 });
 
+test("a store is verified with the shipped modules of its genesis, and the bundles of the others", async () => {
+  const network = await startNetwork({ modules: ["names", "laws", HELLO] });
+  onTestFinished(network.stop);
+  const verify = ["store", "verify", network.peers[0].storeDir];
+  const refused = await kagami(verify);
+  expectFailure(refused, "installs module `hello` 1.0.0");
+  expect(refused.stderr).toMatch(/with hash [0-9a-f]{16}…\. Give that bundle with --module/i);
+  const bundle = join(folderWith({ "hello.mjs": await bundleModule(HELLO) }), "hello.mjs");
+  expect((await kagami([...verify, "--module", bundle])).stdout).toContain("is sound");
+});
+
 test("a test network builds its modules, and gives their genesis its parameters", async () => {
   const module = join(folderWith({ "strict.ts": STRICT }), "strict.ts");
   const network = await startNetwork({ modules: [{ module, params: { fee: 1 } }] });
