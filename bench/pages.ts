@@ -1,4 +1,5 @@
 // Whether the first page of a JSON list costs more as the chain grows.
+import { randomInt } from "node:crypto";
 import { setTimeout as pause } from "node:timers/promises";
 import { grant, log, mint, permission, register, setMetadata } from "../client/node.js";
 import { Executable, type InstructionBox, signTransaction } from "../data-model/index.js";
@@ -103,6 +104,11 @@ const LISTS = [
   ...["accounts/ACCOUNT/history", "asset-definitions/COIN/history", "nfts/NFT/history"],
 ];
 
+function shuffled<T>(items: readonly T[]): T[] {
+  const left = [...items];
+  return items.flatMap(() => left.splice(randomInt(left.length), 1));
+}
+
 /** Times one request for a list's first page. */
 async function sampler({ network }: LoneBank, connection: Connection): Promise<(list: string) => Promise<number>> {
   const block = await fullestRecentBlock(network);
@@ -126,9 +132,10 @@ export async function measurePages(small: LoneBank, large: LoneBank, scale: numb
   const [sampleSmall, sampleLarge] = [await sampler(small, toSmall), await sampler(large, toLarge)];
   const times = LISTS.map((list) => ({ list, few: [] as number[], many: [] as number[] }));
   const warmUp = scaled(WARM_UP, scale);
-  // All in turn, so that no list is timed with its own pages alone in the caches.
+  // All in turn, so that no list is timed with its own pages alone in the caches. In a fixed order, a pause that comes
+  // once a round, as garbage collection does, would always fall on the same list.
   for (let n = 0; n < warmUp + scaled(SAMPLES, scale); n++) {
-    for (const { list, few, many } of times) {
+    for (const { list, few, many } of shuffled(times)) {
       few.push(await sampleSmall(list));
       many.push(await sampleLarge(list));
     }

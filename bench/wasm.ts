@@ -1,4 +1,4 @@
-// Calls a second of a contract that makes one transfer, and the cost of metering. docs/metering.md gives the method.
+// Calls a second of a contract that makes one transfer, and the cost of metering. docs/performance.md gives the method.
 import { Command } from "commander";
 import { compileSource } from "../kagami/wasm/compiler.js";
 import { COIN, FEW_ACCOUNTS, holder, openBank } from "./bank.js";
@@ -33,7 +33,7 @@ async function measureCalls(options: Options): Promise<void> {
 }
 
 const command = new Command("npm run bench:wasm --")
-  .description("Contract calls a second, and the cost of metering. docs/metering.md gives the method")
+  .description("Contract calls a second, and the cost of metering. docs/performance.md gives the method")
   .addOption(partsOption(["metering", "calls"]));
 
 await runBenchmark<Options>(addBesideOptions(command), async (options) => {
