@@ -119,7 +119,15 @@ test("the status route follows transactions from unknown to queued, and on to ex
     hash: hash.toUpperCase(),
     status,
     block_height: null,
+    block_hash: null,
+    index: null,
+    time_ms: null,
+    authority: null,
+    creation_time_ms: null,
     reason: null,
+    reason_text: null,
+    instructions: null,
+    metadata: null,
     events: [],
   });
   expect(await standing(lasting.hash)).toBe(404);
