@@ -24,11 +24,25 @@ const resolve = {
 // Deadlines that only a hang reaches, even on a busy machine.
 const limits = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 60_000, interval: 20 } } };
 
+// They spend most of their time on starting programs, or on thousands of transactions.
+const SLOW_PROCESSES = [
+  "processes/*",
+  "contract/*",
+  "cli/{ledger,load,usage}",
+  "client/{access,bulk}",
+  "events/reconnect",
+  "examples/examples",
+  "kagami/{crypto,localnet,store}",
+  "modules/{kagami,served}",
+  "plugins/processes",
+  "proofs/network",
+  "testing/network",
+];
+
 // The tests that have a script of their own, and are left out of `npm test`.
 const OWN_SCRIPT = {
   conformance: "tests/conformance/**/*.test.ts",
-  processes:
-    "tests/{processes/*,contract/*,kagami/localnet,modules/kagami,plugins/processes,proofs/network,testing/network}.test.ts",
+  processes: `tests/{${SLOW_PROCESSES.join(",")}}.test.ts`,
   browser: "tests/browser/**/*.test.ts",
   package: "tests/package/**/*.test.ts",
   limits: "tests/limits/**/*.test.ts",
