@@ -32,7 +32,7 @@ export const PLANTED_BUGS = {
   },
   "accepting a polka unchecked": {
     file: "peer/node/proposals.ts",
-    find: "verifyCertificate(this.#env.settings.chain, this.#chain.peers, ballot, certificate)",
+    find: "verifyCertificate(this.#chain.genesisHash, this.#chain.peers, ballot, certificate)",
     replace: "true",
     caughtBy: /without a quorum's prevotes|against its lock/,
   },
