@@ -59,8 +59,7 @@ export function checkGenesis(signed: SignedBlock, options: GenesisCheckOptions =
     execution = emptyChain(options.modules).execute(block);
   } catch (error) {
     if (!(error instanceof MissingModule)) throw error;
-    const { name, version, hash } = error.pin;
-    const message = `it installs module \`${name}\` ${version} with hash ${hash.slice(0, 16)}…, whose code was not given`;
+    const message = `it installs ${error.brief}, whose code was not given`;
     return { valid: false, message, missingModule: error.pin };
   }
   const fault = executionFault(block, execution);

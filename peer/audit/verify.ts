@@ -154,15 +154,13 @@ export async function verifyStore(directory: string, options: VerifyOptions = {}
     let cause = error;
     while (cause instanceof Error && !(cause instanceof MissingModule)) cause = cause.cause;
     if (!(cause instanceof MissingModule)) throw error;
-    const { name, version, hash } = cause.pin;
+    const { name } = cause.pin;
     const shipped = SHIPPED_MODULES.includes(name) ? await loadModules([name]) : [];
     if (findCode(shipped, cause.pin) !== undefined) {
       return verifyStore(directory, { ...options, modules: [...(options.modules ?? []), ...shipped] });
     }
-    // `kagami` would hide a whole hash, which looks like a private key.
-    const needed = `module \`${name}\` ${version} with hash ${hash.slice(0, 16)}…`;
     throw new StoreError(
-      `Checking genesis means executing it, and it installs ${needed}. Give that bundle with --module`,
+      `Checking genesis means executing it, and it installs ${cause.brief}. Give that bundle with --module`,
       { cause },
     );
   }

@@ -68,6 +68,12 @@ export class MissingModule extends Error {
     super(`module \`${pin.name}\` ${showPin(pin)}, and this peer has ${others.join(" and ") || "no such module"}`);
     this.pin = pin;
   }
+
+  /** The module, with the start of its hash: `kagami` would hide a whole one, which looks like a private key. */
+  get brief(): string {
+    const { name, version, hash } = this.pin;
+    return `module \`${name}\` ${version} with hash ${hash.slice(0, 16)}…`;
+  }
 }
 
 function showPin({ version, hash }: ModulePin): string {

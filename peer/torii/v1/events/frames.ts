@@ -1,15 +1,9 @@
 // The messages of the stream, as Server-Sent Events.
-import {
-  EventBox,
-  genesisHash,
-  Hash,
-  type JsonObject,
-  stringifyJson,
-  withVerbatimJson,
-} from "../../../../data-model/index.js";
+import { EventBox, Hash, type JsonObject, stringifyJson, withVerbatimJson } from "../../../../data-model/index.js";
 import type { ChainReader } from "../../../ledger/storage.js";
 import type { Context } from "../../context.js";
 import type { Reply } from "../../http/replies.js";
+import { networkOf } from "../network.js";
 import type { Entry } from "./pages.js";
 import { idOf, type Position } from "./position.js";
 
@@ -43,8 +37,7 @@ export function eventFrame(entry: Entry): Uint8Array {
 /** Says that every matching event up to `position` has been sent, and who says so. */
 export function heartbeatFrame({ config, backend }: Context, chain: ChainReader, position: Position): Uint8Array {
   const facts = {
-    chain: config.chain,
-    genesis_hash: Hash.toJSON(genesisHash({ chain: config.chain, commitment: chain.summary(1).commitment })),
+    ...networkOf(config.chain, chain),
     block_height: chain.height,
     ready: backend.readiness().ready,
   };

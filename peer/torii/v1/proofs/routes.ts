@@ -4,7 +4,6 @@ import {
   CHANGE_KINDS,
   Evidence,
   GenesisRecord,
-  genesisHash,
   Hash,
   type JsonObject,
   PeerChange,
@@ -19,6 +18,7 @@ import {
 } from "../../../../data-model/index.js";
 import type { Position, Snapshot } from "../../../ledger/storage.js";
 import { busy, content, json, Refused, type Reply } from "../../http/replies.js";
+import { networkOf } from "../network.js";
 import { notFound } from "../problems.js";
 import { type ApiRoute, route, type Services } from "../route.js";
 import { hash, height, integer, named, wire } from "../schemas.js";
@@ -130,8 +130,7 @@ export function proofRoutes({ context: { backend, config }, pool }: Services): A
   }
 
   function describeGenesis({ chain }: Snapshot): Reply {
-    const { commitment } = chain.summary(1);
-    return json({ chain: config.chain, genesis_hash: Hash.toJSON(genesisHash({ chain: config.chain, commitment })) });
+    return json(networkOf(config.chain, chain));
   }
 
   return [
